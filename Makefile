@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DEMO := runs/demo
+
+.PHONY: install demo test lint
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --editable '.[dev]'
+	touch $@
+
+demo: install
+	$(BIN)/python train.py experiment=breath_tcn trainer.max_epochs=6 out=$(DEMO)
+	$(BIN)/python -m export run=$(DEMO)
+	$(BIN)/python -m zoo.data.simulators.breathing $(DEMO)/stranger.wav
+	$(BIN)/zoo predict $(DEMO) $(DEMO)/stranger.wav --out $(DEMO)/stranger
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# mypy and import-linter read the package as it is installed, with export/ inside zoo/.
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/lint && mkdir -p build/lint
+	cp -R zoo benchmarks train.py evaluate.py pyproject.toml build/lint && cp -R export build/lint/zoo
+	cd build/lint && ../../$(BIN)/mypy --cache-dir ../../.mypy_cache .
+	cd build/lint && ../../$(BIN)/lint-imports --no-cache

@@ -1,0 +1,17 @@
+defaults:
+  - _base
+  - _self_
+
+_target_: zoo.data.audio.AudioData
+classes: ???
+periodic: ??? # whether the events have a rate
+label_map: {} # renames labels, as in +data.label_map.in=inhale; null drops one
+channel: null # counted from 0; null averages them
+sample_rate: 16000
+clip_s: 10.24
+clips_per_epoch: 400 # random scenes; null cuts each recording end to end instead
+cycle_shift: false # with end-to-end clips: add copies moved by 1/4, 2/4 and 3/4 of a cycle
+background: null # a folder of sounds without events: mixed in as noise, and scored for false events
+background_source: null # a regular expression; files with the same match stay on one side of the split
+negatives: [] # patterns for subjects' recordings without events, such as speech
+negative_share: 0.15 # of the random scenes' pieces

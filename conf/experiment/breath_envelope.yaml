@@ -1,0 +1,4 @@
+# @package _global_
+# Breath phases from loudness alone: the baseline with no network
+defaults:
+  - override /model: envelope

@@ -1,0 +1,5 @@
+defaults:
+  - static
+  - _self_
+
+trainable: stft

@@ -1,0 +1,2 @@
+# CSV alone
+wandb: false

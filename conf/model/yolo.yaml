@@ -1,0 +1,11 @@
+# Events: YOLOv11 on the spectrogram (AGPL-3.0)
+defaults:
+  - _audio_network
+  - _self_
+
+_target_: zoo.models.box_detector.BoxDetector
+width: 0.125 # YOLO11n has 0.25
+depth: 0.5
+band_stretch: 1
+image_height: null
+max_overlap: 0.3 # of the shorter of two events, before the less confident is dropped

@@ -1,0 +1,19 @@
+"""Vital signs from microphones and wearables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from zoo.runtime.predictor import Predictor
+
+__version__ = "0.1.0"
+
+
+def load(model: str | Path) -> Predictor:
+    """Open a bundle, or a run that has been exported. Needs no torch."""
+    from zoo.runtime.bundle import load_bundle  # here, so that `zoo --help` does not wait for NumPy
+
+    return load_bundle(model)

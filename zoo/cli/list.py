@@ -1,0 +1,33 @@
+"""zoo list"""
+
+import argparse
+from collections.abc import Sequence
+from importlib.resources import files
+
+import pandas as pd
+
+from zoo.cli.console import print_table
+
+
+def main(arguments: Sequence[str]) -> None:
+    argparse.ArgumentParser(
+        prog="zoo list",
+        description="Show experiments, models and pretrained bundles.",
+        epilog="example: zoo list",
+    ).parse_args(arguments)
+    for group in ("experiment", "model"):
+        print_table(f"zoo train {group}=...", pd.DataFrame(describe(group), columns=[group, "what it is"]))
+
+
+def describe(group: str) -> list[tuple[str, str]]:
+    """Each config of a group, with the comment that opens it."""
+    rows = []
+    for file in (files("zoo.conf") / group).iterdir():
+        if file.name.endswith(".yaml") and not file.name.startswith("_"):
+            comments = (
+                line[1:].strip() for line in file.read_text("utf-8").splitlines() if line.startswith("#")
+            )
+            rows.append(
+                (file.name.removesuffix(".yaml"), next((c for c in comments if "@package" not in c), ""))
+            )
+    return sorted(rows)

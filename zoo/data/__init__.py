@@ -1,0 +1,1 @@
+"""Recordings, subject splits, datamodules and augmentation."""

@@ -1,0 +1,83 @@
+"""The one cache: arrays and simulated folders, named by a hash of what they were made from."""
+
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from zoo import __version__
+from zoo.io.files import file_digest, replacing, write_text
+
+CHECKSUM_BYTES = 4
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("ZOO_CACHE") or user_cache_path("vitalzoo")).absolute()
+
+
+def content_key(*parts: Any) -> str:
+    """A hash of JSON values. A Path stands for its content, so moving a file keeps its key."""
+
+    def by_content(part: Any) -> str:
+        return file_digest(part) if isinstance(part, Path) else repr(part)
+
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=by_content).encode()).hexdigest()[:32]
+
+
+def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray]) -> np.ndarray:
+    """`compute()`, mapped read-only from disk. Parallel writers are safe: each renames a whole file."""
+    path = cache_root() / kind / f"{content_key(__version__, sources)}.npy"
+    if not _is_intact(path):
+        with replacing(path) as draft:
+            np.save(draft, compute(), allow_pickle=False)
+            checksum = _checksum(draft, draft.stat().st_size)
+            with draft.open("ab") as file:
+                file.write(checksum)
+    return np.load(path, mmap_mode="r", allow_pickle=False)
+
+
+def cached_folder(kind: str, sources: list[Any], write: Callable[[Path], None]) -> Path:
+    """The folder that `write` fills, written again if any file in it has changed."""
+    folder = cache_root() / kind / content_key(__version__, sources)
+    seal = folder.with_suffix(".seal")
+
+    def content() -> str:
+        return content_key(
+            [(str(p.relative_to(folder)), p) for p in sorted(folder.rglob("*")) if p.is_file()]
+        )
+
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.with_suffix(".lock")):
+        if not seal.exists() or seal.read_bytes() != content().encode():
+            with replacing(folder) as draft:
+                draft.mkdir()
+                write(draft)
+            write_text(seal, content())
+    return folder
+
+
+def _is_intact(path: Path) -> bool:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return False
+    return status.st_size > CHECKSUM_BYTES and _ends_in_checksum(path, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=65_536)
+def _ends_in_checksum(path: Path, size_bytes: int, modified_ns: int) -> bool:
+    with path.open("rb") as file:
+        file.seek(size_bytes - CHECKSUM_BYTES)
+        return file.read() == _checksum(path, size_bytes - CHECKSUM_BYTES)
+
+
+def _checksum(path: Path, size_bytes: int) -> bytes:
+    return zlib.crc32(np.memmap(path, np.uint8, "r", shape=size_bytes).data).to_bytes(CHECKSUM_BYTES)

@@ -1,0 +1,98 @@
+"""What the datamodules of all tasks share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import torch
+from lightning import LightningDataModule
+from torch.utils.data import DataLoader, Dataset
+
+from zoo.data.cache import cached_folder, content_key
+from zoo.data.recordings import Recording
+from zoo.data.splits import PARTS, Split, Splitter
+from zoo.errors import UserError
+from zoo.runtime.spec import Spec
+
+
+class Simulator(Protocol):
+    """A frozen dataclass, whose fields decide all that it writes."""
+
+    def write(self, folder: Path) -> None: ...
+
+
+class ZooData(LightningDataModule, ABC):
+    """Finds recordings, divides them by subject, and serves batches. Without a `root` it simulates them."""
+
+    split: Split
+    collate: Callable[[list[Any]], Any] | None = None
+
+    def __init__(
+        self,
+        *,
+        root: str | None,
+        simulator: Simulator | None,
+        batch_size: int,
+        workers: int = 0,
+        seed: int = 0,
+        credit: str | None = None,
+    ) -> None:
+        super().__init__()
+        if batch_size < 1:
+            raise UserError(f"data.batch_size is {batch_size}; it must be 1 or more.")
+        self.batch_size, self.workers, self.seed = batch_size, workers, seed
+        self.simulated, self.credit = root is None, credit
+        if root is not None:
+            self.root = Path(str(root)).expanduser()
+        elif simulator is not None:
+            self.root = cached_folder("simulated", [simulator], simulator.write)
+        else:
+            raise UserError("This data config has no simulator. Give data.root=FOLDER.")
+
+    @abstractmethod
+    def recordings(self) -> list[Recording]:
+        """Everything under the root. Raises a UserError for what could not be trained on."""
+
+    def extras(self) -> list[Recording]:
+        """Recordings from elsewhere that join the split without shaping it."""
+        return []
+
+    @abstractmethod
+    def spec(self) -> Spec:
+        """What a model is built for. Anything learned, such as normalisation, comes from `split.train`."""
+
+    @abstractmethod
+    def dataset(self, part: str, epoch: int) -> Dataset:
+        """Examples of `train` or `val`. Whatever is random must follow from `self.seed` and `epoch`."""
+
+    def divide(self, splitter: Splitter) -> None:
+        self.split = splitter(self.recordings(), self.extras())
+
+    def fingerprint(self) -> str:
+        """Changes when any file's content, subject or side of the split does."""
+        return content_key(
+            [
+                [(r.name, r.subject, r.condition, dict(r.columns), r.files) for r in self.split[p]]
+                for p in PARTS
+            ]
+        )
+
+    def train_dataloader(self) -> DataLoader:
+        # Built anew each epoch from the epoch's number, so a resumed run sees what an unbroken one would.
+        return self._loader("train", self.trainer.current_epoch if self.trainer else 0)
+
+    def val_dataloader(self) -> DataLoader:
+        return self._loader("val", 0)
+
+    def _loader(self, part: str, epoch: int) -> DataLoader:
+        order_seed = int(np.random.SeedSequence([self.seed, epoch]).generate_state(1)[0])
+        return DataLoader(
+            self.dataset(part, epoch),
+            self.batch_size,
+            shuffle=part == "train",
+            generator=torch.Generator().manual_seed(order_seed),
+            num_workers=self.workers,
+            collate_fn=self.collate,
+        )

@@ -1,0 +1,1 @@
+"""Seeded simulators that write ordinary data folders."""

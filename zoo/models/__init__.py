@@ -1,0 +1,1 @@
+"""LightningModules, and classical estimators behind the same interface."""

@@ -1,0 +1,55 @@
+"""What a run needs from a model, whether or not it is a network."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from lightning import Callback, Trainer
+
+from zoo.data.module import ZooData
+from zoo.runtime.spec import Graph, Spec
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Where a model keeps its files, and how it gets a Trainer with the run's settings and loggers."""
+
+    folder: Path
+    make_trainer: Callable[[list[Callback]], Trainer]
+
+
+@dataclass(frozen=True)
+class LearnedSpectrogram:
+    """One clip, as [bands, frames], through a front-end before and after it learned."""
+
+    static: np.ndarray
+    learned: np.ndarray
+    duration_s: float
+
+
+Exhibit = pd.DataFrame | LearnedSpectrogram
+
+
+class Model(ABC):
+    """Built as `cls(spec, **config)`. It sets `self.spec` to that spec plus its method and parameters."""
+
+    spec: Spec
+    licence = "MIT"
+
+    @abstractmethod
+    def fit(self, data: ZooData, workspace: Workspace) -> None:
+        """Learn from `data.split.train`. Keep the result in `self.spec` or in the workspace's folder."""
+
+    def restore(self, folder: Path) -> None:  # noqa: B027 (most estimators keep everything in the spec)
+        """Load what `fit` left in the folder."""
+
+    def graph(self) -> Graph | None:
+        """The part that exports to ONNX, if there is one."""
+        return None
+
+    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+        """What the model learned, by title, for the report."""
+        return {}

@@ -1,0 +1,1 @@
+"""Plain torch modules: front-ends, sequence encoders and YOLO."""

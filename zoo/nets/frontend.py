@@ -1,0 +1,102 @@
+"""Raw audio to a scaled Mel spectrogram, with parts that can learn."""
+
+import math
+from typing import Literal
+
+import torch
+from nnAudio.features import MelSpectrogram
+from torch import Tensor, nn
+from torch.nn.functional import pad
+
+from zoo.errors import UserError
+
+MIN_POWER = 1e-10
+
+
+class MelFrontend(nn.Module):
+    """[batch, samples] -> [batch, bands, frames] within about 0 to 1; frame t covers hop t of the audio.
+
+    `db_first` is the published order: decibels, then the Mel bank. `scaling` is `minmax` per clip
+    (as published), `peak` (the `range_db` below the clip's loudest point) or `fixed`, which looks at
+    no other frame and so suits causal models. A trainable part stays as it is until `thaw()`.
+    """
+
+    thawed: Tensor
+    static_bank: Tensor
+
+    def __init__(
+        self,
+        sample_rate: int,
+        trainable: Literal["stft", "mel"] | None = None,
+        bands: int = 64,
+        window_s: float = 0.032,
+        hop_s: float = 0.02,
+        db_first: bool = False,
+        scaling: Literal["minmax", "peak", "fixed"] = "peak",
+        range_db: float = 70.0,
+    ) -> None:
+        super().__init__()
+        if trainable not in ("stft", "mel", None) or scaling not in ("minmax", "peak", "fixed"):
+            raise UserError(
+                "frontend.trainable is stft, mel or null; frontend.scaling is minmax, peak or fixed."
+            )
+        self.trainable, self.bands, self.db_first = trainable, bands, db_first
+        self.scaling, self.range_db = scaling, range_db
+        self.n_fft, self.hop = 2 ** round(math.log2(window_s * sample_rate)), round(hop_s * sample_rate)
+        self.nnaudio = MelSpectrogram(
+            sr=sample_rate,
+            n_fft=self.n_fft,
+            n_mels=bands,
+            hop_length=self.hop,
+            center=False,
+            trainable_mel=trainable == "mel",
+            trainable_STFT=trainable == "stft",
+            verbose=False,
+        )
+        self.register_buffer("thawed", torch.tensor(False))
+        self.register_buffer("static_bank", self.nnaudio.mel_basis.detach().clone(), persistent=False)
+
+    def thaw(self) -> None:
+        self.thawed.fill_(True)
+
+    def forward(self, audio: Tensor, static: bool = False) -> Tensor:
+        """With `static`, what the front-end gave before it learned anything."""
+        # A frozen part is bypassed rather than marked requires_grad=False, which DDP reads only once.
+        learned = None if static or not self.thawed else self.trainable
+        with torch.autocast(audio.device.type, enabled=False):  # half precision would drown the quiet bins
+            power = self._power(audio.float(), learned == "stft")
+            bank = self.nnaudio.mel_basis if learned == "mel" else self.static_bank
+            band_sums = self.static_bank.sum(dim=1, keepdim=True).clamp(min=MIN_POWER)
+            if self.db_first:
+                return self._scale(bank @ self._decibels(power) / band_sums)
+            # Negative weights would make negative power, and its logarithm NaN.
+            return self._scale(self._decibels(bank.clamp(min=0) @ power / band_sums))
+
+    def _power(self, audio: Tensor, learned: bool) -> Tensor:
+        overhang = self.n_fft - self.hop
+        audio = pad(audio, (overhang // 2, overhang - overhang // 2))
+        if learned or torch.jit.is_tracing():  # nnAudio's convolution exports everywhere; torch.stft does not
+            parts = self.nnaudio.stft(audio[:, None], output_format="Complex")
+            return parts[..., 0].square() + parts[..., 1].square()
+        spectrum = torch.fft.rfft(
+            audio.unfold(1, self.n_fft, self.hop) * self.nnaudio.stft.window_mask.flatten()
+        )
+        return spectrum.real.square().addcmul_(spectrum.imag, spectrum.imag).transpose(1, 2)
+
+    def _decibels(self, power: Tensor) -> Tensor:
+        level_db = 10 * power.clamp(min=MIN_POWER).log10()
+        if self.scaling == "fixed":
+            return level_db
+        return torch.maximum(level_db, level_db.amax(dim=(1, 2), keepdim=True) - self.range_db)
+
+    def _scale(self, level_db: Tensor) -> Tensor:
+        if self.scaling == "fixed":
+            full_scale_db = 20 * math.log10(self.n_fft / 4)  # a sine of amplitude 1 under a Hann window
+            return ((level_db - full_scale_db) / self.range_db + 1).clamp(min=0)
+        top_db = level_db.amax(dim=(1, 2), keepdim=True)
+        if self.scaling == "peak":
+            # Digital silence has no peak to refer to, and stays at 0.
+            top_db = top_db.clamp(min=10 * math.log10(MIN_POWER) + self.range_db)
+            return ((level_db - top_db) / self.range_db + 1).clamp(min=0)
+        bottom_db = level_db.amin(dim=(1, 2), keepdim=True)
+        return (level_db - bottom_db) / (top_db - bottom_db).clamp(min=self.range_db / 10)

@@ -1,0 +1,21 @@
+"""A long short-term memory network, in one direction or both."""
+
+from torch import Tensor, nn
+
+
+class LSTM(nn.Module):
+    """[batch, steps, in_features] -> [batch, steps, width], or twice the width when `bidirectional`."""
+
+    def __init__(
+        self, in_features: int, width: int, depth: int, bidirectional: bool = False, dropout: float = 0.1
+    ) -> None:
+        super().__init__()
+        self.out_features = width * (2 if bidirectional else 1)
+        self.norm = nn.BatchNorm1d(in_features)
+        between_layers = dropout if depth > 1 else 0.0
+        self.lstm = nn.LSTM(
+            in_features, width, depth, batch_first=True, dropout=between_layers, bidirectional=bidirectional
+        )
+
+    def forward(self, sequence: Tensor) -> Tensor:
+        return self.lstm(self.norm(sequence.transpose(1, 2)).transpose(1, 2))[0]

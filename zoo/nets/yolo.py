@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: AGPL-3.0-only
+"""YOLOv11 on one-channel images. The only module that imports ultralytics, whose licence it shares."""
+
+import os
+import sys
+import warnings
+from functools import cache
+from types import ModuleType
+from unittest.mock import patch
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from zoo.data.cache import cache_root
+
+STRIDE = 32  # both sides of an image must be a multiple of this
+
+
+class Yolo(nn.Module):
+    """[batch, 1, height, width] -> [batch, boxes, 4 + classes]: centre x, y, width, height in pixels, scores.
+
+    `depth` and `width` scale the layers; the defaults are YOLO11n's. Weights start from scratch.
+    """
+
+    def __init__(self, classes: int, depth: float = 0.5, width: float = 0.25) -> None:
+        super().__init__()
+        ultralytics = _import_ultralytics()
+        layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
+        layout["scales"] = {"n": [depth, width, 1024]}
+        self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
+        self.detector.args = ultralytics.cfg.get_cfg()  # the gains of the three losses
+        self.detector.to(memory_format=torch.channels_last)  # halves the time of a step on a CPU
+
+    def forward(self, images: Tensor) -> Tensor:
+        return self.detector(images)[0].transpose(1, 2)
+
+    def loss(self, images: Tensor, image_indices: Tensor, classes: Tensor, boxes: Tensor) -> Tensor:
+        """Box + class + distribution focal loss. `boxes` are centre x, y, width, height as fractions."""
+        batch = {"img": images, "batch_idx": image_indices, "cls": classes[:, None], "bboxes": boxes}
+        return self.detector.loss(batch)[0].sum() / len(images)
+
+
+@cache
+def _import_ultralytics() -> ModuleType:
+    """Import it with no network and no files in the user's home, and undo what it changes in the process."""
+    settings_folder = cache_root() / "ultralytics"
+    settings_folder.mkdir(parents=True, exist_ok=True)
+    private = {
+        "YOLO_OFFLINE": "true",
+        "YOLO_AUTOINSTALL": "false",
+        "YOLO_VERBOSE": "false",
+        "YOLO_CONFIG_DIR": str(settings_folder),
+    }
+    threads, torch_printing, hook = (
+        torch.get_num_threads(),
+        vars(torch._tensor_str.PRINT_OPTS).copy(),
+        sys.excepthook,
+    )
+    with patch.dict(os.environ, private), patch.object(torch, "save", torch.save):
+        with np.printoptions(), warnings.catch_warnings():
+            import ultralytics.cfg
+            import ultralytics.nn.tasks
+    torch.set_num_threads(threads)
+    vars(torch._tensor_str.PRINT_OPTS).clear()
+    vars(torch._tensor_str.PRINT_OPTS).update(torch_printing)
+    sys.excepthook = hook
+    return ultralytics

@@ -1,0 +1,75 @@
+"""The look of all figures, and those that every task uses."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from zoo.models.base import LearnedSpectrogram
+from zoo.scoring.agreement import agreement
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000")
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **shared: bool) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure and its axes, row by row. Avoids pyplot, which keeps figures alive."""
+    figure = Figure(figsize=(9.6, height * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)  # type: ignore[call-overload]
+    for axis in axes:
+        axis.set_prop_cycle(color=COLOURS)
+        axis.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def learning_curves(history: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels()
+    for column, name in (("train/loss", "training"), ("val/loss", "validation")):
+        curve = history.groupby("epoch")[column].last().dropna()
+        axis.plot(curve.index, curve, marker=".", label=name)
+    axis.axvline(curve.idxmin(), color="grey", linestyle=":", label="best checkpoint")
+    axis.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axis.set(xlabel="epoch", ylabel="loss")
+    axis.legend(frameon=False)
+    return figure
+
+
+def bland_altman(pairs: Mapping[str, tuple[np.ndarray, np.ndarray]], unit: str) -> Figure:
+    """A panel for each named pair of estimates and references."""
+    figure, axes = panels(1, len(pairs), sharey=True)
+    for axis, (name, (estimates, references)) in zip(axes, pairs.items(), strict=True):
+        limits = agreement(estimates, references)
+        axis.scatter((estimates + references) / 2, estimates - references, s=16, alpha=0.7, linewidths=0)
+        axis.axhline(limits.bias, color="black", linewidth=1, label=f"bias {limits.bias:.2f}")
+        if np.isfinite(limits.low):
+            axis.axhline(
+                limits.low, color="grey", linestyle="--", label=f"{limits.low:.2f} to {limits.high:.2f}"
+            )
+            axis.axhline(limits.high, color="grey", linestyle="--")
+        axis.set(title=literal(name), xlabel=f"mean of estimate and reference ({unit})")
+        axis.legend(fontsize="small")
+    axes[0].set_ylabel(f"estimate - reference ({unit})")
+    return figure
+
+
+def learned_spectrogram(spectrogram: LearnedSpectrogram) -> Figure:
+    figure, (left, right) = panels(1, 2, sharey=True)
+    difference = spectrogram.learned - spectrogram.static
+    reach = max(float(np.abs(difference).max()), 1e-6)
+    extent = (0, spectrogram.duration_s, 0, len(difference))
+    for axis, title, image, colours, limits in (
+        (left, "learned", spectrogram.learned, "magma", (0, 1)),
+        (right, "learned - static", difference, "PuOr", (-reach, reach)),
+    ):
+        drawn = axis.imshow(image, colours, aspect="auto", origin="lower", extent=extent, clim=limits)
+        figure.colorbar(drawn, label="scaled level")
+        axis.set(title=title, xlabel="time (s)")
+    left.set_ylabel("Mel band")
+    return figure

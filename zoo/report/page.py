@@ -1,0 +1,38 @@
+"""Self-contained HTML pages."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader
+from matplotlib.figure import Figure
+
+from zoo.io.files import write_text
+from zoo.io.numbers import format_cell
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    tables: Sequence[pd.DataFrame] = ()
+    figures: Sequence[Figure] = ()
+
+
+def write_page(path: Path, title: str, notes: Sequence[str], sections: Sequence[Section]) -> None:
+    """`notes` stand under the title: what a reader must know before trusting the figures."""
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
+    templates.filters |= {
+        "cell": format_cell,
+        "png": lambda figure: base64.b64encode(png_of(figure)).decode(),
+    }
+    write_text(path, templates.get_template("page.html").render(title=title, notes=notes, sections=sections))
+
+
+def png_of(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=110)
+    return buffer.getvalue()

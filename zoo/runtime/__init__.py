@@ -1,0 +1,1 @@
+"""Bundle in, results out. Runs without torch."""

@@ -1,0 +1,41 @@
+"""The interface through which tests and devices alike run a model."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from zoo.errors import UserError
+from zoo.runtime.prediction import Prediction
+from zoo.runtime.spec import Graph, Spec
+
+# A bundle picks from this table and cannot name code of its own. Only the chosen module is imported.
+PREDICTORS = {
+    "events": "zoo.runtime.events:EventPredictor",
+}
+
+
+class Predictor(ABC):
+    def __init__(self, spec: Spec, graph: Graph | None) -> None:
+        self.spec = spec
+        self.graph = graph
+
+    @abstractmethod
+    def inputs_in(self, folder: Path) -> list[Path]:
+        """The inputs below a folder that this model can read."""
+
+    @abstractmethod
+    def predict(self, source: Any, **options: Any) -> Prediction:
+        """Results for a file, or for an array with its `sample_rate`."""
+
+
+def make_predictor(spec: Spec, graph: Graph | None) -> Predictor:
+    return look_up(PREDICTORS, spec.task)(spec, graph)
+
+
+def look_up(table: dict[str, str], name: str) -> Any:
+    if name not in table:
+        raise UserError(
+            f"This model needs {name!r}, but this version knows {', '.join(table)}. Upgrade vitalzoo."
+        )
+    return resolve_name(table[name])

@@ -1,0 +1,76 @@
+"""Choosing a confidence threshold for one class, from validation recordings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from zoo.scoring.events import rate_error_per_min
+from zoo.scoring.matching import match_events
+from zoo.timeline.events import Event, with_label
+
+THRESHOLDS = np.arange(1, 101) / 100
+UNCALIBRATED = 0.5
+
+
+@dataclass(frozen=True)
+class Detections:
+    """One recording's found events beside its true ones."""
+
+    found: Sequence[Event]
+    truth: Sequence[Event]
+    duration_s: float
+
+    def of(self, label: str) -> "Detections":
+        return Detections(with_label(self.found, label), with_label(self.truth, label), self.duration_s)
+
+
+def sweep(recordings: Sequence[Detections], min_iou: float) -> pd.DataFrame:
+    """Precision, recall, F1 and rate error (the columns) at each threshold (the index)."""
+    hits, found, errors, weights = np.zeros(len(THRESHOLDS)), np.zeros(len(THRESHOLDS)), [], []
+    for recording in recordings:
+        confidences = np.array([event.confidence for event in recording.found])
+        passing = confidences >= THRESHOLDS[:, None]
+        matched = [index for index, _ in match_events(recording.found, recording.truth, min_iou)]
+        hits += passing[:, matched].sum(axis=1)
+        found += passing.sum(axis=1)
+        if rate_error_per_min([], recording.truth) is not None:
+            kept = ([recording.found[index] for index in np.flatnonzero(row)] for row in passing)
+            errors.append([rate_error_per_min(events, recording.truth) for events in kept])
+            weights.append(1 / recording.duration_s)
+    true = sum(len(recording.truth) for recording in recordings)
+    columns = {
+        "precision": hits / np.maximum(found, 1),
+        "recall": hits / max(true, 1),
+        "f1": 2 * hits / np.maximum(found + true, 1),
+        "rate_mae": np.average(np.array(errors), axis=0, weights=weights) if errors else np.nan,
+    }
+    return pd.DataFrame(columns, index=pd.Index(THRESHOLDS, name="threshold"))
+
+
+def pr_intersection(curve: pd.DataFrame) -> float:
+    """Where precision equals recall. They also meet at 0 when nothing is found, which does not count."""
+    return lowest_cost((curve.precision - curve.recall).abs().where(curve.f1 > 0))
+
+
+def min_mae(curve: pd.DataFrame) -> float:
+    """Where the rate error is lowest."""
+    return lowest_cost(curve.rate_mae)
+
+
+def max_f1(curve: pd.DataFrame) -> float:
+    return lowest_cost(-curve.f1.where(curve.f1 > 0))
+
+
+def lowest_cost(cost: pd.Series) -> float:
+    """The middle one of the thresholds that tie, as it lies farthest from where the result changes."""
+    best = cost.index[np.isclose(cost, cost.min())]
+    return float(best[len(best) // 2]) if len(best) else UNCALIBRATED
+
+
+RULES: dict[str, Callable[[pd.DataFrame], float]] = {
+    "pr_intersection": pr_intersection,
+    "min_mae": min_mae,
+    "max_f1": max_f1,
+}

@@ -1,0 +1,1 @@
+"""What each kind of task calibrates, scores and shows."""

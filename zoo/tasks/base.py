@@ -1,0 +1,64 @@
+"""What a run needs from a kind of task."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from zoo.data.recordings import Recording
+from zoo.report.page import Section
+from zoo.runtime.prediction import Prediction
+from zoo.runtime.predictor import make_predictor
+from zoo.runtime.spec import Graph, Spec
+
+
+@dataclass(frozen=True)
+class Calibration:
+    spec: Spec
+    sections: Sequence[Section] = ()
+
+
+@dataclass(frozen=True)
+class Assessment:
+    metrics: dict[str, float]  # flat keys such as `exhale/f1`; the trivial baseline's begin with `baseline/`
+    summary: pd.DataFrame  # the main result beside the baseline, for the terminal and the top of the report
+    predictions: dict[str, Prediction]  # by recording name
+    sections: Callable[[], list[Section]]  # drawn only when a report is written
+
+
+class Task(ABC):
+    """Sees a model only as a spec and a graph, so it scores a checkpoint and an exported file alike.
+
+    `objective` is the key of the metric by which runs are ranked.
+    """
+
+    def __init__(self, objective: str) -> None:
+        self.objective = objective
+
+    @abstractmethod
+    def calibrate(self, spec: Spec, graph: Graph | None, data: Any) -> Calibration:
+        """Add thresholds and the baseline to the spec, without touching `data.split.test`."""
+
+    @abstractmethod
+    def assess(
+        self, spec: Spec, graph: Graph | None, data: Any, recordings: Sequence[Recording]
+    ) -> Assessment:
+        """Score a calibrated model. `data` may be a folder that was never split."""
+
+    def predict(self, spec: Spec, graph: Graph | None, data: Any, recording: Recording) -> Prediction:
+        """What `zoo predict` gives for a recording."""
+        return make_predictor(spec, graph).predict(recording.path)
+
+
+def prefixed(prefix: str, metrics: Mapping[str, float]) -> dict[str, float]:
+    return {f"{prefix}/{key}": value for key, value in metrics.items()}
+
+
+def groups_of(recordings: Sequence[Recording], attribute: str) -> dict[str, list[Recording]]:
+    """Recordings by `subject` or `condition`; nothing if none states it. Those that do not are `main`."""
+    groups: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        groups.setdefault(getattr(recording, attribute), []).append(recording)
+    return {name or "main": groups[name] for name in sorted(groups)} if any(groups) else {}

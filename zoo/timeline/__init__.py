@@ -1,0 +1,1 @@
+"""Events, stitching and rates."""
