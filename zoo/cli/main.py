@@ -16,6 +16,10 @@ COMMANDS = {
     "evaluate": "score a run on its test subjects or on another folder",
     "export": "write a run's bundle for devices",
     "predict": "run a model on files or folders",
+    "compare": "rank the runs of a grid, and test their differences",
+    "inspect": "show how a file or a data folder is read",
+    "record": "record guided breathing, with its labels",
+    "herd": "count coughs per pen over time, with alarms",
     "list": "show experiments, models and pretrained bundles",
 }
 

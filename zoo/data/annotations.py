@@ -29,7 +29,7 @@ def read_events(
         elif known := names[name]:
             if label.end_s <= label.start_s or label.end_s > duration_s + END_TOLERANCE_S:
                 raise UserError(
-                    f"{path}: {label.text!r} runs from {label.start_s:g} to {label.end_s:g} s in a recording of "
+                    f"{path}: {label.text!r} runs from {label.start_s:g} to {label.end_s:g} s in a file of "
                     f"{duration_s:.2f} s. Give a start and a later end, in seconds."
                 )
             events.append(Event(max(label.start_s, 0), min(label.end_s, duration_s), known, quality=quality))

@@ -2,7 +2,6 @@
 """YOLOv11 on one-channel images. The only module that imports ultralytics, whose licence it shares."""
 
 import os
-import sys
 import warnings
 from functools import cache
 from types import ModuleType
@@ -10,6 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import torch
+from PIL import Image
 from torch import Tensor, nn
 
 from zoo.data.cache import cache_root
@@ -52,17 +52,14 @@ def _import_ultralytics() -> ModuleType:
         "YOLO_VERBOSE": "false",
         "YOLO_CONFIG_DIR": str(settings_folder),
     }
-    threads, torch_printing, hook = (
-        torch.get_num_threads(),
-        vars(torch._tensor_str.PRINT_OPTS).copy(),
-        sys.excepthook,
-    )
-    with patch.dict(os.environ, private), patch.object(torch, "save", torch.save):
-        with np.printoptions(), warnings.catch_warnings():
-            import ultralytics.cfg
-            import ultralytics.nn.tasks
-    torch.set_num_threads(threads)
-    vars(torch._tensor_str.PRINT_OPTS).clear()
-    vars(torch._tensor_str.PRINT_OPTS).update(torch_printing)
-    sys.excepthook = hook
+    with (
+        patch.dict(os.environ, private),
+        patch.object(torch, "save", torch.save),
+        patch.dict(vars(torch._tensor_str.PRINT_OPTS)),
+        patch.object(Image, "open", Image.open),
+        np.printoptions(),
+        warnings.catch_warnings(),
+    ):
+        import ultralytics.cfg
+        import ultralytics.nn.tasks
     return ultralytics

@@ -55,7 +55,7 @@ def _check_unseen(run: RunFolder, recordings: Sequence[Recording]) -> list[str]:
     digests = {digest for part in seen for digest in part["recordings"].values()}
     if known := [recording for recording in recordings if file_digest(recording.path) in digests]:
         raise UserError(
-            f"{run.path} was trained or calibrated on {len(known)} of these recordings, such as {known[0].path}. "
+            f"{run.path} learned from {len(known)} of these recordings, such as {known[0].path}. "
             "Remove them, or leave out data.root to score the run's own test subjects."
         )
     names = {subject for part in seen for subject in part["subjects"]} & {r.subject for r in recordings}

@@ -36,7 +36,7 @@ class TrainedRun:
         data = build_split_data(self.config)
         if data.fingerprint() != self.folder.record()["data_fingerprint"]:
             raise UserError(
-                f"{data.root} has changed since {self.folder.path} was trained, so its split no longer holds. "
+                f"{data.root} has changed since {self.folder.path} was trained, so its split is lost. "
                 "Restore the data, or give a folder of other recordings as data.root=."
             )
         return data

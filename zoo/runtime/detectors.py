@@ -16,6 +16,7 @@ DETECTORS = {
     "boxes": "zoo.runtime.detectors:box_detector",
     "frames": "zoo.runtime.detectors:frame_detector",
     "envelope": "zoo.runtime.detectors:envelope_detector",
+    "cough_rules": "zoo.runtime.cough_rules:rules_detector",
 }
 
 

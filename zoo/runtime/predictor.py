@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, Protocol
 
 from zoo.errors import UserError
 from zoo.runtime.prediction import Prediction
@@ -12,7 +12,19 @@ from zoo.runtime.spec import Graph, Spec
 # A bundle picks from this table and cannot name code of its own. Only the chosen module is imported.
 PREDICTORS = {
     "events": "zoo.runtime.events:EventPredictor",
+    "regression": "zoo.runtime.regression:RegressionPredictor",
+    "rate": "zoo.runtime.rate:RatePredictor",
 }
+
+
+class Stream(Protocol):
+    """Each call returns the rows that have become final, whatever the sizes of the chunks."""
+
+    delay_s: float  # the longest that a row waits after the time it describes
+
+    def feed(self, chunk: Any) -> Prediction: ...
+
+    def flush(self) -> Prediction: ...
 
 
 class Predictor(ABC):
