@@ -1,36 +1,17 @@
 """Sensor files as named channels."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from zoo.errors import UserError
+from zoo.io.channels import Channel, Reading, pick
 from zoo.io.tables import TABLE_SUFFIXES, read_table
+from zoo.io.units import split_header
+
+__all__ = ["SIGNAL_SUFFIXES", "Channel", "Reading", "pick", "read_signals"]
 
 SIGNAL_SUFFIXES = TABLE_SUFFIXES
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What a file may not say about itself, and the user therefore declares."""
-
-    sample_rate: float | None = None  # for a file with no time column
-    time_column: str | None = None
-    time_unit: str | None = None  # s, ms or us
-    columns: Mapping[str, str] = field(default_factory=dict)  # our name -> the file's
-    units: Mapping[str, str] = field(default_factory=dict)  # our name -> its unit
-
-
-@dataclass(frozen=True)
-class Channel:
-    name: str
-    times_s: np.ndarray  # rising; a dropout is a gap, never a NaN
-    values: np.ndarray
-    sample_rate: float  # the usual one, whatever the jitter and gaps
-    unit: str = ""
-    clock_s: float | None = None  # the clock time at times_s == 0, in seconds, where the file has one
 
 
 def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channel]:
@@ -46,7 +27,11 @@ def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channe
     rate = 1 / float(np.median(np.diff(times_s)))
     return {
         name: Channel(
-            name, times_s[cells.notna()], cells.dropna().to_numpy(float), rate, reading.units.get(name, "")
+            name,
+            times_s[cells.notna()],
+            cells.dropna().to_numpy(float),
+            rate,
+            split_header(name)[1] or reading.units.get(name, ""),
         )
         for name, cells in table.select_dtypes("number").items()
     }

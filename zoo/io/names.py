@@ -1,0 +1,13 @@
+"""Names as people type them: case and spaces carry no meaning."""
+
+import unicodedata
+
+
+def plain(name: object) -> str:
+    """What is left of a name to compare: no case, no spaces, and one spelling of each accented letter."""
+    return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def plain_header(name: object) -> str:
+    """Like `plain`, for columns, where `Heart Rate`, `heart-rate` and `heart_rate` are one name."""
+    return plain(name).replace("_", "").replace("-", "")
