@@ -8,6 +8,9 @@ run: ???
 out: null # RUN/evaluation
 data:
   root: null # another folder, in place of the run's test subjects; +data.KEY= changes how it is read
+snr_db: [] # for audio: also score with noise added at each of these, as in snr_db=[20,10,0]
+noise: null # the folder of sounds for that; any that the run trained on are left out
+resample_to: null # also score a copy at this sample rate
 
 hydra:
   help:

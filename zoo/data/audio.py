@@ -1,8 +1,9 @@
 """The datamodule of the events task."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -60,6 +61,7 @@ class AudioData(ZooData):
         self.collate = partial(collate_clips, classes=self.classes)
         self._events: dict[Recording, list[Event]] = {}
         self._takes: dict[Recording, Take] = {}
+        self._degrade: Callable[[Recording, Take], Take] | None = None
 
     def recordings(self) -> list[Recording]:
         recordings = find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES)
@@ -105,7 +107,14 @@ class AudioData(ZooData):
             source = (recording.path, self.sample_rate, self.channel)
             audio = cached_array("audio", list(source), lambda: read_audio(*source))
             self._takes[recording] = Take(audio, self.sample_rate, self.events(recording))
-        return self._takes[recording]
+        take = self._takes[recording]
+        return self._degrade(recording, take) if self._degrade else take
+
+    def degraded(self, degrade: Callable[[Recording, Take], Take]) -> Self:
+        """The same data, with every take passed through `degrade`."""
+        twin = copy(self)
+        twin._degrade = degrade
+        return twin
 
     def dataset(self, part: str, epoch: int) -> Dataset:
         recordings, seed = self.split[part], (self.seed, epoch)

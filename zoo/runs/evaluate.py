@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.module import ZooData
@@ -12,12 +13,14 @@ from zoo.io.files import file_digest
 from zoo.runs.build import build
 from zoo.runs.folder import RunFolder, write_metrics
 from zoo.runs.results import Outcome, data_notes, split_notes, write_results
+from zoo.runs.robustness import assess_degraded, degradations
 from zoo.runs.trained import TrainedRun
 from zoo.tasks.base import prefixed
 
 
 def evaluate(options: DictConfig) -> Outcome:
     run = TrainedRun.open(options.run)
+    worse_copies = degradations(run, options)
     recordings: Sequence[Recording]
     if options.data.root is None:
         data = run.own_data()
@@ -28,7 +31,7 @@ def evaluate(options: DictConfig) -> Outcome:
     else:
         data = other_data(run, options.data)
         recordings = data.recordings()
-        notes, suffix = _check_unseen(run.folder, recordings), f"-{data.root.resolve().name}"
+        notes, suffix = _check_unseen(run, recordings), f"-{data.root.resolve().name}"
         part, scored = "test", str(data.root)
     out = Path(str(options.out)).expanduser() if options.out else run.folder.path / f"evaluation{suffix}"
     if RunFolder(out).started:
@@ -36,10 +39,13 @@ def evaluate(options: DictConfig) -> Outcome:
 
     assessment = run.task.assess(run.spec, run.model.graph(), data, recordings)
     title, notes = f"{run.config.name} on {scored}", data_notes(data) + notes
-    write_results(out, title, notes, assessment)
-    return Outcome(
-        out, write_metrics(out, prefixed(part, assessment.metrics)), title, assessment.summary, notes
-    )
+    metrics, summary, sections = assessment.metrics, assessment.summary, []
+    if worse_copies:
+        degraded_metrics, table, section = assess_degraded(run, data, recordings, worse_copies)
+        metrics, sections = metrics | degraded_metrics, [section]
+        summary = pd.concat([summary.assign(audio="as recorded"), table])[table.columns]
+    write_results(out, title, notes, assessment, sections)
+    return Outcome(out, write_metrics(out, prefixed(part, metrics)), title, summary, notes)
 
 
 def other_data(run: TrainedRun, changes: DictConfig) -> ZooData:
@@ -49,13 +55,13 @@ def other_data(run: TrainedRun, changes: DictConfig) -> ZooData:
     return build(config, "data")
 
 
-def _check_unseen(run: RunFolder, recordings: Sequence[Recording]) -> list[str]:
+def _check_unseen(run: TrainedRun, recordings: Sequence[Recording]) -> list[str]:
     """Refuse files that the run learned from. Equal subject names may be chance, and get a note."""
-    seen = [run.split()[part] for part in ("train", "val")]
-    digests = {digest for part in seen for digest in part["recordings"].values()}
+    seen = [run.folder.split()[part] for part in ("train", "val")]
+    digests = run.digests_learned_from()
     if known := [recording for recording in recordings if file_digest(recording.path) in digests]:
         raise UserError(
-            f"{run.path} learned from {len(known)} of these recordings, such as {known[0].path}. "
+            f"{run.folder.path} learned from {len(known)} of these recordings, such as {known[0].path}. "
             "Remove them, or leave out data.root to score the run's own test subjects."
         )
     names = {subject for part in seen for subject in part["subjects"]} & {r.subject for r in recordings}

@@ -31,6 +31,10 @@ class TrainedRun:
         model.spec = spec
         return cls(folder, config, spec, model, build(config, "task"))
 
+    def digests_learned_from(self) -> set[str]:
+        split = self.folder.split()
+        return {digest for part in ("train", "val") for digest in split[part]["recordings"].values()}
+
     def own_data(self) -> ZooData:
         """The data that the run was trained on, divided as it was then."""
         data = build_split_data(self.config)
