@@ -22,13 +22,14 @@ def on_grid(channel: Channel, times_s: np.ndarray, max_gap_s: float) -> np.ndarr
     if not len(times_s):
         return values
     step_s = (times_s[-1] - times_s[0]) / max(1, len(times_s) - 1)
-    factor = max(1, math.ceil(channel.sample_rate * step_s / SAME_RATE))
+    ratio = channel.sample_rate * step_s
+    factor = 2 * math.ceil(ratio / SAME_RATE)  # twice as fine as the channel, or interpolating would alias
     for run in unbroken_runs(channel.times_s, max_gap_s):
         own_s, own = channel.times_s[run], channel.values[run]
         first, stop = np.searchsorted(times_s, [own_s[0] - SAME_INSTANT_S, own_s[-1] + SAME_INSTANT_S])
         if first == stop:
             continue
-        if factor == 1:
+        if ratio <= SAME_RATE:
             values[first:stop] = np.interp(times_s[first:stop], own_s, own)
             continue
         reach = REACH_STEPS * factor
