@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,9 +12,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+# ONNX Runtime reports to its vendor and writes a device identifier, unless this is set before its import.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
 
 def load(model: str | Path) -> Predictor:
-    """Open a bundle, or a run that has been exported. Needs no torch."""
+    """Open a pretrained model by name, a bundle, or a run that has been exported. Needs no torch."""
     from zoo.runtime.bundle import load_bundle  # here, so that `zoo --help` does not wait for NumPy
 
     return load_bundle(model)
