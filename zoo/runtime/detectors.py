@@ -1,9 +1,11 @@
 """Audio in, candidate events out, a chunk at a time."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Protocol
 
 import numpy as np
+import soxr
 
 from zoo.runtime.predictor import look_up
 from zoo.runtime.spec import Graph, Spec
@@ -23,7 +25,17 @@ DETECTORS = {
 class Detector(Protocol):
     """Turns consecutive arrays into events. Each call returns those that have become final."""
 
+    delay_s: float  # the longest from an event's end until it is returned
+
     def feed(self, chunk: np.ndarray, /) -> list[Event]: ...
+
+    def flush(self) -> list[Event]: ...
+
+
+class Stitcher(Protocol):
+    """Turns a graph's outputs for consecutive clips into events."""
+
+    def feed(self, output: np.ndarray, /) -> list[Event]: ...
 
     def flush(self) -> list[Event]: ...
 
@@ -33,11 +45,46 @@ def make_detector(spec: Spec, graph: Graph | None) -> Detector:
     return look_up(DETECTORS, spec.method)(spec, graph)
 
 
+class ResamplingDetector:
+    """A spec's detector, for audio at another rate."""
+
+    def __init__(self, spec: Spec, graph: Graph | None, sample_rate: float) -> None:
+        self._rates = (sample_rate, spec.sample_rate)
+        self._detector = make_detector(spec, graph)
+        self._resampler = soxr.ResampleStream(*self._rates, num_channels=1)
+
+    @property
+    def delay_s(self) -> float:
+        return self._detector.delay_s + _resampling_delay_s(*self._rates)
+
+    def feed(self, chunk: np.ndarray) -> list[Event]:
+        return self._detector.feed(self._resampler.resample_chunk(chunk))
+
+    def flush(self) -> list[Event]:
+        rest = self._resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+        return self._detector.feed(rest) + self._detector.flush()
+
+
+@cache
+def _resampling_delay_s(from_rate: float, to_rate: float) -> float:
+    """soxr works in blocks whose sizes it does not state, so watch the most that it holds back."""
+    resampler, step = soxr.ResampleStream(from_rate, to_rate, 1), np.zeros(int(from_rate // 1000), np.float32)
+    most = 0.0
+    for _ in range(10_000):
+        resampler.resample_chunk(step)
+        most = max(most, resampler.delay())
+    return most / to_rate + len(step) / from_rate
+
+
 class ClipDetector:
     """Cuts audio into clips, runs a graph on each, and lets a stitcher join the outputs."""
 
-    def __init__(self, layout: ClipLayout, sample_rate: float, graph: Graph, stitcher: Detector) -> None:
+    def __init__(
+        self, layout: ClipLayout, sample_rate: float, graph: Graph, stitcher: Stitcher, held_s: float
+    ) -> None:
+        """`held_s` is how far past an event's end the cores must reach before the stitcher lets it go."""
         self.cutter = ClipCutter(layout)
+        self.delay_s = held_s + (layout.core + layout.after) / sample_rate
         self.sample_rate, self.graph, self.stitcher = sample_rate, graph, stitcher
 
     def feed(self, chunk: np.ndarray) -> list[Event]:
@@ -65,14 +112,14 @@ def box_detector(spec: Spec, graph: Graph) -> Detector:
         layout.after / rate,
         **spec.parameters["rules"],
     )
-    return ClipDetector(layout, rate, graph, stitcher)
+    return ClipDetector(layout, rate, graph, stitcher, stitcher.before_s + stitcher.border_s)
 
 
 def frame_detector(spec: Spec, graph: Graph) -> Detector:
     layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
     core = slice(layout.before // hop, (layout.before + layout.core) // hop)
     stitcher = FrameStitcher(spec.classes, hop / spec.sample_rate, FrameRules(**spec.parameters["rules"]))
-    return ClipDetector(layout, spec.sample_rate, lambda clips: graph(clips)[:, core], stitcher)
+    return ClipDetector(layout, spec.sample_rate, lambda clips: graph(clips)[:, core], stitcher, stitcher.held_s)
 
 
 def envelope_detector(spec: Spec, graph: None) -> Detector:

@@ -2,11 +2,18 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from zoo.errors import UserError
 from zoo.io.labels import Label, write_audacity
 from zoo.io.tables import write_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SUMMARY_SUFFIX = ".summary.json"  # what `zoo predict` writes for an input once its tables are there
 
 
 @dataclass(frozen=True)
@@ -17,13 +24,27 @@ class Prediction:
     summary: dict[str, float | None] = field(default_factory=dict)
 
     def to_dataframe(self, table: str | None = None) -> pd.DataFrame:
+        """The main table, or the one named."""
+        if table is not None and table not in self.tables:
+            raise UserError(f"This prediction has no table {table!r}, only {', '.join(self.tables)}.")
         return self.tables[table or next(iter(self.tables))]
 
-    def save(self, folder: Path, stem: str) -> None:
+    def plot(self) -> "Figure":
+        """Each table over time. Show it with `matplotlib.pyplot.show()`, or call its `savefig`."""
+        try:
+            from zoo.runtime.plot import plot_tables
+        except ModuleNotFoundError as error:
+            raise UserError("Plots need matplotlib, which devices do without: pip install matplotlib") from error
+        return plot_tables(self.tables)
+
+    def save(self, folder: str | Path, stem: str) -> list[Path]:
         """Write `<stem>.<table>.csv` for each table, and events as an Audacity track too."""
+        written = []
+        for name, table in self.tables.items():
+            written.append(Path(folder, f"{stem}.{name}.csv"))
+            write_table(written[-1], table)
         if "events" in self.tables:
             rows = self.tables["events"].itertuples()
-            write_audacity(folder / f"{stem}.labels.txt", (Label(r.start_s, r.end_s, r.label) for r in rows))
-        # The main table goes last, so that its presence means that all are there.
-        for name, table in reversed(self.tables.items()):
-            write_table(folder / f"{stem}.{name}.csv", table)
+            written.append(Path(folder, f"{stem}.labels.txt"))
+            write_audacity(written[-1], (Label(row.start_s, row.end_s, row.label) for row in rows))
+        return written

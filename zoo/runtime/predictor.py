@@ -28,6 +28,10 @@ class Stream(Protocol):
 
 
 class Predictor(ABC):
+    """What `zoo.load` returns."""
+
+    requirements: tuple[str, ...] = ()  # the packages that it needs on a device, beyond the base set
+
     def __init__(self, spec: Spec, graph: Graph | None) -> None:
         self.spec = spec
         self.graph = graph
@@ -36,9 +40,17 @@ class Predictor(ABC):
     def inputs_in(self, folder: Path) -> list[Path]:
         """The inputs below a folder that this model can read."""
 
+    def files_of(self, path: Path) -> list[Path]:
+        """Every file that the prediction for `path` reads."""
+        return [path]
+
     @abstractmethod
-    def predict(self, source: Any, **options: Any) -> Prediction:
-        """Results for a file, or for an array with its `sample_rate`."""
+    def predict(self, source: Any, *arguments: Any, **options: Any) -> Prediction:
+        """Results for a file, or for an array with its `sample_rate`. Also takes `channel` and `reading`."""
+
+    @abstractmethod
+    def stream(self, *arguments: Any, **options: Any) -> Stream:
+        """A fresh stream for chunks at `sample_rate`."""
 
 
 def make_predictor(spec: Spec, graph: Graph | None) -> Predictor:

@@ -26,6 +26,9 @@ class FrameStitcher:
 
     def __init__(self, classes: Sequence[str], frame_s: float, rules: FrameRules) -> None:
         self._tracks = [_Track(label, frame_s, rules) for label in classes]
+        track = self._tracks[0]
+        # An end is certain after a gap too long to close, or once the event split from it is long enough.
+        self.held_s = (track.max_gap + (1 if rules.split_above is None else track.min_frames)) * frame_s
 
     def feed(self, frames: np.ndarray) -> list[Event]:
         """Add the next frames, and return the events that no later frame can change."""

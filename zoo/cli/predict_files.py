@@ -1,0 +1,79 @@
+"""zoo predict on files and folders: progress while it runs, and a summary that fits a terminal."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from zoo.cli.console import print_table
+from zoo.errors import UserError
+from zoo.progress import track
+from zoo.runtime.archive import Result, Scan
+from zoo.runtime.jobs import find_jobs
+
+ROWS_SHOWN = 20
+NAME_WIDTH = 30
+LOG_LINES = 20  # of progress, where standard error is a file and so has no bar
+
+
+def predict_files(scan: Scan, inputs: Sequence[Path], shard: slice, processes: int | None) -> None:
+    model = scan.bundle.predictor()
+    jobs = find_jobs(model, inputs)[shard]
+    listed = {job.path for job in jobs[:ROWS_SHOWN]}
+    shown, errors = [], []
+    totals: Counter[str] = Counter()
+    for count, result in enumerate(track(scan.run(model, jobs, processes), "Predicting", len(jobs)), start=1):
+        for caution in result.cautions:
+            tqdm.write(f"warning: {caution}", sys.stderr)
+        if result.error:
+            errors.append(result.error)
+        else:
+            shown += [result] if result.path in listed else []
+            totals.update(_amounts(result))
+        if not sys.stderr.isatty() and len(jobs) > ROWS_SHOWN and count % (len(jobs) // LOG_LINES) == 0:
+            print(f"Predicting: {count} of {len(jobs)}", file=sys.stderr)
+
+    notes = _notes(totals, len(shown))
+    if shown:
+        rows = [_row(result) for result in sorted(shown, key=lambda result: result.name)]
+        print_table(f"{scan.bundle.manifest.get('name', '')} -> {scan.out}", pd.DataFrame(rows), notes)
+    elif totals or not jobs:
+        print("\n".join(notes))
+    if len(jobs) == len(errors) == 1:
+        raise UserError(errors[0])
+    if errors:
+        lines = "".join(f"\n  {error}" for error in sorted(errors))
+        raise UserError(f"{len(errors)} of {len(jobs)} inputs could not be read, and have no prediction:{lines}")
+
+
+def _amounts(result: Result) -> dict[str, int]:
+    summary = result.summary
+    counts = {key: int(value or 0) for key, value in summary.items() if key.endswith("/count")}
+    silent = (summary.get("silent_s") or 0) > 0.99 * (summary.get("duration_s") or 0) > 0
+    return counts | {"before" if result.done_before else "now": 1, "silent": silent}
+
+
+def _row(result: Result) -> dict[str, object]:
+    """`exhale/rate_per_min` is headed `exhale` over `rate /min`."""
+    name = result.name.encode(errors="replace").decode()
+    row: dict[str, object] = {"input": name if len(name) <= NAME_WIDTH else f"...{name[3 - NAME_WIDTH :]}"}
+    for key, value in result.summary.items():
+        if key not in ("silent_s", "level_db"):
+            heading = key.replace("/", "\n").replace("_per_min", " /min").replace("duration_s", "length s")
+            row[heading.replace("_", " ")] = float("nan") if value is None else value
+    return row
+
+
+def _notes(totals: Counter[str], shown: int) -> list[str]:
+    inputs = totals["now"] + totals["before"]
+    skipped = f", {totals['before']} already done and skipped (--force repeats them)" if totals["before"] else ""
+    notes = [f"{totals['now']} predicted{skipped}."] if inputs != 1 or skipped else []
+    if inputs > shown:
+        counts = [f"{total} {key.removesuffix('/count')}" for key, total in totals.items() if "/" in key]
+        notes.append(f"The first {shown} are shown." + (f" Events in all: {', '.join(counts)}." if counts else ""))
+    if totals["silent"]:
+        notes.append(f"Silent throughout: {totals['silent']} of {inputs}. Check the microphone and --channel.")
+    return notes

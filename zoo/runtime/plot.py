@@ -1,0 +1,46 @@
+"""A quick look at a prediction."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
+NOT_DRAWN = ("time_s", "label", "accepted")
+
+
+def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel for the events, and one for each quantity of the other tables."""
+    panels = [
+        (table, column)
+        for name, table in tables.items()
+        for column in (["confidence"] if name == "events" else table.columns)
+        if column not in NOT_DRAWN
+    ]
+    labels = sorted({label for table in tables.values() for label in table.get("label", ())})
+    colours = {label: COLOURS[index % len(COLOURS)] for index, label in enumerate(labels)}
+    figure, grid = pyplot.subplots(
+        len(panels), sharex=True, squeeze=False, figsize=(9, 0.6 + 2 * len(panels)), layout="constrained"
+    )
+    for axes, (table, column) in zip(grid[:, 0], panels, strict=True):
+        for label, rows in table.groupby("label") if "label" in table else [(None, table)]:
+            _draw(axes, rows, column, label, colours.get(label, COLOURS[0]))
+        axes.set_ylabel(column.replace("_per_min", " (1/min)").replace("_", " "))
+        axes.spines[["top", "right"]].set_visible(False)
+    if grid[0, 0].get_legend_handles_labels()[0]:
+        grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(COLOURS), frameon=False)
+    grid[-1, 0].set_xlabel("time (s)")
+    return figure
+
+
+def _draw(axes: Axes, rows: pd.DataFrame, column: str, label: object, colour: str) -> None:
+    """Points rather than lines, which would bridge the stretches that have no result."""
+    if "start_s" in rows:
+        axes.bar(rows.start_s, rows[column], rows.end_s - rows.start_s, align="edge", color=colour, label=label)
+        return
+    accepted = rows["accepted"].astype(bool) if "accepted" in rows else pd.Series(True, rows.index)
+    axes.plot(rows.time_s[accepted], rows[column][accepted], ".", color=colour, label=label)
+    if not accepted.all():
+        axes.plot(rows.time_s[~accepted], rows[column][~accepted], ".", color="0.75", label="not accepted")
