@@ -3,40 +3,130 @@
 import logging
 import os
 import re
+import shlex
 import sys
-from collections.abc import Callable, Sequence
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import hydra
-from hydra.errors import HydraException, OverrideParseException
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from zoo.cli.overrides import by_key, parse, suggestion, with_quotes
+from zoo.data.cache import keep_library_files_in_cache
 from zoo.errors import UserError
+from zoo.runs.settings import flatten
+
+CONFIGS = "pkg://zoo.conf"
+UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
+EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "slurm", "optuna": "optuna"}  # by plugin
+
+
+@dataclass(frozen=True)
+class HydraCommand:
+    config_name: str
+    overrides: Sequence[str]
+    flags: Sequence[str]
+    options: Namespace  # the flags, parsed
+
+    @classmethod
+    def parse(cls, config_name: str, arguments: Sequence[str]) -> "HydraCommand":
+        parser = get_args_parser()
+        parser.prog, parser.usage = f"zoo {config_name}", "%(prog)s [-m] key=value ..."
+        options = parser.parse_intermixed_args(arguments)
+        flags = [argument for argument in arguments if argument not in options.overrides]
+        overrides = with_quotes(options.overrides, options.multirun)
+        return cls(options.config_name or config_name, overrides, flags, options)
+
+    @property
+    def only_shows(self) -> bool:
+        flags = self.options
+        return bool(flags.help or flags.hydra_help or flags.cfg or flags.info or flags.shell_completion)
+
+    def first_config(self) -> DictConfig:
+        """The config of the first job, with Hydra's own node."""
+        with self.own_errors():
+            return self._compose(self.overrides)
+
+    def run(self, job: Callable[[DictConfig], Any]) -> None:
+        keep_library_files_in_cache()
+        app = hydra.main(CONFIGS, self.config_name, version_base="1.3")(job)
+        with (
+            self.own_errors(),
+            patch.object(sys, "argv", [sys.argv[0], *self.overrides, *self.flags]),
+            patch.dict(os.environ, HYDRA_FULL_ERROR="1"),  # raise errors, rather than print them and exit
+        ):
+            app()
+
+    def _compose(self, overrides: Sequence[str]) -> DictConfig:
+        search_path = create_config_search_path(self.options.config_path or CONFIGS)
+        if self.options.config_dir:
+            search_path.append("command-line", f"file://{Path(self.options.config_dir).absolute()}")
+        first = []
+        for argument in overrides:
+            override = parse(argument)
+            if not override.is_sweep_override():
+                first.append(argument)
+            elif override.is_choice_sweep() or override.is_range_sweep():
+                values = list(override.sweep_string_iterator()) if "glob(" not in argument else []
+                first += [f"{override.get_key_element()}={value}" for value in values[:1]]
+        return ConfigLoaderImpl(search_path).load_configuration(self.config_name, first, RunMode.RUN)
+
+    @contextmanager
+    def own_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except MissingMandatoryValue as error:
+            raise UserError(f"{error.full_key}= is needed. See --help.") from error
+        except MissingConfigException as error:
+            raise UserError(_no_such_option(error)) from error
+        except (HydraException, OmegaConfBaseException) as error:
+            raise UserError(self._explain(str(error))) from error
+
+    def _explain(self, message: str) -> str:
+        if unknown := UNKNOWN_KEY.match(message):
+            hint = suggestion(unknown[1], self._known_keys(self.overrides))
+            return (
+                f"There is no setting {unknown[1]}.{hint} `--cfg job` lists them all, and + adds a new one."
+            )
+        if ambiguous := re.match(r"Ambiguous value for argument '(.+?)=(.*)'", message):
+            key, value = ambiguous.groups()
+            as_text = shlex.quote(f'{key}="{value}"')
+            return f"{key}={value} has several values. Add -m to train a grid, or quote it twice: {as_text}"
+        return message.partition("Config search path")[0].strip()
+
+    def _known_keys(self, overrides: Sequence[str]) -> list[str]:
+        try:
+            config = self._compose(overrides)
+        except ConfigCompositionException as error:
+            unknown = UNKNOWN_KEY.match(str(error))
+            rest = [each for each in overrides if unknown and unknown[1] not in by_key([each])]
+            return self._known_keys(rest) if len(rest) < len(overrides) else []
+        return [*flatten(config), *config.hydra.runtime.choices]
+
+
+def _no_such_option(error: MissingConfigException) -> str:
+    group, _, option = str(error.missing_cfg_file).rpartition("/")
+    options = [name for name in error.options or () if not name.startswith("_")]
+    plugin = option.partition("_")[0]
+    if group.startswith("hydra/") and plugin in EXTRAS and not any(plugin in name for name in options):
+        return f"{option} needs a Hydra plugin. Install it: pip install 'vitalzoo[{EXTRAS[plugin]}]'"
+    if not options:
+        return str(error).partition("Config search path")[0].strip()
+    return f"There is no {group} {option}.{suggestion(option, options)} Choose from {', '.join(options)}."
 
 
 def run_with_hydra(config_name: str, job: Callable[[DictConfig], Any], arguments: Sequence[str]) -> None:
-    app = hydra.main("pkg://zoo.conf", config_name, version_base="1.3")(job)
-    try:
-        # HYDRA_FULL_ERROR makes Hydra raise errors rather than print them and exit.
-        with (
-            patch.object(sys, "argv", [sys.argv[0], *arguments]),
-            patch.dict(os.environ, HYDRA_FULL_ERROR="1"),
-        ):
-            app()
-    except OverrideParseException as error:
-        key, _, value = error.override.partition("=")
-        raise UserError(
-            f"Cannot read {error.override}. Write key=value, and quote a value that has spaces, commas, "
-            f"brackets, = or accents twice: \"{key}='{value}'\""
-        ) from error
-    except MissingMandatoryValue as error:
-        raise UserError(f"{error.full_key}= is needed. See --help.") from error
-    except (HydraException, OmegaConfBaseException) as error:
-        if unknown := re.match(r"Could not override '(.+?)'", str(error)):
-            raise UserError(f"There is no setting {unknown[1]}. `--cfg job` lists them all.") from error
-        raise UserError(str(error).partition("Config search path")[0].strip()) from error
+    HydraCommand.parse(config_name, arguments).run(job)
 
 
 def quieten_lightning() -> None:

@@ -1,25 +1,46 @@
 """zoo train"""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import setup_globals
+from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from zoo.cli.console import override, print_table, short
-from zoo.cli.hydra_app import quieten_lightning, run_with_hydra
+from zoo.cli.hydra_app import HydraCommand
+from zoo.cli.overrides import by_key
+from zoo.runs.settings import BOOKKEEPING, folder_name, is_under
 
 
-def main(arguments: Sequence[str]) -> None:
-    run_with_hydra("train", job, arguments)
+def main(arguments: Sequence[str]) -> int:
+    command = HydraCommand.parse("train", arguments)
+    if command.only_shows:
+        command.run(print)
+        return 0
+    first = command.first_config()  # before the slow imports, so that a misspelt key is told at once
+    from zoo.cli.grid import run_grid
+    from zoo.cli.job import run_alone
+
+    out = out_folder(command, first)
+    if command.options.multirun or first.hydra.mode == RunMode.MULTIRUN:
+        return run_grid(command, first, out)
+    command.run(lambda config: run_alone(config, out, in_sweep="WANDB_SWEEP_ID" in os.environ))
+    return 0
 
 
-def job(config: DictConfig) -> None:
-    from zoo.runs.train import train  # here, so that --help and a misspelt key do not wait for torch
-
-    quieten_lightning()
-    outcome = train(config)
-    if outcome.summary is None:
-        print(outcome.title)
-    else:
-        print_table(outcome.title, outcome.summary, outcome.notes)
-    print(f"Report: {short(outcome.folder / 'report.html')}")
-    print(f"Next:   zoo export {override('run', outcome.folder)}")
+def out_folder(command: HydraCommand, first: DictConfig) -> Path:
+    """Without out=, the same command finds its folder again and no other command shares it."""
+    setup_globals()
+    HydraConfig.instance().set_config(first)  # for ${hydra:...}
+    with command.own_errors():
+        out, name = first.out, str(first.name)
+    if out is not None:
+        return Path(str(out)).expanduser().absolute()
+    if sweep := os.environ.get("WANDB_SWEEP_ID"):
+        return Path.cwd() / "runs" / folder_name({"sweep": sweep})
+    settings = by_key(each for each in command.overrides if each != f"experiment={name}")
+    ignored = {*BOOKKEEPING} - {"grid", "search"}
+    kept = {key: value for key, value in settings.items() if not is_under(key, ignored)}
+    return Path.cwd() / "runs" / folder_name(kept, f"{name}-grid" if command.options.multirun else name)

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,26 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from zoo import __version__
+from zoo.data.disk import writing_to
 from zoo.io.files import file_digest, replacing, write_text
 
 CHECKSUM_BYTES = 4
+LIBRARY_FOLDERS = {
+    "MPLCONFIGDIR": "matplotlib",
+    "TORCHINDUCTOR_CACHE_DIR": "torch",
+    "WANDB_CACHE_DIR": "wandb",
+}
+REMEDY = "Make room there, or set ZOO_CACHE to another folder."
 
 
 def cache_root() -> Path:
-    return Path(os.environ.get("ZOO_CACHE") or user_cache_path("vitalzoo")).absolute()
+    return Path(os.environ.get("ZOO_CACHE") or user_cache_path("vitalzoo")).expanduser().absolute()
+
+
+def keep_library_files_in_cache() -> None:
+    """Call before importing them: by default each of these leaves a folder of its own elsewhere."""
+    for variable, name in LIBRARY_FOLDERS.items():
+        os.environ.setdefault(variable, str(cache_root() / name))
 
 
 def content_key(*parts: Any) -> str:
@@ -36,11 +50,12 @@ def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray
     """`compute()`, mapped read-only from disk. Parallel writers are safe: each renames a whole file."""
     path = cache_root() / kind / f"{content_key(__version__, sources)}.npy"
     if not _is_intact(path):
-        with replacing(path) as draft:
-            np.save(draft, compute(), allow_pickle=False)
-            checksum = _checksum(draft, draft.stat().st_size)
-            with draft.open("ab") as file:
-                file.write(checksum)
+        array = compute()
+        with writing_to(cache_root(), REMEDY), replacing(path) as draft, draft.open("wb") as file:
+            # Handed a real file, NumPy writes past Python, and a full disk loses its error number.
+            np.save(SimpleNamespace(write=file.write), array, allow_pickle=False)
+            file.flush()
+            file.write(_checksum(draft, file.tell()))
     return np.load(path, mmap_mode="r", allow_pickle=False)
 
 
@@ -54,13 +69,22 @@ def cached_folder(kind: str, sources: list[Any], write: Callable[[Path], None]) 
             [(str(p.relative_to(folder)), p) for p in sorted(folder.rglob("*")) if p.is_file()]
         )
 
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_suffix(".lock")):
-        if not seal.exists() or seal.read_bytes() != content().encode():
-            with replacing(folder) as draft:
-                draft.mkdir()
-                write(draft)
-            write_text(seal, content())
+    def is_sealed() -> bool:
+        try:
+            return seal.read_bytes() == content().encode()
+        except FileNotFoundError:  # not written yet, or being replaced
+            return False
+
+    if is_sealed():
+        return folder
+    with writing_to(cache_root(), REMEDY):
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder.with_suffix(".lock")):
+            if not is_sealed():
+                with replacing(folder) as draft:
+                    draft.mkdir()
+                    write(draft)
+                write_text(seal, content())
     return folder
 
 

@@ -9,32 +9,31 @@ from omegaconf import DictConfig
 
 from zoo.data.module import ZooData
 from zoo.data.splits import PARTS
-from zoo.errors import UserError
 from zoo.models.base import Workspace
 from zoo.report.figures import learning_curves
 from zoo.report.page import Section
-from zoo.runs.build import build, build_model, build_split_data, resolved
+from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.folder import RunFolder, write_metrics
 from zoo.runs.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
+from zoo.runs.settings import Origin, resolved
 from zoo.runs.tracking import tracking
 from zoo.runs.trainer import make_trainer
 from zoo.tasks.base import Task, prefixed
 
 
-def train(config: DictConfig) -> Outcome:
+def train(config: DictConfig, origin: Origin | None = None) -> Outcome:
+    """Train into `config.out`. A finished run is left as it is, and a cut one goes on."""
     config = resolved(config)
     run = RunFolder(Path(str(config.out)).expanduser().absolute())
     task: Task = build(config, "task")
     make_trainer(config, [], [])  # only to check its settings before any work
     data = build_split_data(config)
-    seed_everything(config.seed, verbose=False)
-    model = build_model(config, data.spec())
-
-    if run.started and (run.config() != config or run.record()["data_fingerprint"] != data.fingerprint()):
-        raise UserError(f"{run.path} holds a run with other settings or data. Choose another out=.")
+    run.check_holds_no_other(config, data)
     if run.finished:
         return Outcome(run.path, run.metrics(), f"{config.name} had already finished")
-    run.begin(config, data)
+    seed_everything(config.seed, verbose=False)
+    model = build_model(config, data.spec())
+    run.begin(config, data, origin or Origin())
 
     with tracking(config, run.path) as tracker:
         model.fit(data, Workspace(run.path, partial(make_trainer, config, tracker.loggers)))

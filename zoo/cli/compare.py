@@ -1,0 +1,74 @@
+"""zoo compare"""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from zoo.errors import UserError
+
+EXAMPLES = """examples:
+  zoo compare runs/depths
+  zoo compare runs/depths --baseline model.depth=4 --block fold
+"""
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = argparse.ArgumentParser(
+        prog="zoo compare",
+        description="Rank the settings of a grid on validation, pooling seeds and folds.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("grids", metavar="GRID", nargs="+", type=Path, help="folders that hold runs")
+    add("--metric", help="a key of metrics.json without val/ or test/ (default: the task's objective)")
+    add("--baseline", metavar="KEY=VALUE", action="append", default=[], help="test the others against this")
+    add("--block", metavar="KEY", help="the setting whose values are the blocks (default: fold)")
+    add(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="where the page and the CSV files go (default: the first GRID)",
+    )
+    options = parser.parse_intermixed_args(arguments)
+    if malformed := [setting for setting in options.baseline if "=" not in setting]:
+        raise UserError(f"--baseline {malformed[0]}: write KEY=VALUE, such as frontend=static.")
+    if options.block and not options.baseline:
+        raise UserError("--block needs a --baseline to compare with, such as --baseline frontend=static.")
+    _compare(options)
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from zoo.data.cache import keep_library_files_in_cache  # these are here so that --help answers at once
+
+    keep_library_files_in_cache()
+    from zoo.cli.console import print_table, short
+    from zoo.cli.overrides import suggestion
+    from zoo.data.disk import writing_to
+    from zoo.runs.compare import PAGE, Comparison
+    from zoo.runs.study import Study, grouped
+
+    grids = [grid.expanduser() for grid in options.grids]
+    study = Study.read(grids)
+    baseline = dict(setting.split("=", 1) for setting in options.baseline)
+    metric = options.metric and options.metric.removeprefix("test/").removeprefix("val/")
+    metrics = {key.partition("/")[2] for run in study.runs for key in run.metrics}
+    if metric and metric not in metrics:
+        raise UserError(
+            f"--metric: no run has {metric}.{suggestion(metric, metrics)} See a run's metrics.json."
+        )
+    varied = [*study.axes, *(key for key in ("seed", "fold") if len(grouped(study.runs, [key])) > 1)]
+    for key in [*baseline, *filter(None, [options.block])]:
+        if key not in varied and (key in baseline or not any(key in run.settings for run in study.runs)):
+            choices = f"These did: {', '.join(varied)}." if varied else "Nothing did."
+            raise UserError(f"{key} did not vary between these runs.{suggestion(key, varied)} {choices}")
+
+    comparison = Comparison.of(study, metric, baseline, options.block)
+    for title, table in comparison.tables().items():
+        print_table(title, table)
+    for note in comparison.notes:
+        print(note)
+    out = (options.out or grids[0]).expanduser().absolute()
+    with writing_to(out, "Choose another folder with --out."):
+        comparison.write(out, f"{', '.join(grid.resolve().name for grid in grids)}: {len(study.runs)} runs")
+    print(f"Report: {short(out / PAGE)}")

@@ -1,0 +1,44 @@
+"""One training, alone or as a job of a grid."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from zoo.cli.console import override, print_table, short
+from zoo.cli.hydra_app import quieten_lightning
+from zoo.cli.overrides import by_key
+from zoo.runs.settings import BOOKKEEPING, Origin, folder_name, is_under
+
+if TYPE_CHECKING:
+    from zoo.runs.results import Outcome
+
+
+def origin_of_job(grid: Path | None = None) -> Origin:
+    job = HydraConfig.get()
+    overrides, choices = (
+        {key: value for key, value in settings.items() if not is_under(key, BOOKKEEPING)}
+        for settings in (by_key(job.overrides.task), dict(job.runtime.choices))
+    )
+    return Origin(overrides, choices, grid.name if grid else None)
+
+
+def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
+    from zoo.runs.train import train  # here, so that a process that only launches jobs imports no torch
+
+    quieten_lightning()
+    config.out = str(out)
+    return train(config, origin)
+
+
+def run_alone(config: DictConfig, out: Path, in_sweep: bool) -> None:
+    """The runs of a W&B sweep share one out=, which makes it their grid."""
+    origin = origin_of_job(out if in_sweep else None)
+    outcome = run_job(config, out / folder_name(origin.overrides) if in_sweep else out, origin)
+    if outcome.summary is None:
+        print(outcome.title)
+    else:
+        print_table(outcome.title, outcome.summary, outcome.notes)
+    print(f"Report: {short(outcome.folder / 'report.html')}")
+    print(f"Next:   zoo export {override('run', outcome.folder)}")

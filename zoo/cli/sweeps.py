@@ -1,0 +1,44 @@
+"""What a grid's command sweeps, and what Hydra's sweepers and launchers have to be told."""
+
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from zoo.cli.hydra_app import HydraCommand
+from zoo.cli.overrides import by_key, parse, quoted
+from zoo.errors import UserError
+from zoo.scoring.direction import higher_is_better
+
+
+def swept_keys(command: HydraCommand, first: DictConfig) -> list[str]:
+    """From the grid's config and the command line, which wins."""
+    declared = [f"{key}={value}" for key, value in (first.hydra.sweeper.get("params") or {}).items()]
+    overrides = {override.key_or_group: override for override in map(parse, [*declared, *command.overrides])}
+    return [key for key, override in overrides.items() if override.is_sweep_override()]
+
+
+def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list[str]:
+    axes, overrides = swept_keys(command, first), list(command.overrides)
+    if any(axis in first.hydra.runtime.choices for axis in axes):
+        overrides = [_left_to_jobs(argument) for argument in overrides]
+    defaults = {"hydra.sweep.dir": quoted(out), "hydra.sweep.subdir": "."}
+    if first.hydra.runtime.choices["hydra/sweeper"] == "optuna":
+        if luck := {"seed", "fold"}.intersection(axes):
+            raise UserError(
+                f"Optuna would search for the luckiest {min(luck)}. Give it one value, "
+                "and repeat the best settings in a plain grid."
+            )
+        defaults["hydra.sweeper.direction"] = (
+            "maximize" if higher_is_better(first.task.objective) else "minimize"
+        )
+        defaults["hydra.sweeper.max_failure_rate"] = "1.0"
+    given = by_key(overrides)
+    return [*overrides, *(f"{key}={value}" for key, value in defaults.items() if key not in given)]
+
+
+def _left_to_jobs(argument: str) -> str:
+    """As a sweep of one value. Hydra checks a plain one against a swept group's default, which may lack it."""
+    override = parse(argument)
+    key, _, value = argument.partition("=")
+    plain = not (override.is_sweep_override() or override.is_hydra_override() or override.is_delete())
+    return f"{key}=choice({value})" if plain and "." in key and value else argument

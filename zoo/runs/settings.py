@@ -1,0 +1,87 @@
+"""A config as flat settings: how runs are told apart, and named."""
+
+import hashlib
+import json
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+PATH_KEYS = ("data.root", "data.background", "data.negatives")
+# Where a run is kept, logged and launched says nothing about what it learns.
+BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
+HARDWARE = ("data.workers", "trainer.accelerator", "trainer.devices", "trainer.strategy")
+MAX_NAME_LENGTH = 120
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a run was asked for, which its resolved config no longer shows."""
+
+    overrides: Mapping[str, str] = field(default_factory=dict)  # as typed, by key
+    choices: Mapping[str, str | None] = field(default_factory=dict)  # the option of each config group
+    grid: str | None = None
+
+
+def resolved(config: DictConfig) -> DictConfig:
+    """A copy with no interpolations and absolute data paths, which means the same from any folder."""
+    copy = OmegaConf.create(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    assert isinstance(copy, DictConfig)
+    for key in PATH_KEYS:
+        if value := OmegaConf.select(copy, key):
+            many = OmegaConf.is_list(value)
+            paths = [str(Path(str(path)).expanduser().absolute()) for path in (value if many else [value])]
+            OmegaConf.update(copy, key, paths if many else paths[0], merge=False)
+    return copy
+
+
+def flatten(config: DictConfig | Mapping[str, Any], without: Collection[str] = ()) -> dict[str, Any]:
+    """Values by the dotted keys that set them on the command line."""
+    tree: Any = OmegaConf.to_container(config) if isinstance(config, DictConfig) else config
+    flat = {}
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            flat |= {f"{key}.{inner}": leaf for inner, leaf in flatten(value).items()}
+        else:
+            flat[str(key)] = value
+    return {key: value for key, value in flat.items() if not is_under(key, without)}
+
+
+def is_under(key: str, parents: Collection[str]) -> bool:
+    return any(key == parent or key.startswith((f"{parent}.", f"{parent}/")) for parent in parents)
+
+
+def as_text(value: Any) -> str:
+    """A value as one would type it."""
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), default=str)
+
+
+def differences(old: DictConfig, new: DictConfig) -> list[str]:
+    """What would make `new` another run than `old`. The data's fingerprint speaks for its paths."""
+    before, after = (flatten(config, (*BOOKKEEPING, *HARDWARE, *PATH_KEYS)) for config in (old, new))
+    return [
+        f"{key} was {as_text(before.get(key))} and is now {as_text(after.get(key))}"
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def settings_digest(config: DictConfig) -> str:
+    return _digest(json.dumps(flatten(config, BOOKKEEPING), sort_keys=True, default=str))
+
+
+def folder_name(settings: Mapping[str, str], stem: str = "") -> str:
+    """Such as `fold-0+model.depth-4`, which needs no quotes in a shell or an override.
+
+    A name that had to lose characters ends in a hash, so other settings never share it.
+    """
+    exact = "+".join(filter(None, [stem, *(f"{key}-{value}" for key, value in sorted(settings.items()))]))
+    plain = re.sub(r"[^\w.+-]+", "_", exact, flags=re.ASCII)[:MAX_NAME_LENGTH]
+    return plain if plain == exact else f"{plain}-{_digest(exact)[:8]}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogateescape")).hexdigest()[:32]
