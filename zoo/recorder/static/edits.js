@@ -1,0 +1,74 @@
+// The review's changes to a take. Each one returns a new object, so undoing is keeping the old one.
+
+import { clamp } from "./numbers.js";
+
+const SHORTEST_S = 0.05;
+const NEW_LABEL_S = 1;
+
+/** All times are seconds of the recording. `labels` are in order, never overlap, and include `shiftS`. */
+export class Edits {
+  static of({ labels, durationS }) {
+    return new Edits().#with({ labels, durationS, shiftS: 0, fromS: 0, toS: durationS });
+  }
+
+  shifted(shiftS) {
+    const byS = shiftS - this.shiftS;
+    const labels = this.labels.map((label) => ({ ...label, startS: label.startS + byS, endS: label.endS + byS }));
+    return this.#with({ labels, shiftS });
+  }
+
+  /** Move a label's "start", its "end" or, with no `edge`, all of it. Neighbours give way, but never vanish. */
+  moved(index, byS, edge) {
+    const labels = this.labels.map((label) => ({ ...label }));
+    const [before, label, after] = [labels[index - 1], labels[index], labels[index + 1]];
+    const earliestS = Math.min(before ? before.startS + SHORTEST_S : 0, label.startS);
+    const latestS = Math.max(after ? after.endS - SHORTEST_S : this.durationS, label.endS);
+    const slackS = label.endS - label.startS - SHORTEST_S;
+    const stepS = clamp(
+      byS,
+      edge === "end" ? -slackS : earliestS - label.startS,
+      edge === "start" ? slackS : latestS - label.endS,
+    );
+    if (edge !== "end") label.startS += stepS;
+    if (edge !== "start") label.endS += stepS;
+    if (before) before.endS = Math.min(before.endS, label.startS);
+    if (after) after.startS = Math.max(after.startS, label.endS);
+    return this.#with({ labels });
+  }
+
+  renamed(index, phase) {
+    return this.#with({ labels: this.labels.with(index, { ...this.labels[index], phase }) });
+  }
+
+  dropped(index) {
+    return this.#with({ labels: this.labels.toSpliced(index, 1) });
+  }
+
+  /** Where a label from `startS` on would stand among the others, and the label; null if it has no room. */
+  gapAt(startS) {
+    const index = this.labels.findLastIndex((label) => label.endS <= startS) + 1;
+    const endS = Math.min(startS + NEW_LABEL_S, this.labels[index]?.startS ?? Infinity, this.durationS);
+    const phase = this.labels[index - 1]?.phase === "inhale" ? "exhale" : "inhale";
+    return endS - startS >= SHORTEST_S ? { index, label: { phase, startS, endS } } : null;
+  }
+
+  added({ index, label }) {
+    return this.#with({ labels: this.labels.toSpliced(index, 0, label) });
+  }
+
+  trimmed(fromS, toS) {
+    return this.#with({ fromS, toS });
+  }
+
+  /** The labels as they are saved: cut to the stretch that is kept, and counted from its start. */
+  kept() {
+    const within = (timeS) => clamp(timeS, this.fromS, this.toS) - this.fromS;
+    return this.labels
+      .map(({ phase, startS, endS }) => ({ phase, startS: within(startS), endS: within(endS) }))
+      .filter(({ startS, endS }) => endS - startS > SHORTEST_S / 2);
+  }
+
+  #with(changes) {
+    return Object.assign(new Edits(), this, changes);
+  }
+}
