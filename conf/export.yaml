@@ -4,8 +4,16 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-run: ???
+run: ??? # a run folder; or a bundle or a pretrained name, to make its formats again from its weights
 out: null # RUN/bundle
+name: null # the run's
+torchscript: true
+quantize: null # or int8
+max_loss: 0.03 # the share of its validation score that int8 may cost the model
+cross_validation: null # a grid of this recipe's folds, whose pooled test scores go into the model card
+limits: null # a sentence or two for the model card: what this model is known to get wrong
+data:
+  root: null # where the run's data is now, if it has moved; for a bundle, labelled data for int8
 
 hydra:
   help:
@@ -13,3 +21,5 @@ hydra:
       Write a run's bundle, and check that its graphs match the trained model.
 
         zoo export run=runs/first
+        zoo export run=runs/first quantize=int8 out=small
+        zoo export run=breath-tcn out=with-torchscript

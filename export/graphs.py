@@ -1,49 +1,90 @@
-"""Writing a model's graph in the formats that devices run."""
+"""Writing a network in the formats that devices run."""
 
+import io
+import json
 import warnings
-from functools import singledispatch
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import onnx
 import torch
 
-from zoo.models.base import Model
 from zoo.models.network import Network
-from zoo.runtime.bundle import ONNX_FILE, TORCHSCRIPT_FILE, OnnxGraph
-from zoo.runtime.spec import Graph
+from zoo.runtime.spec import Graph, Spec
 
 OPSET = 18
+SETTINGS_FILE = "settings.txt"  # inside the TorchScript file
 
 
-@singledispatch
-def write_graphs(model: Model, example: np.ndarray, folder: Path) -> dict[str, Graph]:
-    """Write each format that suits the model, and return the files loaded again, by name."""
-    raise TypeError(f"{type(model).__name__} has a graph, but no exporter is registered for it.")
-
-
-@write_graphs.register
-def _(model: Network, example: np.ndarray, folder: Path) -> dict[str, Graph]:
-    free_axes = {0: "batch"} | ({example.ndim - 1: "length"} if model.free_length else {})
-    inputs = (torch.tensor(example),)
-    with warnings.catch_warnings(action="ignore"), torch.no_grad():  # the parity check is the judge
-        model.eval()(*inputs)  # so that what a network caches on its first call is a constant in the trace
-        model.to_torchscript(folder / TORCHSCRIPT_FILE, "trace", inputs, check_trace=False)
-        # The tracing exporter: the dynamo one takes a minute to unroll an LSTM.
+def write_onnx(network: Network, example: np.ndarray, path: Path) -> None:
+    free = network.free_length
+    # The tracer warns of all that might not generalise; the parity check finds what does not.
+    with warnings.catch_warnings(action="ignore"), torch.no_grad():
         torch.onnx.export(
-            model,
-            inputs,
-            folder / ONNX_FILE,
+            network,
+            _warmed_up(network, example),
+            path,
             input_names=["input"],
             output_names=["output"],
             dynamic_axes={
-                "input": free_axes,
-                "output": {0: "batch"} | ({1: "steps"} if model.free_length else {}),
+                "input": {0: "batch"} | ({example.ndim - 1: "length"} if free else {}),
+                "output": {0: "batch"} | ({1: "steps"} if free else {}),
             },
             opset_version=OPSET,
-            dynamo=False,
+            dynamo=False,  # the dynamo exporter takes a minute to unroll an LSTM
         )
-        script = torch.jit.load(folder / TORCHSCRIPT_FILE)
-    return {
-        ONNX_FILE: OnnxGraph(folder / ONNX_FILE),
-        TORCHSCRIPT_FILE: lambda batch: script(torch.tensor(batch)).detach().numpy(),
-    }
+
+
+def add_metadata(path: Path, spec: Spec, **more: str) -> None:
+    """So that the ONNX file can be used alone. Text is stored as it is, all else as JSON."""
+    model, entries = onnx.load(path), asdict(spec) | more
+    onnx.helper.set_model_props(model, {key: _text(value) for key, value in entries.items()})
+    onnx.save(model, path)
+
+
+def write_torchscript(network: Network, example: np.ndarray, spec: Spec, path: Path) -> None:
+    settings = "".join(f"{key}\t{value}\n" for key, value in _flat(asdict(spec)))
+    with warnings.catch_warnings(action="ignore"), torch.no_grad():
+        script = network.to_torchscript(None, "trace", _warmed_up(network, example), check_trace=False)
+        torch.jit.save(script, saved := io.BytesIO(), {SETTINGS_FILE: settings})
+    # Without the debugging records, which hold the paths and source code of this machine.
+    with zipfile.ZipFile(saved) as whole, zipfile.ZipFile(path, "w") as kept:
+        for name in whole.namelist():
+            if not name.endswith(".debug_pkl"):
+                kept.writestr(zipfile.ZipInfo(name), whole.read(name))
+
+
+def torchscript_graph(path: Path) -> Graph:
+    with warnings.catch_warnings(action="ignore"):  # of its deprecation
+        script = torch.jit.load(path)
+
+    def run(batch: np.ndarray) -> np.ndarray:
+        # Its optimiser would spend seconds on each new shape.
+        with torch.no_grad(), torch.jit.optimized_execution(False):
+            return script(torch.tensor(batch)).numpy()
+
+    return run
+
+
+def _warmed_up(network: Network, example: np.ndarray) -> tuple[torch.Tensor]:
+    """The inputs, after one call: what a network caches on its first becomes a constant in the trace."""
+    inputs = (torch.tensor(example),)
+    network.eval()(*inputs)
+    return inputs
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _flat(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Dotted keys and plain values, for languages that have no JSON parser at hand."""
+    for key, value in values.items():
+        if isinstance(value, dict | list):
+            yield from _flat(value if isinstance(value, dict) else dict(enumerate(value)), f"{prefix}{key}.")
+        elif value is not None:
+            yield f"{prefix}{key}", _text(value)

@@ -1,52 +1,98 @@
 """Checking that an exported graph computes what the trained model does."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from zoo.errors import UserError
+from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph
 
 TOLERANCE = 1e-4
+DECODED_TOLERANCE = 2e-3  # of times in seconds, confidences and values, which magnify the graph's error
+NO_BUNDLE = "so no bundle was written"
+
+Decode = Callable[[Graph], Prediction]
 
 
-class InputSpy:
-    """A graph that keeps what it is given: the way to get real inputs for a model of any task."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.inputs: list[np.ndarray] = []
-
-    def __call__(self, batch: np.ndarray) -> np.ndarray:
-        self.inputs.extend(batch)
-        return self.graph(batch)
-
-
-def probes(real: np.ndarray, free_length: bool) -> dict[str, np.ndarray]:
-    """Batches of real input, silence and noise, at sizes that the export did not see."""
-    noise = np.random.default_rng(0).normal(0, 0.1, (2, *real.shape[1:])).astype(real.dtype)
-    batches = {"real input": real[np.arange(3) % len(real)], "silence": np.zeros_like(noise), "noise": noise}
+def probes(real: Sequence[np.ndarray], input_shape: Sequence[int], free_length: bool) -> dict[str, np.ndarray]:
+    """Batches of silence, noise and any real input, at sizes that the export (of a batch of 1) did not see."""
+    noise = np.random.default_rng(0).normal(0, 0.1, (3, *input_shape)).astype(np.float32)
+    batches = {"silence": np.zeros_like(noise[:2]), "noise": noise}
+    if alike := [row for row in real if row.shape == tuple(input_shape)]:
+        batches["real input"] = np.stack([alike[index * len(alike) // 4] for index in range(4)])
     if free_length:
-        batches["shorter input"] = batches["real input"][..., : real.shape[-1] * 2 // 3]
-    return batches
+        rows = batches.get("real input", noise)
+        batches["shorter input"] = rows[:2, ..., : rows.shape[-1] * 2 // 3]
+        batches["longer input"] = np.concatenate([rows[:1], rows[-1:]], axis=-1)
+    return {name: np.ascontiguousarray(batch) for name, batch in batches.items()}
 
 
-def check_parity(
-    reference: Graph, graphs: Mapping[str, Graph], batches: Mapping[str, np.ndarray]
-) -> dict[str, float]:
-    """Each graph's largest error relative to the scale of the outputs. Raises beyond the tolerance."""
-    worst = dict.fromkeys(graphs, 0.0)
-    for probe, batch in batches.items():
-        expected = reference(batch)
-        for name, graph in graphs.items():
-            actual = graph(batch)
-            scale = max(1.0, float(np.abs(expected).max()))
-            error = (
-                float(np.abs(actual - expected).max()) / scale if actual.shape == expected.shape else np.inf
+@dataclass
+class Comparison:
+    """A graph that checks each of its outputs against the reference's, and remembers the worst."""
+
+    name: str
+    graph: Graph
+    reference: Graph
+    worst: float = 0.0
+    ties: int = 0
+
+    def check_outputs(self, batches: Mapping[str, np.ndarray]) -> None:
+        for probe, batch in batches.items():
+            self._checked(batch, probe)
+
+    def check_decoded(self, recording: str, decode: Decode) -> None:
+        """The same rows, unless the model is so undecided that rounding changes its own."""
+        expected = decode(self.reference)
+        if same_rows(decode(lambda batch: self._checked(batch, recording)), expected):
+            return
+        if all(same_rows(decode(rounded), expected) for rounded in _nudged(self.reference, 4 * self.worst)):
+            raise UserError(f"{self.name} decodes {recording} differently from the model, {NO_BUNDLE}.")
+        self.ties += 1
+
+    def _checked(self, batch: np.ndarray, probe: str) -> np.ndarray:
+        expected = self.reference(batch)
+        try:
+            actual = self.graph(batch)
+        except Exception as error:  # such as a size that the trace froze; each runtime has its own kinds
+            reason = str(error).strip().splitlines()[-1:]
+            raise UserError(f"{self.name} fails on {probe} ({''.join(reason)}), {NO_BUNDLE}.") from error
+        if actual.shape != expected.shape:
+            raise UserError(f"{self.name} gives {actual.shape} for {expected.shape} on {probe}, {NO_BUNDLE}.")
+        difference = float(np.abs(actual - expected).max(initial=0)) / _scale(expected)
+        if not difference <= TOLERANCE:  # written so, a NaN fails too
+            raise UserError(
+                f"{self.name} differs from the model by {difference:.2g} on {probe} "
+                f"(the limit is {TOLERANCE:g}), {NO_BUNDLE}."
             )
-            if not error <= TOLERANCE:
-                raise UserError(
-                    f"{name} differs from the model by {error:.2g} on {probe}, so no bundle was written."
-                )
-            worst[name] = max(worst[name], error)
-    return worst
+        self.worst = max(self.worst, difference)
+        return actual
+
+
+def same_rows(first: Prediction, second: Prediction) -> bool:
+    try:
+        for name, table in first.tables.items():
+            pd.testing.assert_frame_equal(table, second.tables[name], rtol=0, atol=DECODED_TOLERANCE)
+    except AssertionError:
+        return False
+    return True
+
+
+def _scale(outputs: np.ndarray) -> float:
+    """Never below that of a probability, or outputs near 0 would have to match to their last bit."""
+    return max(1.0, float(np.abs(outputs).max(initial=0)))
+
+
+def _nudged(graph: Graph, size: float) -> Iterator[Graph]:
+    """The graph with rounding errors: all up and all down to cross thresholds, then mixed to reorder ties."""
+    rng = np.random.default_rng(0)
+    for low, high in [(1, 1), (-1, -1), *[(-1, 1)] * 8]:
+
+        def run(batch: np.ndarray, low: int = low, high: int = high) -> np.ndarray:
+            output = graph(batch)
+            return output + (size * _scale(output) * rng.uniform(low, high, output.shape)).astype(output.dtype)
+
+        yield run

@@ -1,12 +1,17 @@
 """zoo export"""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
+import pandas as pd
 from omegaconf import DictConfig
 
-from zoo.cli.console import short
+from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import quieten_lightning, run_with_hydra
+from zoo.io.files import read_json
+from zoo.runtime.bundle import MANIFEST
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -17,6 +22,33 @@ def job(options: DictConfig) -> None:
     from zoo.export.bundle import export
 
     quieten_lightning()
-    bundle = short(export(options))
-    print(f"Bundle: {bundle}")
-    print(f"Next:   zoo predict {shlex.quote(str(bundle))} INPUT --out predictions")
+    folder = export(options)
+    manifest = read_json(folder / MANIFEST)
+    print_table(f"{manifest['name']} ({manifest['licence']})", _files(folder, manifest))
+    if quantization := manifest.get("quantization"):
+        print_table("model.onnx on one thread", _before_and_after(quantization, manifest["objective"]))
+    print(f"Bundle: {short(folder)}")
+    print(f"Next:   zoo predict {shlex.quote(str(short(folder)))} INPUT --out predictions")
+
+
+def _files(folder: Path, manifest: Mapping[str, Any]) -> pd.DataFrame:
+    rows = []
+    for path in sorted(folder.iterdir()):
+        check = ""
+        if parity := manifest["parity"].get(path.name):
+            check = f"outputs within {parity['difference']:.1e}"
+            if count := parity["recordings"]:
+                check += f", same results on {count - parity['ties']} of {count} recordings"
+            check += ", ties on the rest" if parity["ties"] else ""
+        rows.append((path.name, path.stat().st_size / 1000, check))
+    checked = "parity, before int8" if "quantization" in manifest else "parity"
+    return pd.DataFrame(rows, columns=["file", "kB", checked])
+
+
+def _before_and_after(quantization: Mapping[str, Any], objective: str) -> pd.DataFrame:
+    rows = [
+        (kind, each["size_bytes"] / 1000, each["latency_s"] * 1000, each["score"])
+        for kind in ("float", "int8")
+        for each in [quantization[kind]]
+    ]
+    return pd.DataFrame(rows, columns=["graph", "size kB", "latency ms", f"validation {objective}"])

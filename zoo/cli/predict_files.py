@@ -46,7 +46,7 @@ def predict_files(scan: Scan, inputs: Sequence[Path], shard: slice, processes: i
         raise UserError(errors[0])
     if errors:
         lines = "".join(f"\n  {error}" for error in sorted(errors))
-        raise UserError(f"{len(errors)} of {len(jobs)} inputs could not be read, and have no prediction:{lines}")
+        raise UserError(f"{len(errors)} of {len(jobs)} inputs could not be read:{lines}")
 
 
 def _amounts(result: Result) -> dict[str, int]:

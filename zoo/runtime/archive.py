@@ -67,13 +67,13 @@ class Scan:
     def predict(self, model: Predictor, path: Path, name: str) -> Result:
         """The summary file goes first and comes back last, so it vouches for the tables beside it."""
         recipe, summary_file = self._recipe(model, path), self.out / f"{name}{SUMMARY_SUFFIX}"
-        summary_file.unlink(missing_ok=True)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)
             try:
                 prediction = model.predict(path, **self.options)
             except Exception as error:  # whatever one file does to a decoder, the others go on
                 return Result(path, name, error=_describe(error, path))
+        summary_file.unlink(missing_ok=True)
         files = [file.name for file in prediction.save(self.out, name)]
         summary = {
             key: float(value) if value is not None and math.isfinite(value) else None

@@ -54,7 +54,7 @@ class EventPredictor(Predictor):
         candidates = self.candidates(map(meter.feed, blocks), sample_rate)
         prediction, heard = self.prediction_of(confident(candidates, self.spec.thresholds)), meter.flush()
         if not heard["duration_s"]:
-            raise UserError(f"{name} holds no audio.")
+            raise UserError(f"{name} holds no audio. Leave it out.")
         if not math.isfinite(heard["level_db"] or 0):
             raise UserError(f"{name} has samples that are not numbers. Repair it, or leave it out.")
         return replace(prediction, summary=heard | prediction.summary)

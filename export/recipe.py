@@ -1,0 +1,68 @@
+"""The settings that rebuild a bundle's network, as JSON that is at home on any machine."""
+
+import inspect
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from pkgutil import resolve_name
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from zoo.errors import UserError
+
+GROUPS = ("model", "frontend", "data", "task", "split", "trainer", "seed", "fold")
+BUILT_GROUPS = ("model", "data", "task")
+OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
+
+
+def recipe_of(config: DictConfig) -> dict[str, Any]:
+    settings: Any = OmegaConf.to_container(config, resolve=True)
+    return {"experiment": config.name} | {g: _without_paths(settings[g]) for g in GROUPS if g in settings}
+
+
+def config_of(recipe: Any, manifest: Path) -> DictConfig:
+    """A bundle may come from anyone, so its recipe can name the zoo's own classes and nothing else."""
+    if not isinstance(recipe, dict) or not all(isinstance(recipe.get(g), dict) for g in BUILT_GROUPS):
+        raise UserError(f"{manifest} has no recipe to rebuild its network from. Export its run instead.")
+    groups = {group: recipe[group] for group in BUILT_GROUPS}
+    foreign = [target for target in _targets(groups) if not _is_our_class(target)]
+    if foreign or "${" in json.dumps(groups):
+        raise UserError(
+            f"{manifest} asks for {foreign[0] if foreign else 'an interpolation'}, which is not a class "
+            "of the zoo and will not be run. If the model is yours, export its run instead."
+        )
+    return OmegaConf.create(groups)
+
+
+def _without_paths(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_paths(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_paths(item) for item in value if not _is_path(item)]
+    return None if _is_path(value) else value
+
+
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str) and (PurePosixPath(value).is_absolute() or PureWindowsPath(value).is_absolute())
+
+
+def _targets(value: Any) -> Iterator[Any]:
+    if isinstance(value, dict):
+        yield from [value["_target_"]] if "_target_" in value else []
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _targets(item)
+
+
+def _is_our_class(target: Any) -> bool:
+    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
+        return False
+    try:
+        found = resolve_name(target)
+    except (ImportError, AttributeError):
+        return False
+    # By where it was defined: a dotted name can lead through our modules to whatever they import.
+    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target
