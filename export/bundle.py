@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 from omegaconf import DictConfig
-
-from zoo import __version__
-from zoo.errors import UserError
 from zoo.export.card import CARD_FILE, model_card
 from zoo.export.graphs import add_metadata, torchscript_graph, write_onnx, write_torchscript
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.parity import Comparison, probes
 from zoo.export.requirements import requirements_of
 from zoo.export.source import Source, open_source
+
+from zoo import __version__
+from zoo.errors import UserError
 from zoo.io.files import file_digest, replacing, write_json, write_text
 from zoo.models.weights import save_weights
 from zoo.runs.folder import RunFolder
@@ -49,7 +49,9 @@ def export(options: DictConfig) -> Path:
     if options.quantize and not source.network:
         raise UserError(f"{about['name']} is no network, so it has nothing to quantize. Leave out quantize.")
     if options.quantize and not source.data:
-        raise UserError("int8 is calibrated and scored on labelled data, which no bundle holds. Add data.root=.")
+        raise UserError(
+            "int8 is calibrated and scored on labelled data, which no bundle holds. Add data.root=."
+        )
 
     with replacing(out) as draft:
         draft.mkdir()
@@ -60,7 +62,9 @@ def export(options: DictConfig) -> Path:
             about |= quantize(source, draft / ONNX_FILE, options.max_loss)
         if source.graph:
             add_metadata(draft / ONNX_FILE, source.spec, name=about["name"], licence=about["licence"])
-        _write_papers(draft, {"format_version": FORMAT_VERSION, "vitalzoo": __version__} | asdict(source.spec) | about)
+        _write_papers(
+            draft, {"format_version": FORMAT_VERSION, "vitalzoo": __version__} | asdict(source.spec) | about
+        )
     return out
 
 
@@ -80,7 +84,11 @@ def _destination(options: DictConfig) -> Path:
     out = (Path(str(options.out)).expanduser() if options.out else run.path / "bundle").resolve()
     if out.is_file():
         raise UserError(f"out={out} is a file. Choose a new folder.")
-    ours = (MANIFEST, CARD_FILE, REQUIREMENTS_FILE, ".DS_Store", *MODEL_FILES) if (out / MANIFEST).exists() else ()
+    ours = (
+        (MANIFEST, CARD_FILE, REQUIREMENTS_FILE, ".DS_Store", *MODEL_FILES)
+        if (out / MANIFEST).exists()
+        else ()
+    )
     if out.exists() and (others := sorted(path.name for path in out.iterdir() if path.name not in ours)):
         raise UserError(f"out={out} holds {others[0]}, which is no part of a bundle. Choose a new folder.")
     return out
@@ -116,12 +124,18 @@ def _write_graphs(source: Source, folder: Path, torchscript: bool) -> dict[str, 
             assert source.task
             decode = partial(source.task.predict, source.spec, data=source.data, recording=recording)
             comparison.check_decoded(recording.name, decode)
-        parity[name] = {"difference": comparison.worst, "recordings": len(recordings), "ties": comparison.ties}
+        parity[name] = {
+            "difference": comparison.worst,
+            "recordings": len(recordings),
+            "ties": comparison.ties,
+        }
     return {"input_shape": shape, "parity": parity}
 
 
 def _write_papers(folder: Path, manifest: dict[str, Any]) -> None:
-    manifest["checksums"] = {name: file_digest(folder / name) for name in MODEL_FILES if (folder / name).exists()}
+    manifest["checksums"] = {
+        name: file_digest(folder / name) for name in MODEL_FILES if (folder / name).exists()
+    }
     manifest["checksums"][MANIFEST] = digest_of(manifest)
     write_json(folder / MANIFEST, manifest)
     write_text(folder / CARD_FILE, model_card(manifest))

@@ -16,7 +16,9 @@ def model_card(manifest: Mapping[str, Any]) -> str:
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
     template = environment.from_string((files("zoo.export") / "card.md.jinja").read_text("utf-8"))
-    return template.render({"limits": None, "cross_validation": None, "quantization": None, **manifest}, rows=_rows)
+    return template.render(
+        {"limits": None, "cross_validation": None, "quantization": None, **manifest}, rows=_rows
+    )
 
 
 def _rows(metrics: Mapping[str, Any], objective: str) -> list[tuple[str, str, str]]:

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from zoo.errors import DataWarning, UserError
 from zoo.export.recipe import recipe_of
 from zoo.export.source import published
+
+from zoo.errors import DataWarning, UserError
 from zoo.runs.folder import RunFolder
 from zoo.runs.leaderboard import pooled
 from zoo.runs.settings import HARDWARE, flatten

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from zoo.export.source import Source
 
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
-from zoo.export.source import Source
 from zoo.progress import track
 from zoo.runtime.spec import Graph
 

@@ -17,8 +17,10 @@ NO_BUNDLE = "so no bundle was written"
 Decode = Callable[[Graph], Prediction]
 
 
-def probes(real: Sequence[np.ndarray], input_shape: Sequence[int], free_length: bool) -> dict[str, np.ndarray]:
-    """Batches of silence, noise and any real input, at sizes that the export (of a batch of 1) did not see."""
+def probes(
+    real: Sequence[np.ndarray], input_shape: Sequence[int], free_length: bool
+) -> dict[str, np.ndarray]:
+    """Batches of silence, noise and any real input, at sizes that the export did not see."""
     noise = np.random.default_rng(0).normal(0, 0.1, (3, *input_shape)).astype(np.float32)
     batches = {"silence": np.zeros_like(noise[:2]), "noise": noise}
     if alike := [row for row in real if row.shape == tuple(input_shape)]:
@@ -93,6 +95,8 @@ def _nudged(graph: Graph, size: float) -> Iterator[Graph]:
 
         def run(batch: np.ndarray, low: int = low, high: int = high) -> np.ndarray:
             output = graph(batch)
-            return output + (size * _scale(output) * rng.uniform(low, high, output.shape)).astype(output.dtype)
+            return output + (size * _scale(output) * rng.uniform(low, high, output.shape)).astype(
+                output.dtype
+            )
 
         yield run

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import onnx
 from onnxruntime.quantization import CalibrationDataReader, QuantType, quantize_dynamic, quantize_static
-
-from zoo.errors import UserError
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.source import Source, published
+
+from zoo.errors import UserError
 from zoo.runtime.bundle import OnnxGraph
 from zoo.scoring.direction import higher_is_better
 from zoo.tasks.base import prefixed
@@ -29,7 +29,8 @@ WEIGHTS: dict[str, Any] = {"per_channel": True, "reduce_range": True, "weight_ty
 def quantize(source: Source, path: Path, max_loss: float) -> dict[str, Any]:
     """Replace the graph at `path`, and return the manifest's entries. The test set has no say in it."""
     task, data = source.task, source.data
-    assert task and data
+    assert task
+    assert data
 
     def measured(graph: OnnxGraph) -> dict[str, float]:
         score = task.assess(source.spec, graph, data, data.split.val).metrics[task.objective]

@@ -14,6 +14,8 @@ HEADER = """\
 
 def requirements_of(model: Predictor) -> str:
     """With the lowest versions that the zoo itself states."""
-    stated = {re.split(r"[^\w.-]", line)[0].lower(): line for line in requires("vitalzoo") or () if ";" not in line}
+    stated = {
+        re.split(r"[^\w.-]", line)[0].lower(): line for line in requires("vitalzoo") or () if ";" not in line
+    }
     names = {*BASE, *model.requirements, *(["onnxruntime"] if model.graph else [])}
     return HEADER + "".join(f"{stated.get(name.lower(), name)}\n" for name in sorted(names, key=str.lower))

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
+from zoo.export.recipe import config_of, recipe_of
 
 from zoo.data.module import ZooData
 from zoo.data.splits import PARTS, NoTest
 from zoo.errors import UserError
-from zoo.export.recipe import config_of, recipe_of
 from zoo.models.network import Network
 from zoo.models.weights import load_weights
 from zoo.runs.build import build, build_model
@@ -98,4 +98,9 @@ def _describe(data: ZooData) -> dict[str, Any]:
             "recordings": len(recordings),
             "extra_recordings": len(data.split[part]) - len(recordings),
         }
-    return {"simulated": data.simulated, "credit": data.credit, "by_subject": data.split.by_subject, "split": parts}
+    return {
+        "simulated": data.simulated,
+        "credit": data.credit,
+        "by_subject": data.split.by_subject,
+        "split": parts,
+    }

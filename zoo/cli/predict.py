@@ -38,7 +38,9 @@ def main(arguments: Sequence[str]) -> None:
         given["reading"] = reading
     if options.out.exists() and not options.out.is_dir():
         raise UserError(f"--out {options.out} is a file. Give a folder.")
-    predict_files(Scan(bundle, options.out, given, options.force), options.inputs, options.shard, options.jobs)
+    predict_files(
+        Scan(bundle, options.out, given, options.force), options.inputs, options.shard, options.jobs
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -53,11 +55,23 @@ def _parser() -> argparse.ArgumentParser:
     add("inputs", nargs="+", type=Path, metavar="input", help="a file, a folder, or - for PCM from a pipe")
     add("--out", type=Path, default=Path("predictions"), metavar="DIR", help="default: %(default)s")
     add("--channel", type=_channel, help="counted from 0, or a sensor's name; by default audio is averaged")
-    add("--set", type=_setting, action="append", metavar="KEY=VALUE", help="an option of the model; repeatable")
+    add(
+        "--set",
+        type=_setting,
+        action="append",
+        metavar="KEY=VALUE",
+        help="an option of the model; repeatable",
+    )
 
     add = parser.add_argument_group("archives").add_argument
     add("--jobs", type=_count, metavar="N", help="processes; default: one per core")
-    add("--shard", type=_shard, default=slice(None), metavar="I/N", help="part I of N, counted from 0 or from 1")
+    add(
+        "--shard",
+        type=_shard,
+        default=slice(None),
+        metavar="I/N",
+        help="part I of N, counted from 0 or from 1",
+    )
     add("--force", action="store_true", help="predict again what is already done")
 
     add = parser.add_argument_group("a pipe, whose rate is --sample-rate").add_argument

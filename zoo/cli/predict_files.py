@@ -69,11 +69,17 @@ def _row(result: Result) -> dict[str, object]:
 
 def _notes(totals: Counter[str], shown: int) -> list[str]:
     inputs = totals["now"] + totals["before"]
-    skipped = f", {totals['before']} already done and skipped (--force repeats them)" if totals["before"] else ""
+    skipped = (
+        f", {totals['before']} already done and skipped (--force repeats them)" if totals["before"] else ""
+    )
     notes = [f"{totals['now']} predicted{skipped}."] if inputs != 1 or skipped else []
     if inputs > shown:
         counts = [f"{total} {key.removesuffix('/count')}" for key, total in totals.items() if "/" in key]
-        notes.append(f"The first {shown} are shown." + (f" Events in all: {', '.join(counts)}." if counts else ""))
+        notes.append(
+            f"The first {shown} are shown." + (f" Events in all: {', '.join(counts)}." if counts else "")
+        )
     if totals["silent"]:
-        notes.append(f"Silent throughout: {totals['silent']} of {inputs}. Check the microphone and --channel.")
+        notes.append(
+            f"Silent throughout: {totals['silent']} of {inputs}. Check the microphone and --channel."
+        )
     return notes

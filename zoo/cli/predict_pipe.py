@@ -36,7 +36,9 @@ def predict_pipe(
             for chunk in pcm.chunks(pipe):
                 _print_rows(stream.feed(chunk))
         _print_rows(stream.flush())
-    except BrokenPipeError:  # the reader has had enough, as `head` does; Python's last flush must not fail too
+    except (
+        BrokenPipeError
+    ):  # the reader has had enough, as `head` does; Python's last flush must not fail too
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -19,7 +19,9 @@ def load_weights(network: nn.Module, path: Path) -> None:
     weights, shapes = load_file(path), {name: value.shape for name, value in network.state_dict().items()}
     misfits = [name for name, value in weights.items() if shapes.get(name) != value.shape]
     if misfits := misfits + [name for name in _learned(network) if name not in weights]:
-        raise UserError(f"{path} does not fit this network at {misfits[0]}. Use the settings in its bundle.json.")
+        raise UserError(
+            f"{path} does not fit this network at {misfits[0]}. Use the settings in its bundle.json."
+        )
     network.load_state_dict(weights, strict=False)
 
 

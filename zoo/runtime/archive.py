@@ -48,7 +48,7 @@ class Scan:
     force: bool = False
 
     def run(self, model: Predictor, jobs: Sequence[Job], processes: int | None = None) -> Iterator[Result]:
-        """A result for each job as it ends. By default there is a process per core, if the work is worth it."""
+        """A result for each job as it ends. The default is a process per core, if there is work for it."""
         pending, size_bytes = [], 0
         for job in jobs:
             name, earlier = claim(job, self.out)
@@ -114,7 +114,9 @@ class Scan:
         ):
             try:
                 while True:  # a few at a time, so that memory stays flat and an interruption is quick
-                    running |= {pool.submit(_work, *job) for job in islice(pending, 2 * processes - len(running))}
+                    running |= {
+                        pool.submit(_work, *job) for job in islice(pending, 2 * processes - len(running))
+                    }
                     if not running:
                         return
                     ended, running = wait(running, return_when=FIRST_COMPLETED)

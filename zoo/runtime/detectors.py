@@ -119,7 +119,9 @@ def frame_detector(spec: Spec, graph: Graph) -> Detector:
     layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
     core = slice(layout.before // hop, (layout.before + layout.core) // hop)
     stitcher = FrameStitcher(spec.classes, hop / spec.sample_rate, FrameRules(**spec.parameters["rules"]))
-    return ClipDetector(layout, spec.sample_rate, lambda clips: graph(clips)[:, core], stitcher, stitcher.held_s)
+    return ClipDetector(
+        layout, spec.sample_rate, lambda clips: graph(clips)[:, core], stitcher, stitcher.held_s
+    )
 
 
 def envelope_detector(spec: Spec, graph: None) -> Detector:

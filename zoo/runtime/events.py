@@ -75,7 +75,9 @@ class EventPredictor(Predictor):
             own = with_label(events, label)
             summary[f"{label}/count"] = len(own)
             if periodic:
-                summary[f"{label}/rate_per_min"] = _median([r.rate_per_min for r in rates if r.label == label])
+                summary[f"{label}/rate_per_min"] = _median(
+                    [r.rate_per_min for r in rates if r.label == label]
+                )
                 summary[f"{label}/duration_s"] = _median([event.duration_s for event in own])
         return Prediction(_tables(self.spec, events, rates), summary)
 

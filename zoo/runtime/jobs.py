@@ -30,7 +30,9 @@ def find_jobs(model: Predictor, inputs: Sequence[Path]) -> list[Job]:
     if folders:
         top = os.path.commonpath(folders)
         found = (path for folder in folders for path in model.inputs_in(folder) if not _is_prediction(path))
-        subfolders |= {path: "".join(f"{part}/" for part in path.relative_to(top).parts[:-1]) for path in found}
+        subfolders |= {
+            path: "".join(f"{part}/" for part in path.relative_to(top).parts[:-1]) for path in found
+        }
     if not subfolders:
         raise UserError(f"{inputs[0]} holds no files of a kind that this model reads.")
 
@@ -63,7 +65,10 @@ def claim(job: Job, out: Path) -> tuple[str, dict[str, Any]]:
 
 def _names_for(path: Path, subfolder: str) -> list[str]:
     stem, unique = stem_of(path), hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
-    return [subfolder + name for name in (stem, path.name, f"{path.parent.name or '_'}/{stem}", f"{stem}-{unique}")]
+    return [
+        subfolder + name
+        for name in (stem, path.name, f"{path.parent.name or '_'}/{stem}", f"{stem}-{unique}")
+    ]
 
 
 def _read_summary(out: Path, name: str) -> dict[str, Any]:
@@ -73,7 +78,9 @@ def _read_summary(out: Path, name: str) -> dict[str, Any]:
     except (OSError, UserError):
         return {}
     kinds = {"input": str, "files": list, "summary": dict}
-    whole = isinstance(content, dict) and all(isinstance(content.get(key), kind) for key, kind in kinds.items())
+    whole = isinstance(content, dict) and all(
+        isinstance(content.get(key), kind) for key, kind in kinds.items()
+    )
     return content if whole else {}
 
 
@@ -83,4 +90,8 @@ def _same_file(recorded: str, path: Path) -> bool:
 
 def _is_prediction(path: Path) -> bool:
     """Tables that an earlier command wrote among the inputs look like sensor files."""
-    return path.suffix == ".csv" and path.with_name(path.name.rsplit(".", 2)[0] + SUMMARY_SUFFIX).exists() and path.name.count(".") > 1
+    return (
+        path.suffix == ".csv"
+        and path.with_name(path.name.rsplit(".", 2)[0] + SUMMARY_SUFFIX).exists()
+        and path.name.count(".") > 1
+    )

@@ -34,7 +34,9 @@ class Pcm:
     def _decode(self, data: bytes) -> np.ndarray:
         if self.encoding == "s24le":  # NumPy has no such type: give each sample a fourth, lowest byte
             return np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), (1, 0))).view("<i4")
-        return np.frombuffer(data, {"u8": "u1", "s16le": "<i2", "s32le": "<i4", "f32le": "<f4"}[self.encoding])
+        return np.frombuffer(
+            data, {"u8": "u1", "s16le": "<i2", "s32le": "<i4", "f32le": "<f4"}[self.encoding]
+        )
 
 
 def open_pcm(pipe: BufferedReader, sample_rate: float | None, encoding: str, channels: int) -> Pcm:
@@ -56,6 +58,8 @@ def open_pcm(pipe: BufferedReader, sample_rate: float | None, encoding: str, cha
             "Send raw samples, with --sample-rate and --pcm."
         ) from error
     if sample_rate not in (None, rate):
-        raise UserError(f"The WAV header in the pipe says {rate} Hz, not {sample_rate:g}. Leave out --sample-rate.")
+        raise UserError(
+            f"The WAV header in the pipe says {rate} Hz, not {sample_rate:g}. Leave out --sample-rate."
+        )
     size_bytes = frames * channels * width
     return Pcm(rate, encoding, channels, size_bytes if 0 < size_bytes < ENDLESS_BYTES else np.inf)

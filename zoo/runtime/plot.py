@@ -38,7 +38,9 @@ def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
 def _draw(axes: Axes, rows: pd.DataFrame, column: str, label: object, colour: str) -> None:
     """Points rather than lines, which would bridge the stretches that have no result."""
     if "start_s" in rows:
-        axes.bar(rows.start_s, rows[column], rows.end_s - rows.start_s, align="edge", color=colour, label=label)
+        axes.bar(
+            rows.start_s, rows[column], rows.end_s - rows.start_s, align="edge", color=colour, label=label
+        )
         return
     accepted = rows["accepted"].astype(bool) if "accepted" in rows else pd.Series(True, rows.index)
     axes.plot(rows.time_s[accepted], rows[column][accepted], ".", color=colour, label=label)

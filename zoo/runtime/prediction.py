@@ -34,7 +34,9 @@ class Prediction:
         try:
             from zoo.runtime.plot import plot_tables
         except ModuleNotFoundError as error:
-            raise UserError("Plots need matplotlib, which devices do without: pip install matplotlib") from error
+            raise UserError(
+                "Plots need matplotlib, which devices do without: pip install matplotlib"
+            ) from error
         return plot_tables(self.tables)
 
     def save(self, folder: str | Path, stem: str) -> list[Path]:

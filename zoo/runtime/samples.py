@@ -17,7 +17,8 @@ def check_sample_rate(sample_rate: float | None, name: str) -> float:
         raise UserError(f"{name} does not say how fast it was sampled. Pass sample_rate=.")
     if not SAMPLE_RATES[0] <= sample_rate <= SAMPLE_RATES[1]:
         raise UserError(
-            f"{name} has a sample rate of {sample_rate:g} Hz; audio has {SAMPLE_RATES[0]} to {SAMPLE_RATES[1]}."
+            f"{name} has a sample rate of {sample_rate:g} Hz. "
+            f"Audio must have {SAMPLE_RATES[0]} to {SAMPLE_RATES[1]} Hz."
         )
     return sample_rate
 
@@ -41,7 +42,9 @@ def mono(chunk: Any, channel: int | None) -> np.ndarray:
 def mono_blocks(audio: Any, channel: int | None) -> Iterator[np.ndarray]:
     """A long array a block at a time, so that it is never copied whole."""
     frames = _frames(audio)
-    return (mono(frames[start : start + BLOCK_FRAMES], channel) for start in range(0, len(frames), BLOCK_FRAMES))
+    return (
+        mono(frames[start : start + BLOCK_FRAMES], channel) for start in range(0, len(frames), BLOCK_FRAMES)
+    )
 
 
 def _frames(audio: Any) -> np.ndarray:
