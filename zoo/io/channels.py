@@ -8,7 +8,7 @@ import numpy as np
 
 from zoo.errors import UserError
 from zoo.io.names import plain_header
-from zoo.io.units import known_unit, quantity_of, split_header, unit_factor
+from zoo.io.units import bare_name, known_unit, quantity_of, split_header, unit_factor
 
 Value = TypeVar("Value")
 
@@ -46,6 +46,7 @@ class Channel:
     # The clock at times_s == 0, where the file has one: seconds since 1970, or since midnight without a date.
     clock_s: float | None = None
     source: str = ""  # the file, for messages
+    invalid: int = 0  # samples that the file holds but marks as invalid, and that are therefore gaps
 
     def in_unit(self, unit: str) -> "Channel":
         """The same channel with its values in `unit`."""
@@ -65,8 +66,10 @@ class Channel:
 
 def pick(channels: Mapping[str, Value], name: str) -> Value | None:
     """The channel, or a table's column, of that name. Case, spaces and a stated unit do not matter."""
-    found = find_name(channels, name)
-    return None if found is None else channels[found]
+    if (found := find_name(channels, name)) is not None:
+        return channels[found]
+    stated = {f"{bare_name(key)} [{c.unit}]": c for key, c in channels.items() if isinstance(c, Channel)}
+    return stated[found] if (found := find_name(stated, name)) else None
 
 
 def find_name(names: Iterable[str], wanted: str) -> str | None:

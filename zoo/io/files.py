@@ -12,19 +12,27 @@ from typing import Any
 
 from zoo.errors import UserError
 
+# What systems, archives, NAS boxes and open spreadsheets leave behind.
+STRAY_BEGINNINGS = (".", "~$", "__MACOSX", "$RECYCLE.BIN", "System Volume Information", "@eaDir")
+
 
 def find_files(folder: Path, suffixes: Collection[str]) -> list[Path]:
     """Files below `folder` whose names end in one of `suffixes`, in any case. Hidden ones are passed over."""
     endings = tuple(suffix.lower() for suffix in suffixes)
-    found = []
+    return [path for path in _walk(folder, frozenset()) if path.name.lower().endswith(endings)]
+
+
+def _walk(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+    if (real := folder.resolve()) in above:  # a link back up
+        return
     for path in sorted(folder.iterdir()):
-        if path.name.startswith(".") or path.name == "__MACOSX":
-            continue
-        if path.is_dir():
-            found += find_files(path, suffixes)
-        elif path.name.lower().endswith(endings):
-            found.append(path)
-    return found
+        if not path.name.startswith(STRAY_BEGINNINGS):
+            yield from _walk(path, above | {real}) if path.is_dir() else [path]
+
+
+def format_of(path: Path) -> str:
+    """The extension in lower case, which is `.csv` for `.CSV.gz` too."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 def stem_of(path: Path) -> str:

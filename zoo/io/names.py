@@ -1,5 +1,6 @@
 """Names as people type them: case and spaces carry no meaning."""
 
+import re
 import unicodedata
 
 
@@ -11,3 +12,9 @@ def plain(name: object) -> str:
 def plain_header(name: object) -> str:
     """Like `plain`, for columns, where `Heart Rate`, `heart-rate` and `heart_rate` are one name."""
     return plain(name).replace("_", "").replace("-", "")
+
+
+def words_of(name: str) -> list[str]:
+    """`SampleTime_ms` as sample, time, ms."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return re.findall(r"[^\W_]+", spaced.casefold())

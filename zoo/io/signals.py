@@ -1,37 +1,76 @@
 """Sensor files as named channels."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
-import numpy as np
-
 from zoo.errors import UserError
-from zoo.io.channels import Channel, Reading, pick
-from zoo.io.tables import TABLE_SUFFIXES, read_table
-from zoo.io.units import split_header
+from zoo.io.activities import read_fit, read_xml_activity
+from zoo.io.channels import Channel, Reading, find_name, pick
+from zoo.io.clinical import read_edf, read_wfdb
+from zoo.io.columns import table_channels
+from zoo.io.delimited import unused
+from zoo.io.exports import export_channels, is_export_header
+from zoo.io.files import format_of
+from zoo.io.names import plain_header
+from zoo.io.tables import TABLE_SUFFIXES, read_document
+from zoo.io.units import bare_name, known_unit
 
 __all__ = ["SIGNAL_SUFFIXES", "Channel", "Reading", "pick", "read_signals"]
 
-SIGNAL_SUFFIXES = TABLE_SUFFIXES
+ACTIVITY_SUFFIXES = (".tcx", ".gpx", ".fit", ".tcx.gz", ".gpx.gz", ".fit.gz")
+SIGNAL_SUFFIXES = (*TABLE_SUFFIXES, ".edf", ".bdf", ".hea", *ACTIVITY_SUFFIXES)
+READERS = {
+    ".edf": read_edf,
+    ".bdf": read_edf,
+    ".hea": read_wfdb,
+    ".dat": read_wfdb,
+    ".tcx": read_xml_activity,
+    ".gpx": read_xml_activity,
+    ".fit": read_fit,
+}
 
 
 def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channel]:
-    table, reading = read_table(path), reading or Reading()
-    table = table.rename(columns={theirs: ours for ours, theirs in reading.columns.items()})
-    time_column = reading.time_column or next((c for c in table if c.lower().startswith("time")), None)
-    if time_column:
-        times_s = table.pop(time_column).to_numpy(float)
-    elif reading.sample_rate:
-        times_s = np.arange(len(table)) / reading.sample_rate
-    else:
-        raise UserError(f"{path} has no time column. Declare its sample rate.")
-    rate = 1 / float(np.median(np.diff(times_s)))
-    return {
-        name: Channel(
-            name,
-            times_s[cells.notna()],
-            cells.dropna().to_numpy(float),
-            rate,
-            split_header(name)[1] or reading.units.get(name, ""),
+    """Every channel that has a sample, in the file's order. One `reading` can serve files of several kinds."""
+    reading = reading or Reading()
+    channels = [c for c in READERS.get(format_of(path), _read_table)(path, reading) if len(c.values)]
+    if not channels:
+        raise UserError(
+            f"{path} has no channel of numbers. Check that it is the sensor's file, or export it again."
         )
-        for name, cells in table.select_dtypes("number").items()
-    }
+    named: dict[str, Channel] = {}
+    for channel, wanted in zip(channels, _names(channels, reading), strict=True):
+        name = unused(wanted, list(named), path)
+        unit = channel.unit or _declared_unit([name, channel.name], reading)
+        named[name] = replace(channel, name=name, unit=unit, source=str(path))
+    return named
+
+
+def _read_table(path: Path, reading: Reading) -> list[Channel]:
+    table, preamble = read_document(
+        path, reading=reading, is_header=is_export_header, known=reading.columns.values()
+    )
+    return export_channels(table, preamble, path, reading) or table_channels(table, path, reading)
+
+
+def _names(channels: Sequence[Channel], reading: Reading) -> list[str]:
+    """Ours where the user maps them, else the file's. Those lose a unit in brackets unless it tells them apart."""
+    headers = [channel.name for channel in channels]
+    ours = {find_name(headers, str(theirs)): name for name, theirs in reading.columns.items()}
+    bare = [bare_name(header) for header in headers]
+    names = [name if bare.count(name) == 1 else header for name, header in zip(bare, headers, strict=True)]
+    claimed = {plain_header(name) for header, name in ours.items() if header is not None}
+    return [
+        ours.get(header) or (f"unmapped {name}" if plain_header(name) in claimed else name)
+        for header, name in zip(headers, names, strict=True)
+    ]
+
+
+def _declared_unit(names: Sequence[str], reading: Reading) -> str:
+    """A full name wins over a pattern such as `gyro_*`."""
+    for pattern, unit in sorted(reading.units.items(), key=lambda item: "*" in item[0]):
+        if any(fnmatchcase(plain_header(name), plain_header(pattern).replace("[", "[[]")) for name in names):
+            return known_unit(unit) or unit
+    return ""

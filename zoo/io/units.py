@@ -39,14 +39,17 @@ _SPELLINGS = {
     for unit, (_, others) in units.items()
     for spelling in [plain(unit), *others.split()]
 }
-_BRACKETED = re.compile(r"(?P<name>.*\S)\s*(?:\((?P<round>[^()]*)\)|\[(?P<square>[^\[\]]*)\])")
+# Recognised in headers and unit rows, and never converted.
+_OTHERS = {"%", "°c", "°f", "degc", "c", "w", "kg", "cm", "mm", "n", "nu", "au", "a.u.", "rpm", "spm", "mmhg"}
+_OTHERS |= {"ut", "μt", "gauss", "pa", "hpa", "kpa", "ohm", "db", "counts", "samples"}
+_BRACKETED = re.compile(r"(?P<name>.*\S)\s*(?P<open>[(\[\uff08])(?P<unit>[^()\[\]]*)[)\]\uff09]")
 # After an underscore these are as likely a lead, an axis or a minimum as a unit.
 _DOUBTFUL_ENDINGS = {"v", "m", "h", "mi", "gs", "min"}
 
 
 def known_unit(text: str) -> str | None:
     """Our spelling of a unit, or None for one that cannot be converted."""
-    return _SPELLINGS.get(plain(text).strip("()[]"))
+    return _SPELLINGS.get(plain(text).strip("()[]").replace("\u2212", "-").replace("\xb7", "."))
 
 
 def quantity_of(unit: str) -> str | None:
@@ -64,11 +67,24 @@ def unit_factor(old: str, new: str) -> float | None:
     return _SIZES[first][1] / _SIZES[second][1]
 
 
+def is_unit(text: str) -> bool:
+    """Whether it is one of ours, another common one, or a notation of times such as `hh:mm:ss`."""
+    notation = re.fullmatch(r"[^\W\d]{1,4}/[^\W\d]{1,4}|[ymd/. -]*[hms]+(?::[hms]+)+[.\w]*", plain(text))
+    return bool(known_unit(text) or plain(text) in _OTHERS or notation) and plain(text) != "n/a"
+
+
+def bare_name(header: str) -> str:
+    """The header without a unit in brackets."""
+    name, unit = split_header(header)
+    return name if unit and _BRACKETED.fullmatch(header) else header
+
+
 def split_header(header: str) -> tuple[str, str]:
-    """The name and the unit in `Acc X (g)`, `Time [s]` or `gyro_x_deg_s`. The unit is '' where none is stated."""
+    """The name and the unit in `Acc X (g)`, `Time [s]` or `gyro_x_deg_s`. The unit is '' if none is stated."""
     if parts := _BRACKETED.fullmatch(header):
-        unit = (parts["round"] or parts["square"] or "").strip()
-        return parts["name"], known_unit(unit) or unit
+        unit = parts["unit"].strip()
+        if is_unit(unit) or (parts["open"] == "[" and not unit.isdigit()):  # not `Gyro (left)` or `dV[1]`
+            return parts["name"], known_unit(unit) or unit
     for gap in re.finditer(r"(?<=\w)(?: in | / |, |[_ /])", header):
         name, ending = header[: gap.start()], header[gap.end() :]
         doubtful = ending.lower() in _DOUBTFUL_ENDINGS and not plain(name).endswith("time")

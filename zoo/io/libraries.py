@@ -1,0 +1,36 @@
+"""The libraries behind single formats, which a device installs only if it meets the format."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from zoo.errors import DataWarning, UserError
+
+
+def library(module: str, path: Path) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.split(".")[0].replace("_", "-")
+        raise UserError(f"Reading {path} needs the package {package}: pip install {package}") from error
+
+
+@contextmanager
+def parsing(path: Path, format_name: str) -> Iterator[None]:
+    """Around a library's parser, which meets a damaged file with whichever exception it runs into."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (UserError, FileNotFoundError, PermissionError, IsADirectoryError):
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
+        raise UserError(f"{path} cannot be read as {format_name} ({reason}). Export it again.") from error
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=3)
