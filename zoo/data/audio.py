@@ -119,7 +119,8 @@ class AudioData(ZooData):
     def dataset(self, part: str, epoch: int) -> Dataset:
         recordings, seed = self.split[part], (self.seed, epoch)
         if part != "train":
-            return TiledClips(recordings, self.take, self.clip_length)
+            # Mixed, as YOLO divides its loss by the number of events: a batch with none would outweigh the rest.
+            return TiledClips(recordings, self.take, self.clip_length, mixed=True)
         sounds = [recording for recording in recordings if recording.condition == BACKGROUND]
         augment = Augmenter(self.augmentations, partial(self._noise, sounds))
         if not self.clips_per_epoch:

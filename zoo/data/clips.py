@@ -38,9 +38,12 @@ class Augmenter:
     steps: Sequence[Augmentation]
     noise: NoiseSource
 
-    def __call__(self, take: Take, rng: Generator) -> Take:
+    def __call__(self, take: Take, rng: Generator, length: int) -> Take:
+        """What a step stretches beyond `length` is cut off, so that later steps do not work on it."""
         for step in self.steps:
             take = step(take, rng, self.noise)
+            if len(take.audio) > length:
+                take = take.cut(0, length)
         return take
 
 
@@ -48,6 +51,7 @@ class TiledClips(Dataset):
     """Each recording cut end to end, the last clip padded.
 
     With `cycle_shift`, each clip comes again moved by 1/4, 2/4 and 3/4 of the recording's breath cycle.
+    `mixed` puts them in a fixed random order.
     """
 
     def __init__(
@@ -58,6 +62,7 @@ class TiledClips(Dataset):
         cycle_shift: bool = False,
         augment: Augmenter | None = None,
         seed: Sequence[int] = (0,),
+        mixed: bool = False,
     ) -> None:
         self.load, self.length, self.augment, self.seed = load, length, augment, seed
         self.starts: list[tuple[Recording, int]] = []
@@ -66,6 +71,8 @@ class TiledClips(Dataset):
             shifts = _quarter_cycles(take) if cycle_shift else [0]
             starts = (start + shift for start in range(0, len(take.audio), length) for shift in shifts)
             self.starts += [(recording, start) for start in starts if start < len(take.audio)]
+        if mixed:
+            self.starts = [self.starts[index] for index in np.random.default_rng(0).permutation(len(self))]
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -74,7 +81,7 @@ class TiledClips(Dataset):
         recording, start = self.starts[index]
         clip = self.load(recording).cut(start, self.length)
         if self.augment:
-            clip = self.augment(clip, np.random.default_rng([*self.seed, index])).cut(0, self.length)
+            clip = self.augment(clip, np.random.default_rng([*self.seed, index]), self.length).cut(0, self.length)
         return clip
 
 
@@ -121,8 +128,8 @@ class RandomClips(Dataset):
 
     def _piece(self, rng: Generator, wanted: int, from_start: bool) -> Take:
         take = self.load(self.recordings[rng.choice(len(self.recordings), p=self.weights)])
-        size = min(len(take.audio), wanted + self.length // 4)  # spare, as augmentation may shorten it
+        size = min(len(take.audio), wanted + self.length // 10)  # spare, as augmentation may shorten it
         start = int(rng.integers(max(1, len(take.audio) - size * 2 // 3)))
         if from_start and len(take.audio) < 3 * self.length:
             start = 0
-        return self.augment(take.cut(start, min(size, len(take.audio) - start)), rng)
+        return self.augment(take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10)
