@@ -8,7 +8,7 @@ periodic: ??? # whether the events have a rate
 label_map: {} # renames labels, as in +data.label_map.in=inhale; null drops one
 channel: null # counted from 0; null averages them
 sample_rate: 16000
-clip_s: 10.24
+clip_s: 7.68
 clips_per_epoch: 400 # random scenes; null cuts each recording end to end instead
 cycle_shift: false # with end-to-end clips: add copies moved by 1/4, 2/4 and 3/4 of a cycle
 background: null # a folder of sounds without events: mixed in as noise, and scored for false events

@@ -5,6 +5,11 @@ defaults:
   - override /frontend: static
   - override /model: frame_bilstm
 
+frontend:
+  bands: 40
+  hop_s: 0.032
+model:
+  width: 48
 trainer:
   max_epochs: 20
   gradient_clip_val: 1.0

@@ -5,5 +5,7 @@ defaults:
   - override /frontend: trainable_mel
   - override /model: yolo
 
+frontend:
+  bands: 32
 trainer:
   max_epochs: 30

@@ -17,7 +17,7 @@ from omegaconf import DictConfig
 from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.job import origin_of_job, run_job
-from zoo.cli.main import _show_warning
+from zoo.cli.main import show_warning
 from zoo.cli.sweeps import swept_keys, sweep_overrides
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.data.disk import DiskError, writing_to
@@ -42,7 +42,7 @@ def run_grid(command: HydraCommand, first: DictConfig, out: Path) -> int:
         """Returns what a search optimises: the objective on validation."""
         keep_library_files_in_cache()  # a launcher's worker has been through none of the command's set-up
         with chdir(start), warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = show_warning
             try:
                 with writing_to(out, OUT_REMEDY):
                     result = _attempt(grid, config)

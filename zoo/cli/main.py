@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command = parser.parse_args(arguments[:1] or ["--help"]).command
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = show_warning
             return import_module(f"zoo.cli.{command}").main(arguments[1:]) or 0
     except UserError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 2
 
 
-def _show_warning(message: Warning | str, category: type[Warning], *details: Any, **more: Any) -> None:
+def show_warning(message: Warning | str, category: type[Warning], *details: Any, **more: Any) -> None:
     """Show ours. Those of libraries are for developers, who can ask for them with PYTHONWARNINGS=default."""
     if issubclass(category, DataWarning) or sys.warnoptions:
         print(f"warning: {message}", file=sys.stderr)

@@ -81,7 +81,9 @@ class TiledClips(Dataset):
         recording, start = self.starts[index]
         clip = self.load(recording).cut(start, self.length)
         if self.augment:
-            clip = self.augment(clip, np.random.default_rng([*self.seed, index]), self.length).cut(0, self.length)
+            clip = self.augment(clip, np.random.default_rng([*self.seed, index]), self.length).cut(
+                0, self.length
+            )
         return clip
 
 
@@ -132,4 +134,6 @@ class RandomClips(Dataset):
         start = int(rng.integers(max(1, len(take.audio) - size * 2 // 3)))
         if from_start and len(take.audio) < 3 * self.length:
             start = 0
-        return self.augment(take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10)
+        return self.augment(
+            take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10
+        )

@@ -1,14 +1,17 @@
 """The look of all figures, and those that every task uses."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zoo.models.base import LearnedSpectrogram
 from zoo.scoring.agreement import agreement
+
+if TYPE_CHECKING:  # pages that need no model should not wait for torch
+    from zoo.models.base import LearnedSpectrogram
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000")
@@ -59,7 +62,7 @@ def bland_altman(pairs: Mapping[str, tuple[np.ndarray, np.ndarray]], unit: str) 
     return figure
 
 
-def learned_spectrogram(spectrogram: LearnedSpectrogram) -> Figure:
+def learned_spectrogram(spectrogram: "LearnedSpectrogram") -> Figure:
     figure, (left, right) = panels(1, 2, sharey=True)
     difference = spectrogram.learned - spectrogram.static
     reach = max(float(np.abs(difference).max()), 1e-6)
