@@ -1,16 +1,21 @@
 """Which recordings a data folder holds, and whose they are."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from zoo.data.pairing import MEDIA_FOLDERS, Pairing
 from zoo.errors import UserError
-from zoo.io.files import find_files, stem_of
-from zoo.io.tables import read_table
+from zoo.io.files import find_files
+from zoo.io.layout import Row
+from zoo.io.libraries import warn
+from zoo.io.names import plain, plain_header
+from zoo.io.tables import read_document
 
 INDEX_FILE = "recordings.csv"
-PART_NAMES = {"train": "train", "val": "val", "valid": "val", "validation": "val", "test": "test"}
+PART_NAMES = {"train": "train", "training": "train", "test": "test", "testing": "test"}
+PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
+COLUMN_NAMES = {"filename": "file", "subjectid": "subject"}
 
 
 @dataclass(frozen=True)
@@ -38,75 +43,95 @@ def find_recordings(
     """
     if not root.is_dir():
         raise UserError(f"data.root: {root} is not a folder.")
-    labels_of = _LabelFinder(endings, label_endings)
-    if (root / INDEX_FILE).is_file():
-        recordings = _from_index(root, labels_of)
-    else:
-        recordings = [_from_path(root, path, labels_of) for path in find_files(root, endings)]
+    recordings, problems = survey_recordings(root, endings, label_endings)
+    if problems:
+        more = f" `zoo inspect` on the folder lists {len(problems) - 1} more." if len(problems) > 1 else ""
+        raise UserError(problems[0] + more)
     if not recordings:
         raise UserError(f"{root} holds no recordings: no file ends in {', '.join(endings)}. Check data.root.")
     return recordings
 
 
-class _LabelFinder:
-    def __init__(self, endings: Collection[str], label_endings: Collection[str]) -> None:
-        self.endings, self.label_endings = endings, label_endings
-        self.listing = cache(lambda folder: {path.name.lower(): path for path in folder.glob("*")})
-
-    def __call__(self, path: Path, folder: Path | None = None) -> Path | None:
-        name = path.name.lower()
-        stems = [
-            name.removesuffix(ending.lower()) for ending in self.endings if name.endswith(ending.lower())
+def survey_recordings(
+    root: Path, endings: Collection[str], label_endings: Collection[str] = ()
+) -> tuple[list[Recording], list[str]]:
+    """The recordings that can be told, and a message for each that cannot."""
+    pairing = Pairing(root, endings, label_endings)
+    if index := pairing.locate(INDEX_FILE):
+        found = list(_from_index(index, pairing))
+    else:
+        found = [
+            _from_path(path, pairing) for path in find_files(root, endings) if not pairing.is_label_file(path)
         ]
-        stem = min(stems, key=len, default=stem_of(path).lower())
-        beside = self.listing(folder or path.parent)
-        return next((beside[n] for end in self.label_endings if (n := stem + end.lower()) in beside), None)
+    recordings = [each for each in found if isinstance(each, Recording)]
+    return _with_one_spelling(recordings, root), [each for each in found if isinstance(each, str)]
 
 
-def _from_path(root: Path, path: Path, labels_of: _LabelFinder) -> Recording:
-    name = path.relative_to(root).as_posix()
-    folders = name.split("/")[:-1]
-    if not folders:
-        raise UserError(
-            f"{path} belongs to no subject. Move it to a subfolder per subject, or add {INDEX_FILE}."
-        )
-    # The YOLO layout: images/train, train/images or plain train, with labels/ in place of images/.
-    first = next((folder for folder in folders if folder.lower() not in ("images", "audio")), "")
-    if first.lower() in PART_NAMES:
-        mirror = root.joinpath(*("labels" if f.lower() in ("images", "audio") else f for f in folders))
-        return Recording(
-            name, path, "", labels_of(path, mirror) or labels_of(path), split=PART_NAMES[first.lower()]
-        )
-    return Recording(name, path, folders[0], labels_of(path))
+def _from_path(path: Path, pairing: Pairing) -> Recording | str:
+    name = path.relative_to(pairing.root).as_posix()
+    # The YOLO layout has images/train, train/images or plain train where a subject's folder would be.
+    folder = next((part for part in name.split("/")[:-1] if part.lower() not in MEDIA_FOLDERS), "")
+    if not folder:
+        return f"{path} belongs to no subject. Move it to a subfolder per subject, or add {INDEX_FILE}."
+    split = PART_NAMES.get(folder.lower(), "")
+    labels, companions = pairing.labels_of(path), pairing.companions_of(path)
+    return Recording(name, path, "" if split else folder, labels, split=split, companions=companions)
 
 
-def _from_index(root: Path, labels_of: _LabelFinder) -> list[Recording]:
-    index = root / INDEX_FILE
-    table = read_table(index, as_text=True).rename(columns=str.lower)
+def _from_index(index: Path, pairing: Pairing) -> Iterator[Recording | str]:
+    def is_header(row: Row) -> bool:
+        return {"file", "subject"} <= set(map(_column_name, row.cells))
+
+    known = [name for path in find_files(pairing.root, pairing.endings) for name in path.parts[-2:]]
+    table = read_document(index, as_text=True, is_header=is_header, known=known)[0].rename(
+        columns=_column_name
+    )
     if missing := {"file", "subject"} - set(table.columns):
-        raise UserError(f"{index} needs a column named {' and '.join(sorted(missing))}.")
-    recordings: dict[str, Recording] = {}
-    for number, cells in enumerate(table.to_dict("records"), start=1):
-        row = {column: cell.strip() for column, cell in cells.items()}
-        place = f"{index}, row {number}"
-        name, labels_name = (row.get(column, "").replace("\\", "/") for column in ("file", "labels"))
-        path, split = root / name, row.get("split", "").lower()
-        labels = root / labels_name if labels_name else labels_of(path)
-        if not name or not row["subject"]:
-            raise UserError(f"{place}: fill in both file and subject.")
-        if absent := [file for file in (path, labels) if file and not file.exists()]:
-            raise UserError(f"{place}: {absent[0]} does not exist. Paths start at {root}.")
-        if split and split not in PART_NAMES:
-            raise UserError(f"{place}: split is {row['split']!r}. Write train, val or test.")
-        if name in recordings:
-            raise UserError(f"{place}: {name} is listed twice. Remove one row.")
-        recordings[name] = Recording(
-            name,
-            path,
-            row["subject"],
-            labels,
-            row.get("condition", ""),
-            PART_NAMES.get(split, ""),
-            columns=row,
-        )
-    return list(recordings.values())
+        yield f"{index} needs a column named {' and '.join(sorted(missing))}. It has {', '.join(table.columns)}."
+        return
+    if table.columns.has_duplicates:
+        yield f"{index} has two columns for {table.columns[table.columns.duplicated()][0]}. Rename one."
+        return
+    lines: dict[Path, int] = {}
+    for line, row in zip(table.index, table.to_dict("records"), strict=True):
+        found = _from_row(row, pairing)
+        if isinstance(found, Recording) and lines.setdefault(found.path.resolve(), line) != line:
+            found = (
+                f"{found.name} is listed twice, also in line {lines[found.path.resolve()]}. Remove one row."
+            )
+        yield found if isinstance(found, Recording) else f"{index}, line {line}: {found}"
+
+
+def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
+    if not row["file"] or not row["subject"]:
+        return "fill in both file and subject."
+    path, labels = (pairing.locate(row[column]) if row.get(column) else None for column in ("file", "labels"))
+    if path is None or (row.get("labels") and labels is None):
+        return f"{row['labels' if path else 'file']} does not exist. Paths start at {pairing.root}."
+    split = plain(row.get("split", "")).rstrip(".")
+    if split and split not in PART_NAMES:
+        return f"split is {row['split']!r}. Write train, val or test."
+    return Recording(
+        (path.relative_to(pairing.root) if path.is_relative_to(pairing.root) else path).as_posix(),
+        path,
+        row["subject"],
+        labels or pairing.labels_of(path),
+        row.get("condition", ""),
+        PART_NAMES.get(split, ""),
+        pairing.companions_of(path),
+        row,
+    )
+
+
+def _column_name(header: str) -> str:
+    name = "_".join(header.lower().split())
+    return COLUMN_NAMES.get(plain_header(name), name)
+
+
+def _with_one_spelling(recordings: list[Recording], root: Path) -> list[Recording]:
+    """`P01` and `p01` as two subjects would put one of them on both sides of a split."""
+    firsts: dict[str, str] = {}
+    for subject in dict.fromkeys(recording.subject for recording in recordings):
+        if (first := firsts.setdefault(plain(subject), subject)) != subject:
+            warn(f"{root}: {first!r} and {subject!r} are read as one subject. If they are two, rename one.")
+    return [replace(recording, subject=firsts[plain(recording.subject)]) for recording in recordings]

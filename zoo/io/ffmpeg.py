@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +29,11 @@ def decode(path: Path, block_frames: int) -> Iterator[np.ndarray]:
     with _audio_stream(path) as stream:
         # Packed rather than planar samples, with which PyAV fails from eight channels on.
         converter = av.AudioResampler(format="flt", frame_size=block_frames)
-        for frame in _frames(stream, path):
-            yield from map(_as_array, converter.resample(frame))
-        yield from map(_as_array, converter.resample(None))
-
-
-def _as_array(frame: Any) -> np.ndarray:
-    return frame.to_ndarray().reshape(frame.samples, -1)
+        declared = _declared_channels(stream, path)
+        for frame in chain(_frames(stream, path), [None]):
+            for packed in converter.resample(frame):
+                block = packed.to_ndarray().reshape(packed.samples, -1)
+                yield block.repeat(declared, axis=1) if block.shape[1] == 1 else block
 
 
 @lru_cache(maxsize=65_536)
@@ -44,7 +43,23 @@ def _measure(path: Path, *version: int) -> tuple[int, int, int]:
         for frame in _frames(stream, path):
             rate, channels, frames = frame.sample_rate, frame.layout.nb_channels, frames + frame.samples
             check_limit(path, frames / rate / 3600, MAX_AUDIO_HOURS, "hours of audio")
-    return rate, channels, frames
+        return rate, channels if channels > 1 else _declared_channels(stream, path), frames
+
+
+def _declared_channels(stream: Any, path: Path) -> int:
+    """An M4A may declare stereo around a mono stream. As in a player, both channels then carry that."""
+    if "m4a" not in stream.container.format.name:
+        return 1
+    with path.open("rb") as file:
+        while len(head := file.read(16)) == 16:
+            size = int.from_bytes(head[8:] if head[:4] == b"\0\0\0\1" else head[:4])
+            if head[4:8] == b"moov":
+                entry = file.read(1 << 16).partition(b"mp4a")[2]
+                return 2 if entry[16:18] == b"\0\2" else 1
+            if not 8 <= size <= path.stat().st_size:
+                break
+            file.seek(size - 16, 1)
+    return 1
 
 
 @contextmanager

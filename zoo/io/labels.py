@@ -1,13 +1,27 @@
-"""Label files: intervals of time with a name."""
+"""Label files: intervals of time with a name. The format is told from the content."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from zoo.errors import UserError
-from zoo.io.files import write_text
+from zoo.io.cells import is_value
+from zoo.io.channels import Reading
+from zoo.io.delimited import head_lines
+from zoo.io.files import format_of, write_text
+from zoo.io.label_tables import is_label_header, label_rows, table_intervals
+from zoo.io.limits import MAX_LABEL_BYTES, MAX_TABLE_BYTES
+from zoo.io.tables import table_text
+from zoo.io.textgrid import is_textgrid, textgrid_intervals
+from zoo.io.yolo import is_yolo, yolo_intervals
 
-LABEL_SUFFIXES = (".txt",)
+# What follows the recording's stem. Where several lie beside one recording, the earliest here is read.
+LABEL_SUFFIXES = (
+    *(".txt", ".TextGrid", ".csv", ".tsv", ".lab", ".xlsx"),
+    *(".Table.1.selections.txt", ".selections.txt", ".labels.txt", "_labels.txt", "_labels.csv"),
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -15,28 +29,63 @@ class Label:
     start_s: float
     end_s: float
     text: str
+    file: str = field(default="", compare=False)  # the audio, where one table lists the labels of several
 
 
-def read_labels(path: Path, duration_s: float | None = None, classes: Sequence[str] = ()) -> list[Label]:
-    """An Audacity track or YOLO boxes, sorted by time. Boxes need the clip's length and the class names."""
-    labels = []
-    for number, line in enumerate(path.read_text(encoding="utf-8-sig").splitlines(), start=1):
-        if not line.strip() or line.startswith("\\"):
-            continue
-        try:
-            if "\t" not in line and len(line.split()) == 5 and duration_s is not None:
-                index, centre, _, width, _ = line.split()
-                middle_s, half_s = float(centre) * duration_s, float(width) * duration_s / 2
-                labels.append(Label(middle_s - half_s, middle_s + half_s, classes[int(index)]))
-            else:
-                start, end, *text = line.split("\t")
-                labels.append(
-                    Label(float(start.replace(",", ".")), float(end.replace(",", ".")), "".join(text))
-                )
-        except (ValueError, IndexError) as error:
-            raise UserError(f"{path}, line {number}: expected start, end and label, got {line!r}.") from error
-    return sorted(labels)
+def read_labels(
+    path: Path,
+    duration_s: float | None = None,
+    classes: Sequence[str] = (),
+    *,
+    reading: Reading | None = None,
+    known: Collection[str] = (),
+) -> list[Label]:
+    """Sorted by time. YOLO boxes need the clip's length and the class names.
+
+    `classes` and other `known` names also settle the code page of a file that is not Unicode.
+    """
+    reading = reading or Reading()
+    text = table_text(path, MAX_LABEL_BYTES, reading.encoding, [*classes, *known]).decode()
+    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").rstrip("\x1a")
+    lines = text.split("\n")
+    intervals: Iterable[tuple]
+    if is_textgrid(text):
+        intervals = textgrid_intervals(text, path)
+    elif format_of(path) == ".textgrid":
+        raise UserError(f"{path} is no TextGrid in text form. In Praat, choose Save as text file.")
+    elif is_yolo(lines):
+        intervals = yolo_intervals(lines, path, duration_s, classes)
+    else:
+        intervals = table_intervals(lines, path, reading)
+    labels = [Label(*interval) for interval in intervals]
+    if wrong := next((label for label in labels if label.end_s < label.start_s), None):
+        raise UserError(
+            f"{path}: {wrong.text!r} starts at {wrong.start_s:g} s and ends before that, at {wrong.end_s:g} s. "
+            "Swap the two, or if the second is a length, give the file a header: start_s, duration_s, label."
+        )
+    return sorted(labels, key=lambda label: label.start_s)
+
+
+def holds_labels(path: Path) -> bool:
+    """Whether a file looks like labels rather than like a sensor's table. Both can be CSV or TXT."""
+    kind = format_of(path)
+    if kind not in (".txt", ".csv", ".tsv", ".xlsx"):
+        return kind in (".textgrid", ".lab")
+    lines = head_lines(table_text(path, MAX_TABLE_BYTES, "latin-1"))
+    if is_textgrid("".join(lines[:3])) or (kind == ".txt" and is_yolo(lines)):
+        return True
+    rows, separator = label_rows(lines, path)
+    if any(map(is_label_header, rows)):
+        return True
+    rows = [row for row in rows if not row.is_remark and len(row.filled) > 1]
+    shapes = ["".join("t" if is_value(cell) else "w" for cell in row.filled) for row in rows]
+    if not shapes or "tt" not in shapes[0]:
+        return kind == ".txt" and (not shapes or shapes[0] == "tw")
+    pattern = "w*tt[tw]?w*" if kind == ".txt" or separator == "\t" else "w*ttw+|w+tt"
+    return bool(re.fullmatch(pattern, shapes[0]))
 
 
 def write_audacity(path: Path, labels: Iterable[Label]) -> None:
-    write_text(path, "".join(f"{label.start_s:.6f}\t{label.end_s:.6f}\t{label.text}\n" for label in labels))
+    """A tab or a line break within a text becomes a space, as the format has no quoting."""
+    lines = (f"{label.start_s:.6f}\t{label.end_s:.6f}\t{' '.join(label.text.split())}\n" for label in labels)
+    write_text(path, "".join(lines))
