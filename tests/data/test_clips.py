@@ -9,6 +9,7 @@ from zoo.data.clips import Augmenter, RandomClips, TiledClips
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.data.takes import Take
 from zoo.timeline.events import Event, with_label
+from zoo.timeline.frames import runs_of
 from zoo.timeline.rates import median_rate_per_min
 
 RATE = 8000
@@ -33,16 +34,21 @@ def level_db(take, frequency_hz):
 
 @given(st.integers(0, 10_000))
 def test_labels_follow_the_sound_through_every_augmentation(seed):
-    steps = [Stretch(factor=(0.6, 2.5)), Gate(p=0.5), Colour(speed=(0.8, 1.2)), Gain()]
+    steps = [Stretch(factor=(0.6, 2.5)), Gate(p=0.5), Colour(speed=(0.8, 1.2), **NEUTRAL)]
     scenes = RandomClips([None], np.ones(1), lambda _: bursts(), 6 * RATE, 1, Augmenter(steps, None), [seed])
     clip = scenes[0]
-    labelled = np.zeros(len(clip.audio), bool)
+    loud = clip.audio.reshape(600, -1).std(axis=1) > 0.02  # per 10 ms
+    labelled = np.zeros(600, bool)
     for event in clip.events:
-        labelled[max(0, round((event.start_s - 0.08) * RATE)) : round((event.end_s + 0.08) * RATE)] = True
-        assert np.abs(clip.audio[round(event.start_s * RATE) : round(event.end_s * RATE)]).max() > 0
-    assert len(clip.audio) == 6 * RATE
-    assert np.square(clip.audio[labelled]).sum() >= 0.97 * np.square(clip.audio).sum()
+        labelled[round(event.start_s * 100) : round(event.end_s * 100)] = True
+    # Edges blur by a grain of the stretch, and slivers at a cut are left unlabelled.
+    assert all(stop - start <= 10 for start, stop in runs_of(loud != labelled))
     assert np.array_equal(scenes[0].audio, clip.audio)
+
+
+def test_gain_sets_the_peak_and_clips_above_full_scale():
+    assert np.abs(augmented(Gain(peak_db=(-20, -20)), bursts()).audio).max() == pytest.approx(0.1)
+    assert np.abs(augmented(Gain(peak_db=(6, 6)), bursts()).audio).max() == 1
 
 
 def test_noise_has_the_chosen_snr():

@@ -10,6 +10,7 @@ import pandas as pd
 from lightning import Callback, Trainer
 
 from zoo.data.module import ZooData
+from zoo.errors import UserError
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -45,6 +46,10 @@ class Model(ABC):
 
     def restore(self, folder: Path) -> None:  # noqa: B027 (most estimators keep everything in the spec)
         """Load what `fit` left in the folder."""
+
+    def start_from(self, weights: Path) -> None:
+        """Take a bundle's weights as the starting point of `fit`."""
+        raise UserError("This model has no weights to fine-tune. Leave out init=.")
 
     def graph(self) -> Graph | None:
         """The part that exports to ONNX, if there is one."""
