@@ -30,7 +30,7 @@ class Take:
     def __post_init__(self) -> None:
         _check_name("subject", self.subject)
         if self.subject.lower() in SPLIT_NAMES | DEVICE_NAMES:
-            raise UserError(f"{self.subject!r} is reserved as a folder's name. Name the subject, say, p01.")
+            raise UserError(f"{self.subject!r} has a special meaning as a folder. Choose a name such as p01.")
         if self.condition:
             _check_name("condition", self.condition)
         if not isinstance(self.sample_rate, int) or self.sample_rate not in SAMPLE_RATES:

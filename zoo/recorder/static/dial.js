@@ -25,7 +25,12 @@ export function showMoment(guide, timeS) {
   } else {
     const moment = guide.at(timeS);
     const left = minutesAndSeconds(guide.durationS - timeS);
-    draw(turns, moment, CUES[moment.phase], `Breath ${Math.floor(turns) + 1} of ${guide.breaths}, ${left} left`);
+    draw(
+      turns,
+      moment,
+      CUES[moment.phase],
+      `Breath ${Math.floor(turns) + 1} of ${guide.breaths}, ${left} left`,
+    );
   }
 }
 

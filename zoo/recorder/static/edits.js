@@ -13,7 +13,11 @@ export class Edits {
 
   shifted(shiftS) {
     const byS = shiftS - this.shiftS;
-    const labels = this.labels.map((label) => ({ ...label, startS: label.startS + byS, endS: label.endS + byS }));
+    const labels = this.labels.map((label) => ({
+      ...label,
+      startS: label.startS + byS,
+      endS: label.endS + byS,
+    }));
     return this.#with({ labels, shiftS });
   }
 

@@ -5,7 +5,8 @@ export function powerSpectrum(size) {
   const cos = table(size / 2, (index) => Math.cos((2 * Math.PI * index) / size));
   const sin = table(size / 2, (index) => -Math.sin((2 * Math.PI * index) / size));
   const reversed = new Uint32Array(size);
-  for (let index = 1; index < size; index++) reversed[index] = (reversed[index >> 1] >> 1) | (index & 1 ? size >> 1 : 0);
+  for (let index = 1; index < size; index++)
+    reversed[index] = (reversed[index >> 1] >> 1) | (index & 1 ? size >> 1 : 0);
   const real = new Float64Array(size);
   const imaginary = new Float64Array(size);
 

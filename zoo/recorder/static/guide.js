@@ -8,7 +8,11 @@ export class Guide {
     this.lengthsS = lengthsS;
     this.breaths = breaths;
     this.cycleS = 0;
-    this.parts = PHASES.map((phase) => ({ phase, startS: this.cycleS, endS: (this.cycleS += lengthsS[phase]) }));
+    this.parts = PHASES.map((phase) => ({
+      phase,
+      startS: this.cycleS,
+      endS: (this.cycleS += lengthsS[phase]),
+    }));
     this.durationS = this.cycleS * breaths;
   }
 
@@ -23,8 +27,9 @@ export class Guide {
   /** Every inhale and exhale, for a guide that starts at `offsetS`. */
   labels(offsetS) {
     const audible = this.parts.filter(({ phase }) => phase === "inhale" || phase === "exhale");
-    return Array.from({ length: this.breaths }, (_, breath) => offsetS + breath * this.cycleS).flatMap((breathS) =>
-      audible.map(({ phase, startS, endS }) => ({ phase, startS: breathS + startS, endS: breathS + endS })),
+    return Array.from({ length: this.breaths }, (_, breath) => offsetS + breath * this.cycleS).flatMap(
+      (breathS) =>
+        audible.map(({ phase, startS, endS }) => ({ phase, startS: breathS + startS, endS: breathS + endS })),
     );
   }
 }

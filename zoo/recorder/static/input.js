@@ -50,7 +50,9 @@ function showOff(reason) {
 }
 
 async function showDevices(chosenId) {
-  const inputs = (await navigator.mediaDevices.enumerateDevices()).filter(({ kind }) => kind === "audioinput");
+  const inputs = (await navigator.mediaDevices.enumerateDevices()).filter(
+    ({ kind }) => kind === "audioinput",
+  );
   byId("device").replaceChildren(
     ...inputs.map(({ label, deviceId }) => new Option(label, deviceId, false, deviceId === chosenId)),
   );

@@ -29,9 +29,15 @@ export function watchLabels(editor, timeline, signal) {
   lane.onpointerdown = (event) => {
     event.stopPropagation(); // the strip would move the playhead
     if (event.button !== 0) return;
+    document.activeElement.blur(); // a time still being typed belongs to the label selected so far
     select(event);
     event.target.setPointerCapture(event.pointerId);
-    drag = { from: editor.edits, x: event.clientX, timeS: timeline.timeAt(event), edge: event.target.dataset.edge };
+    drag = {
+      from: editor.edits,
+      x: event.clientX,
+      timeS: timeline.timeAt(event),
+      edge: event.target.dataset.edge,
+    };
   };
   lane.onpointermove = (event) => {
     if (!drag || !(drag.started ||= Math.abs(event.clientX - drag.x) >= DRAG_PX)) return;

@@ -94,7 +94,9 @@ async function showFolder() {
     setText("folder", folder);
     byId("subjects").replaceChildren(...subjects.map((subject) => new Option(subject)));
     byId("takes").replaceChildren(
-      ...subjects.map((subject) => element("li", { textContent: `${subject}: ${counted(takes[subject], "take")}` })),
+      ...subjects.map((subject) =>
+        element("li", { textContent: `${subject}: ${counted(takes[subject], "take")}` }),
+      ),
     );
   } catch (error) {
     say("problem", error.message);

@@ -13,7 +13,8 @@ const EXPLANATIONS = {
 };
 
 export const explain = (error) =>
-  EXPLANATIONS[error.name] ?? `This browser could not record (${error.message}). Try a current Chrome or Firefox.`;
+  EXPLANATIONS[error.name] ??
+  `This browser could not record (${error.message}). Try a current Chrome or Firefox.`;
 
 /** Sends a "block" event with `{frame, samples}` as its detail for all it hears, and "ended" when unplugged. */
 export class Microphone extends EventTarget {
@@ -41,7 +42,10 @@ export class Microphone extends EventTarget {
   async #listen() {
     this.context = new AudioContext({ sampleRate: this.settings.sampleRate }); // its own rate: no resampling
     await this.context.audioWorklet.addModule("capture.js");
-    const capture = new AudioWorkletNode(this.context, "capture", { channelCount: 1, channelCountMode: "explicit" });
+    const capture = new AudioWorkletNode(this.context, "capture", {
+      channelCount: 1,
+      channelCountMode: "explicit",
+    });
     capture.port.onmessage = ({ data }) => this.dispatchEvent(new CustomEvent("block", { detail: data }));
     this.source = this.context.createMediaStreamSource(this.stream);
     this.source.connect(capture).connect(this.context.destination); // silent, but it keeps the graph running

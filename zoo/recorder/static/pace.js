@@ -29,7 +29,9 @@ export function watchPace(onChange) {
     const guide = readGuide();
     const most = Math.floor(MAX_TAKE_S / guide.cycleS);
     fields.breaths.setCustomValidity(
-      guide.breaths > most ? `A take lasts ${MAX_TAKE_S / 60} minutes at most: ${most} breaths at this pace.` : "",
+      guide.breaths > most
+        ? `A take lasts ${MAX_TAKE_S / 60} minutes at most: ${most} breaths at this pace.`
+        : "",
     );
     if (!form.checkValidity()) return;
     for (const name of REMEMBERED) localStorage.setItem(name, fields[name].value);

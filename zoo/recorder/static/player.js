@@ -34,7 +34,11 @@ export class Player {
     const follow = () => {
       if (this.#source !== source) return;
       // What is heard lags behind the clock, by a tenth of a second or more over Bluetooth.
-      this.positionS = clamp(this.context.currentTime - (this.context.outputLatency ?? 0) - zeroS, this.positionS, toS);
+      this.positionS = clamp(
+        this.context.currentTime - (this.context.outputLatency ?? 0) - zeroS,
+        this.positionS,
+        toS,
+      );
       this.onChange();
       requestAnimationFrame(follow);
     };

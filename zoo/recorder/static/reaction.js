@@ -15,9 +15,16 @@ export function fitShiftS({ samples, sampleRate, labels, guide }, earliestS, lat
   // Half a breath away, the inhales' labels would fit the exhales.
   const reachS = guide.cycleS / 4;
   let best = { shiftS: 0, score: -Infinity };
-  for (let step = Math.ceil(Math.max(earliestS, -reachS) / STEP_S); step * STEP_S <= Math.min(latestS, reachS); step++) {
+  for (
+    let step = Math.ceil(Math.max(earliestS, -reachS) / STEP_S);
+    step * STEP_S <= Math.min(latestS, reachS);
+    step++
+  ) {
     const shiftS = step * STEP_S;
-    const score = labels.reduce((sum, { startS, endS }) => sum + upTo(endS + shiftS) - upTo(startS + shiftS), 0);
+    const score = labels.reduce(
+      (sum, { startS, endS }) => sum + upTo(endS + shiftS) - upTo(startS + shiftS),
+      0,
+    );
     if (score > best.score || (score === best.score && shiftS <= 0)) best = { shiftS, score };
   }
   return best.shiftS;

@@ -27,7 +27,8 @@ export function record(microphone, guide, show, stop) {
     const offset = block.frame - firstFrame;
     if (offset + block.samples.length <= 0) return;
     filled = Math.min(offset + block.samples.length, samples.length);
-    if (offset < filled) samples.set(block.samples.subarray(Math.max(-offset, 0), filled - offset), Math.max(offset, 0));
+    if (offset < filled)
+      samples.set(block.samples.subarray(Math.max(-offset, 0), filled - offset), Math.max(offset, 0));
     wasHidden ||= document.hidden;
     if (filled === samples.length) finish();
   }
@@ -41,7 +42,15 @@ export function record(microphone, guide, show, stop) {
       latency_s: latencyS,
       processing: PROCESSING.filter((name) => settings[name]), // what the browser would not turn off
     };
-    const take = { samples: samples.subarray(0, filled), sampleRate, durationS, labels, guide, source, wasHidden };
+    const take = {
+      samples: samples.subarray(0, filled),
+      sampleRate,
+      durationS,
+      labels,
+      guide,
+      source,
+      wasHidden,
+    };
     resolve(labels.length ? take : null);
   }
 

@@ -33,7 +33,8 @@ export class Review {
 
   #watchEditing() {
     const { editor, player } = this;
-    const shift = (shiftS, gesture) => editor.apply(editor.edits.shifted(clamp(shiftS, ...SHIFT_LIMITS_S)), gesture);
+    const shift = (shiftS, gesture) =>
+      editor.apply(editor.edits.shifted(clamp(shiftS, ...SHIFT_LIMITS_S)), gesture);
     const onNumber = (id, use) => {
       byId(id).onchange = ({ target }) => (target.value ? use(target.valueAsNumber) : this.#showEdits());
     };
@@ -41,9 +42,12 @@ export class Review {
     byId("shift-slider").oninput = ({ target }) => shift(target.valueAsNumber / 1000, target);
     byId("fit").onclick = () => shift(fitShiftS(this.take, ...SHIFT_LIMITS_S));
     for (const edge of ["start", "end"]) {
-      onNumber(edge, (timeS) => editor.apply(editor.edits.moved(editor.selected, timeS - editor.label[`${edge}S`], edge)));
+      onNumber(edge, (timeS) =>
+        editor.apply(editor.edits.moved(editor.selected, timeS - editor.label[`${edge}S`], edge)),
+      );
     }
-    byId("phase").onchange = ({ target }) => editor.apply(editor.edits.renamed(editor.selected, target.value));
+    byId("phase").onchange = ({ target }) =>
+      editor.apply(editor.edits.renamed(editor.selected, target.value));
     byId("drop").onclick = () => editor.drop();
     byId("add").onclick = () => editor.add(editor.edits.gapAt(player.positionS));
     byId("trim-start").onclick = () => editor.apply(editor.edits.trimmed(player.positionS, editor.edits.toS));
@@ -76,7 +80,9 @@ export class Review {
   #showEdits() {
     const { edits, label, selected, history } = this.editor;
     const kept = edits.kept();
-    const counts = ["inhale", "exhale"].map((name) => counted(kept.filter(({ phase }) => phase === name).length, name));
+    const counts = ["inhale", "exhale"].map((name) =>
+      counted(kept.filter(({ phase }) => phase === name).length, name),
+    );
     setText("summary", `${counts.join(" and ")} in ${(edits.toS - edits.fromS).toFixed(1)} s`);
     showLabels(edits.labels, selected, this.timeline);
     this.timeline.showCuts(edits);

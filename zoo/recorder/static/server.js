@@ -22,7 +22,9 @@ export function saveTake({ samples, sampleRate, guide, source }, edits, subject,
 
 async function ask(request) {
   const response = await fetch("takes", request).catch(() => {
-    throw new Error(`The recorder does not answer. Keep this page open, and run: zoo record --port ${location.port}`);
+    throw new Error(
+      `The recorder does not answer. Keep this page open, and run: zoo record --port ${location.port}`,
+    );
   });
   if (!response.ok) throw new Error(await response.text());
   return response.json();

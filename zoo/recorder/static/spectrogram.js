@@ -8,7 +8,14 @@ const TOP_HZ = 12_000;
 const WINDOW_S = 0.025;
 const COLUMN_PX = 2;
 const RANGE_DB = [30, 70]; // the least and the most that the colours span
-const COLOURS = [[8, 8, 24], [62, 20, 104], [150, 44, 120], [232, 92, 92], [253, 176, 120], [252, 250, 200]];
+const COLOURS = [
+  [8, 8, 24],
+  [62, 20, 104],
+  [150, 44, 120],
+  [232, 92, 92],
+  [253, 176, 120],
+  [252, 250, 200],
+];
 
 const mel = (hz) => Math.log1p(hz / 700);
 
@@ -21,7 +28,9 @@ export class Spectrogram {
       Math.floor((700 * Math.expm1((mel(this.topHz) * band) / BANDS) * this.size) / sampleRate),
     );
     // One scale for the whole take, so that scrolling changes no colour.
-    const levels = Float32Array.from(Array.from({ length: 200 }, (_, i) => this.#column((durationS * i) / 200)).flat());
+    const levels = Float32Array.from(
+      Array.from({ length: 200 }, (_, i) => this.#column((durationS * i) / 200)).flat(),
+    );
     const quantile = (share) => levels[Math.floor(share * levels.length)];
     levels.sort();
     this.rangeDb = clamp(quantile(0.998) - quantile(0.15), ...RANGE_DB);
@@ -37,7 +46,10 @@ export class Spectrogram {
     const image = new ImageData(Math.max(Math.ceil(canvas.clientWidth / COLUMN_PX), 1), BANDS);
     for (let x = 0; x < image.width; x++) {
       this.#column(fromS + ((toS - fromS) * (x + 0.5)) / image.width).forEach((levelDb, band) => {
-        image.data.set(colour((levelDb - this.floorDb) / this.rangeDb), 4 * ((BANDS - 1 - band) * image.width + x));
+        image.data.set(
+          colour((levelDb - this.floorDb) / this.rangeDb),
+          4 * ((BANDS - 1 - band) * image.width + x),
+        );
       });
     }
     Object.assign(canvas, { width: image.width, height: BANDS });

@@ -77,8 +77,12 @@ export class Timeline {
     const leftS = this.#leftS;
     byId("spectrogram").style.width = `${scroller.clientWidth}px`;
     this.spectrogram.paint(byId("spectrogram"), leftS, leftS + this.spanS);
-    const stepS = TICK_STEPS_S.find((s) => (s / this.spanS) * scroller.clientWidth >= TICK_PX) ?? TICK_STEPS_S.at(-1);
-    const times = Array.from({ length: this.spanS / stepS + 2 }, (_, n) => (Math.floor(leftS / stepS) + n) * stepS);
+    const stepS =
+      TICK_STEPS_S.find((s) => (s / this.spanS) * scroller.clientWidth >= TICK_PX) ?? TICK_STEPS_S.at(-1);
+    const times = Array.from(
+      { length: this.spanS / stepS + 2 },
+      (_, n) => (Math.floor(leftS / stepS) + n) * stepS,
+    );
     byId("ticks").replaceChildren(
       ...times
         .filter((timeS) => timeS + stepS / 2 < this.durationS) // the last one's text would be cut

@@ -11,13 +11,15 @@ export function warningsFor({ samples, sampleRate, source, wasHidden }) {
   const clipped = samples.reduce((count, sample) => count + (Math.abs(sample) >= FULL_SCALE), 0);
   const gapsS = framesInGaps(samples, GAP_S * sampleRate) / sampleRate;
   return [
-    decibels(peak) < FAINT_DB && "The take is silent, or nearly. Check that the right microphone is on and close.",
+    decibels(peak) < FAINT_DB &&
+      "The take is silent, or nearly. Check that the right microphone is on and close.",
     clipped > CLIPPED_SHARE * samples.length &&
       "The take is clipped. Move the microphone out of the airflow, or lower its gain.",
     peak > 0 &&
       gapsS > 0 &&
       `${gapsS.toFixed(2)} s of the take is blank. The microphone has a noise gate, or the computer was too busy.`,
-    source.processing.length > 0 && `The browser kept ${source.processing.join(" and ")} on, which can erase breaths.`,
+    source.processing.length > 0 &&
+      `The browser kept ${source.processing.join(" and ")} on, which can erase breaths.`,
     wasHidden && "The page was hidden for part of the take. Check that the breathing followed the guide.",
   ].filter(Boolean);
 }
