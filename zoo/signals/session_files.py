@@ -4,8 +4,10 @@ A session is one table with all its channels, or several files in one folder who
 prefix and a part: `day1_sacrum.csv`, `day1_heart_rate.tcx`, `day1_blood.csv`. The prefix may be empty.
 """
 
+import os
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from zoo.errors import UserError
@@ -22,11 +24,9 @@ def session_files(path: Path) -> dict[str, Path]:
     """The files of the session that `path` belongs to, by part. The first one stands for the session."""
     prefix, own_part = _split_name(path)
     found = {own_part: path}
-    for other in sorted(path.parent.iterdir()):
-        if other == path or other.name.startswith(".") or not other.name.lower().endswith(SIGNAL_SUFFIXES):
-            continue
-        other_prefix, part = _split_name(other)
-        if other_prefix != prefix or part == own_part == WHOLE:
+    for part, name in _by_prefix(frozenset(os.listdir(path.parent))).get(prefix, []):  # noqa: PTH208
+        other = path.with_name(name)
+        if other == path or part == own_part == WHOLE:
             continue
         if part in found:
             raise UserError(
@@ -38,9 +38,20 @@ def session_files(path: Path) -> dict[str, Path]:
     return {part: found[part] for part in (*SIGNAL_PARTS, BLOOD, CLOCKS) if part in found}
 
 
-def one_per_session(paths: Iterable[Path]) -> list[Path]:
-    """The file that stands for each session among `paths`."""
-    return list(dict.fromkeys(next(iter(session_files(path).values())) for path in paths))
+def sessions_among(paths: Iterable[Path]) -> list[Path]:
+    """The file that stands for each session that has a sensor's file among `paths`."""
+    signals = (path for path in paths if _split_name(path)[1] in SIGNAL_PARTS)
+    return list(dict.fromkeys(next(iter(session_files(path).values())) for path in signals))
+
+
+@lru_cache(maxsize=8)  # or a folder of many sessions would be sorted out again for each
+def _by_prefix(names: frozenset[str]) -> dict[str, list[tuple[str, str]]]:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for name in sorted(names):
+        if name.lower().endswith(tuple(SIGNAL_SUFFIXES)) and not name.startswith("."):
+            prefix, part = _split_name(Path(name))
+            groups.setdefault(prefix, []).append((part, name))
+    return groups
 
 
 def _split_name(path: Path) -> tuple[str, str]:

@@ -1,0 +1,14 @@
+# @package _global_
+# Metabolic rate from a thigh gyroscope with a CNN
+defaults:
+  - _effort
+  - override /model: window_cnn
+  - _self_
+
+model:
+  filters: [16, 32, 48]
+  stride: 2
+  pool: null
+  dense: 48
+  batch_norm: true
+  lr: 5.0e-3

@@ -1,0 +1,11 @@
+# @package _global_
+# Metabolic rate from a thigh gyroscope with a random forest
+defaults:
+  - _effort
+  - override /model: forest
+  - _self_
+
+model:
+  estimator:
+    n_estimators: 100
+    max_depth: null

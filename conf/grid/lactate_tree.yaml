@@ -1,0 +1,8 @@
+# @package _global_
+# The published grid: zoo train -m experiment=lactate_tree +grid=lactate_tree out=GRID
+hydra:
+  sweeper:
+    params:
+      model.estimator.max_depth: null,5,10,15
+      model.estimator.max_features: sqrt,log2
+      model.estimator.min_samples_leaf: 2,5,10

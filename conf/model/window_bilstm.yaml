@@ -1,0 +1,14 @@
+# Regression: an LSTM in both directions
+defaults:
+  - _window_network
+  - _self_
+
+_target_: zoo.models.window_networks.WindowEncoder
+width: 48
+depth: 1
+readout: mean # the last step, or the mean of all
+patch_s: 0.1 # of raw samples in one step
+encoder:
+  _target_: zoo.nets.lstm.LSTM
+  _partial_: true
+  bidirectional: true

@@ -1,0 +1,10 @@
+# Regression: a multilayer perceptron on window features
+defaults:
+  - _window_network
+  - _self_
+
+_target_: zoo.models.window_networks.WindowMLP
+view: features
+hidden: [1.0] # each layer's width, as a share of the number of features
+l2: 1.0e-4
+weight_decay: 0.0

@@ -1,0 +1,7 @@
+# Each fold tests another random pair of subjects.
+defaults:
+  - _base
+  - _self_
+
+_target_: zoo.data.pairs.RandomPairs
+folds: 14

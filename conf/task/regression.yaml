@@ -1,0 +1,2 @@
+_target_: zoo.tasks.regression.RegressionTask
+objective: rmse
