@@ -112,7 +112,9 @@ class Preparation:
                     )
                 blood = read_blood(blood_file, session, reading_for(BLOOD, self.reading, self.readings))
                 steps = blood[blood.step].dropna()
-                facts["curve"] = asdict(LactateCurve.fit(steps.heart_rate_bpm, steps.lactate_mmol_l, blood_file))
+                facts["curve"] = asdict(
+                    LactateCurve.fit(steps.heart_rate_bpm, steps.lactate_mmol_l, blood_file)
+                )
                 np.save(folder / "blood.npy", blood.to_records(index=False))
         grid = self.windowing.grid(session.channels, rows, start_s, count)
         windows = self.windowing.cut(grid, rows, start_s)

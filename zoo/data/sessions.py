@@ -78,7 +78,9 @@ class SessionData(ZooData):
         for recording in find_recordings(self.root, SIGNAL_SUFFIXES):
             first, *others = session_files(recording.path).values()
             name = recording.name.removesuffix(recording.path.name) + first.name
-            by_first_file.setdefault(first, replace(recording, name=name, path=first, companions=tuple(others)))
+            by_first_file.setdefault(
+                first, replace(recording, name=name, path=first, companions=tuple(others))
+            )
         for recording in track(by_first_file.values(), "Reading sessions"):
             self.session(recording)
         return list(by_first_file.values())
@@ -138,7 +140,9 @@ class SessionData(ZooData):
         recordings = self.split[part]
         sessions = [self.session(recording) for recording in recordings]
         if self.view != RAW:
-            return WindowExamples(sessions, [self.inputs.from_features(self.features(r).to_numpy()) for r in recordings])
+            return WindowExamples(
+                sessions, [self.inputs.from_features(self.features(r).to_numpy()) for r in recordings]
+            )
         rng, training = np.random.default_rng([self.seed, epoch]), part == "train"
         return RawExamples(sessions, self.channels, rng, self.shift and training, self.tilt_deg * training)
 

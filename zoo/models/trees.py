@@ -45,7 +45,9 @@ class Trees(Model):
         except ValueError as error:
             raise UserError(f"The model config cannot be used: {error}") from error
         with replacing(workspace.folder / ONNX_FILE) as draft:
-            onnx.save(self._as_onnx(Pipeline([*normalise.steps, ("trees", self.estimator)]), len(mean)), draft)
+            onnx.save(
+                self._as_onnx(Pipeline([*normalise.steps, ("trees", self.estimator)]), len(mean)), draft
+            )
         self.restore(workspace.folder)
 
     def restore(self, folder: Path) -> None:

@@ -8,7 +8,9 @@ from zoo.runtime.spec import Spec
 
 def check_suits(spec: Spec, view: str, views: Sequence[str], relative: bool) -> None:
     if spec.task != "regression":
-        raise UserError(f"This is a regression model, but the data is for {spec.task}. Choose another model=.")
+        raise UserError(
+            f"This is a regression model, but the data is for {spec.task}. Choose another model=."
+        )
     if view not in views:
         raise UserError(f"model.view is {view!r}, but this model takes {' or '.join(views)}.")
     if view != spec.parameters["view"]:

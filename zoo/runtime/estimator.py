@@ -47,15 +47,21 @@ class Estimator:
         crossed = [crossing for moment in moments for crossing in self.crossings.feed(Moment(*moment))]
         return self.prediction_of(windows.times_s, values, crossed)
 
+    def flush(self) -> Prediction:
+        """An empty row for each level that was never reached."""
+        return self.prediction_of(np.zeros(0), np.zeros(0), self.crossings.flush())
+
     def finish(self, parts: list[Prediction]) -> Prediction:
-        """All of `parts` as one prediction, with an empty row for each level that was never reached."""
-        parts = [*parts, self.prediction_of(np.zeros(0), np.zeros(0), self.crossings.flush())]
-        return Prediction(joined(parts).tables, self._summary(joined(parts)))
+        """All of a session's `parts` as one prediction, with its summary."""
+        whole = joined([*parts, self.flush()])
+        return Prediction(whole.tables, self._summary(whole))
 
     def prediction_of(self, times_s: np.ndarray, values: np.ndarray, crossed: list[Moment]) -> Prediction:
         tables = {"values": pd.DataFrame({"time_s": times_s, self.target: values})}
         if self.levels:
-            tables["crossings"] = pd.DataFrame(crossed, columns=[self.target, *Moment._fields[1:]], dtype=float)
+            tables["crossings"] = pd.DataFrame(
+                crossed, columns=[self.target, *Moment._fields[1:]], dtype=float
+            )
         return Prediction(tables)
 
     def _graph_inputs(self, windows: Windows, features: pd.DataFrame) -> np.ndarray:
@@ -68,14 +74,18 @@ class Estimator:
     def _summary(self, prediction: Prediction) -> dict[str, float | None]:
         windowing = self.inputs.windowing
         summary = {
-            "duration_s": (self.windows_seen - 1) * windowing.hop_s + windowing.window_s if self.windows_seen else 0,
+            "duration_s": (self.windows_seen - 1) * windowing.hop_s + windowing.window_s
+            if self.windows_seen
+            else 0,
             f"median/{self.target}": prediction.tables["values"][self.target].dropna().median(),
             "windows/in_gaps": self.in_gaps,
             "windows/no_stride": self.without_stride,
         }
         if self.levels:
             for level, *facts in prediction.tables["crossings"].itertuples(index=False):
-                summary |= {f"at {level:g}/{k}": fact for k, fact in zip(Moment._fields[1:], facts, strict=True)}
+                summary |= {
+                    f"at {level:g}/{k}": fact for k, fact in zip(Moment._fields[1:], facts, strict=True)
+                }
         return {key: None if pd.isna(value) else float(value) for key, value in summary.items()}
 
 

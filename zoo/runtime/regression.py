@@ -43,7 +43,7 @@ class RegressionPredictor(Predictor):
         if sample_rate is None:
             raise UserError("An array does not say how fast it was sampled. Pass sample_rate=.")
         stream = self.stream(sample_rate)
-        prediction = stream.flush(stream.feed(source))
+        prediction = stream.estimator.finish([stream.feed(source), stream.flush()])
         if prediction.to_dataframe().empty:
             raise UserError(f"The arrays are shorter than one window of {stream.windowing.window_s:g} s.")
         return prediction
@@ -64,7 +64,9 @@ class RegressionPredictor(Predictor):
             raise UserError(f"{path} is not a file. Give any one file of the session.")
         estimator, declared = self.estimator(), self.spec.parameters
         readings = {part: _amended(own, reading) for part, own in declared["readings"].items()}
-        channels = read_session(path, self.spec.channels, _amended(declared["reading"], reading), readings).channels
+        channels = read_session(
+            path, self.spec.channels, _amended(declared["reading"], reading), readings
+        ).channels
         windowing, rows = estimator.inputs.windowing, estimator.inputs.rows
         start_s, count = shared_span(channels, self.spec.channels, windowing, path)
         parts = []

@@ -23,8 +23,12 @@ class RegressionStream:
         self.estimator, self.windowing = estimator, estimator.inputs.windowing
         self.needed, self.rows = estimator.inputs.channels, estimator.inputs.rows
         rates = sample_rate if isinstance(sample_rate, Mapping) else dict.fromkeys(self.needed, sample_rate)
-        if not set(self.needed) <= set(rates) <= set(self.rows) or not all(0 < r < np.inf for r in rates.values()):
-            raise UserError(f"sample_rate is {sample_rate}. Give a rate above 0 for {', '.join(self.needed)}.")
+        if not set(self.needed) <= set(rates) <= set(self.rows) or not all(
+            0 < r < np.inf for r in rates.values()
+        ):
+            raise UserError(
+                f"sample_rate is {sample_rate}. Give a rate above 0 for {', '.join(self.needed)}."
+            )
         self._buffers = {
             name: _Buffer(name, rates[name], self.windowing.reach_s(name, rates[name]))
             for name in self.rows
@@ -43,11 +47,10 @@ class RegressionStream:
             self._buffers[name].extend(values)
         return joined(self._advance(min(b.last_s - b.reach_s for b in self._buffers.values())))
 
-    def flush(self, *earlier: Prediction) -> Prediction:
-        """The remaining rows, after those of `earlier`."""
+    def flush(self) -> Prediction:
         self._finished = True
         last = self._advance(min(self._buffers[name].last_s for name in self.needed))
-        return self.estimator.finish([*earlier, *last])
+        return joined([*last, self.estimator.flush()])
 
     def _advance(self, until_s: float) -> list[Prediction]:
         windowing, count = self.windowing, self.windowing.count(until_s)

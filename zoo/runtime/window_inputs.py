@@ -30,7 +30,9 @@ class WindowInputs:
     def of(cls, spec: Spec) -> Self:
         own = spec.parameters
         speed = SpeedModel(**own["speed"]) if own["speed"] else None
-        return cls(spec.channels, Windowing(spec.sample_rate, **own["windowing"]), own["view"], own["steps"], speed)
+        return cls(
+            spec.channels, Windowing(spec.sample_rate, **own["windowing"]), own["view"], own["steps"], speed
+        )
 
     @property
     def rows(self) -> list[str]:

@@ -39,5 +39,7 @@ def rank_features(
         return (expected.sum() + roots @ roots) / count, 2 * roots * (slopes + 1) / count
 
     start = np.full(width, 2 / np.sqrt(width))  # small enough that every row has many neighbours
-    roots = optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options={"maxiter": ITERATIONS}).x
+    roots = optimize.minimize(
+        objective, start, jac=True, method="L-BFGS-B", options={"maxiter": ITERATIONS}
+    ).x
     return pd.Series(roots**2, features.columns).sort_values(ascending=False)

@@ -38,7 +38,10 @@ def sacrum_kinematics(samples: np.ndarray, sample_rate: float) -> dict[str, np.n
         "rom_sideways_mm": np.ptp(sideways_mm, axis=1),
         "rom_vertical_mm": np.ptp(vertical_mm, axis=1),
     }
-    differences = {"max_diff_mm": _peak_difference(vertical_mm), "min_diff_mm": _peak_difference(-vertical_mm)}
+    differences = {
+        "max_diff_mm": _peak_difference(vertical_mm),
+        "min_diff_mm": _peak_difference(-vertical_mm),
+    }
     # The trunk does not show when a hoof lands. But if each of four limbs carries its quarter of the
     # weight in a half sine of force, the peak load tells for what share of the stride it does.
     peak_load = 1 + (vertical_m_s2.max(axis=1) - vertical_m_s2.mean(axis=1)) / GRAVITY_M_S2
@@ -76,7 +79,9 @@ def _angular_ranges(angles_rad: np.ndarray) -> dict[str, np.ndarray]:
 
 def _integrated(cycles: np.ndarray, duration_s: np.ndarray) -> np.ndarray:
     """The integral over each stride, free of drift: it ends where it began, and its mean is 0."""
-    steps = (cycles - cycles.mean(axis=-1, keepdims=True)) * (duration_s[:, None] / PHASES).astype(cycles.dtype)
+    steps = (cycles - cycles.mean(axis=-1, keepdims=True)) * (duration_s[:, None] / PHASES).astype(
+        cycles.dtype
+    )
     integral = np.cumsum(steps, axis=-1) - steps / 2
     return integral - integral.mean(axis=-1, keepdims=True)
 

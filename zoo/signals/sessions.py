@@ -11,10 +11,10 @@ from zoo.errors import DataWarning, UserError
 from zoo.io.channels import find_name
 from zoo.io.signals import Channel, Reading, pick, read_signals
 from zoo.io.tables import number_column, read_table
+from zoo.io.times import DAY_S
 from zoo.signals.sensors import HEART_RATE, IMUS, SPEED, UNITS, imu_of
-from zoo.signals.session_files import CLOCKS, SIGNAL_PARTS, WHOLE, session_files
+from zoo.signals.session_files import BLOOD, CLOCKS, SIGNAL_PARTS, WHOLE, session_files
 
-DAY_S = 86_400
 SLOWEST_IMU_HZ = 10
 CLIPPED_SAMPLES = 10  # this many repeats of an extreme value are no chance
 
@@ -134,7 +134,7 @@ def _read_offsets(path: Path | None) -> dict[str, float]:
         raise UserError(f"{path} needs the columns part and offset_s, as in: heart_rate,-12.5")
     names = [str(part).strip().lower().replace(" ", "_") for part in table[parts]]
     offsets_s = number_column(table, offsets, path)
-    known = (*IMUS, HEART_RATE, SPEED, "blood")
+    known = (*IMUS, HEART_RATE, SPEED, BLOOD)
     for row, (name, offset_s) in enumerate(zip(names, offsets_s, strict=True), start=1):
         if name not in known or not np.isfinite(offset_s):
             raise UserError(f"{path}, row {row}: give one of {', '.join(known)}, and its offset in seconds.")

@@ -38,7 +38,9 @@ def _features(windows: Windows, channels: Sequence[str], sample_rate: float) -> 
         for row, name in enumerate(names):
             own = signal_features(np.ascontiguousarray(samples[:, row]), UNITS[name].replace("/", "_"))
             features |= {f"{name}_{feature}": values for feature, values in own.items()}
-        features |= {f"{imu}_{feature}": values for feature, values in kinematics(samples, sample_rate).items()}
+        features |= {
+            f"{imu}_{feature}": values for feature, values in kinematics(samples, sample_rate).items()
+        }
     if HEART_RATE in channels:
         features["heart_rate_bpm"] = windows.mean(HEART_RATE)
     return features

@@ -81,7 +81,9 @@ class RegressionTask(Task):
         }
         rows = {"windows": ""}
         if blood:
-            metrics |= _scores(pd.concat(blood), "blood/") | _scores(pd.concat(blood).query("step"), "blood_steps/")
+            metrics |= _scores(pd.concat(blood), "blood/") | _scores(
+                pd.concat(blood).query("step"), "blood_steps/"
+            )
             rows |= {"blood samples": "blood/", "step samples": "blood_steps/"}
         else:
             means = [table.dropna(subset=["model", "target"]).mean() for table in windows.values()]

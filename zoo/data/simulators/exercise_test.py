@@ -48,7 +48,9 @@ class ExerciseTestSimulator:
     def test(self, subject: int) -> SimulatedTest:
         rng = np.random.default_rng([self.seed, subject])
         steepness, at_last_step_bpm = rng.uniform(2.8, 3.8), rng.uniform(172, 200)
-        curve = LactateCurve(LAST_STEP_MMOL_L / float(LactateCurve(1, steepness)(at_last_step_bpm)), steepness)
+        curve = LactateCurve(
+            LAST_STEP_MMOL_L / float(LactateCurve(1, steepness)(at_last_step_bpm)), steepness
+        )
         resting_bpm, bpm_per_m_s = rng.uniform(32, 42), rng.uniform(17, 19.5)
         stages = self._stages(curve(resting_bpm + bpm_per_m_s * np.array(STEP_SPEEDS_M_S)))
         seconds = np.arange(np.ceil(stages.end_s.iloc[-1]) + 1)
