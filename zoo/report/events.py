@@ -57,6 +57,18 @@ def _draw_spectrogram(axis: Axes, take: Take) -> None:
     axis.set_ylabel("frequency (kHz)")
 
 
+def precision_recall(curves: Mapping[str, pd.DataFrame], chosen: Mapping[str, tuple[float, float]]) -> Figure:
+    """Named curves, each with a dot at the recall and precision that the model's threshold gives."""
+    figure, (axis,) = panels(height=3.6)
+    for (name, curve), colour, style in zip(curves.items(), cycle(COLOURS), cycle(("-", "--"))):
+        axis.step(curve.recall, curve.precision, style, color=colour, label=literal(name))
+        axis.plot(*chosen[name], "o", color=colour)
+    axis.set(xlabel="recall (sensitivity)", ylabel="precision", xlim=(0, 1.01), ylim=(0, 1.03))
+    axis.grid(alpha=0.3)
+    axis.legend(frameon=False, loc="lower left")
+    return figure
+
+
 def threshold_sweeps(curves: Mapping[str, pd.DataFrame], chosen: Mapping[str, Mapping[str, float]]) -> Figure:
     """Per class: precision, recall and F1, then the rate error if there is one, with each rule's choice."""
     rates = any(curve.rate_mae.notna().any() for curve in curves.values())

@@ -39,3 +39,13 @@ def match_events(found: Sequence[Event], truth: Sequence[Event], min_iou: float)
     for index in sorted(range(len(found)), key=lambda index: -found[index].confidence):
         place(index, set())
     return sorted((index, partner) for partner, index in holder.items())
+
+
+def count_covered(found: Sequence[Event], truth: Sequence[Event], share: float = 0.5) -> int:
+    """How many true events have at least `share` of their time within one found event."""
+    starts_s, ends_s = spans_s(found).T
+    shared_s = (np.minimum(ends_s, event.end_s) - np.maximum(starts_s, event.start_s) for event in truth)
+    return sum(
+        bool(own_s.max(initial=0) >= share * event.duration_s - ROUNDING)
+        for own_s, event in zip(shared_s, truth, strict=True)
+    )

@@ -1,14 +1,15 @@
 """Choosing a confidence threshold for one class, from validation recordings."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from zoo.scoring.events import rate_error_per_min
 from zoo.scoring.matching import match_events
-from zoo.timeline.events import Event, with_label
+from zoo.timeline.events import Event, confident, with_label
 
 THRESHOLDS = np.arange(1, 101) / 100
 UNCALIBRATED = 0.5
@@ -25,9 +26,28 @@ class Detections:
     def of(self, label: str) -> "Detections":
         return Detections(with_label(self.found, label), with_label(self.truth, label), self.duration_s)
 
+    def above(self, thresholds: Mapping[str, float]) -> "Detections":
+        return replace(self, found=confident(self.found, thresholds))
 
-def sweep(recordings: Sequence[Detections], min_iou: float) -> pd.DataFrame:
-    """Precision, recall, F1 and rate error (the columns) at each threshold (the index)."""
+    def of_quality(self, min_quality: int, min_iou: float) -> "Detections":
+        """Without the less clear true events, which then count neither as misses nor as false events.
+
+        A true event that states no quality stays.
+        """
+        clear = [event for event in self.truth if (event.quality or min_quality) >= min_quality]
+        unclear = [event for event in self.truth if (event.quality or min_quality) < min_quality]
+        found = []
+        for label in {event.label for event in self.found}:
+            own = with_label(self.found, label)
+            hits = {index for index, _ in match_events(own, with_label(clear, label), min_iou)}
+            rest = [event for index, event in enumerate(own) if index not in hits]
+            excused = {index for index, _ in match_events(rest, with_label(unclear, label), min_iou)}
+            found += [own[index] for index in hits] + [e for i, e in enumerate(rest) if i not in excused]
+        return Detections(sorted(found), clear, self.duration_s)
+
+
+def sweep(recordings: Sequence[Detections], min_iou: float, rates: bool = True) -> pd.DataFrame:
+    """Precision, recall, F1 and, with `rates`, the rate error (the columns) at each threshold (the index)."""
     hits, found, errors, weights = np.zeros(len(THRESHOLDS)), np.zeros(len(THRESHOLDS)), [], []
     for recording in recordings:
         confidences = np.array([event.confidence for event in recording.found])
@@ -35,7 +55,7 @@ def sweep(recordings: Sequence[Detections], min_iou: float) -> pd.DataFrame:
         matched = [index for index, _ in match_events(recording.found, recording.truth, min_iou)]
         hits += passing[:, matched].sum(axis=1)
         found += passing.sum(axis=1)
-        if rate_error_per_min([], recording.truth) is not None:
+        if rates and rate_error_per_min([], recording.truth) is not None:
             kept = ([recording.found[index] for index in np.flatnonzero(row)] for row in passing)
             errors.append([rate_error_per_min(events, recording.truth) for events in kept])
             weights.append(1 / recording.duration_s)
@@ -63,14 +83,23 @@ def max_f1(curve: pd.DataFrame) -> float:
     return lowest_cost(-curve.f1.where(curve.f1 > 0))
 
 
+def for_precision(curve: pd.DataFrame, target: float) -> float:
+    """The best recall at a precision of `target` or more; failing that, at the best precision there is."""
+    precise = curve.precision >= min(target, curve.precision.max())
+    return max_f1(curve[precise & (curve.recall == curve.recall[precise].max())])
+
+
 def lowest_cost(cost: pd.Series) -> float:
     """The middle one of the thresholds that tie, as it lies farthest from where the result changes."""
     best = cost.index[np.isclose(cost, cost.min())]
     return float(best[len(best) // 2]) if len(best) else UNCALIBRATED
 
 
-RULES: dict[str, Callable[[pd.DataFrame], float]] = {
-    "pr_intersection": pr_intersection,
-    "min_mae": min_mae,
-    "max_f1": max_f1,
-}
+def threshold_rules(target_precision: float) -> dict[str, Callable[[pd.DataFrame], float]]:
+    return {
+        "pr_intersection": pr_intersection,
+        "min_mae": min_mae,
+        "max_f1": max_f1,
+        "target_precision": partial(for_precision, target=target_precision),
+        "fixed": lambda curve: UNCALIBRATED,
+    }

@@ -1,57 +1,72 @@
 """The events task: audio in, labelled intervals out."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 from torchmetrics import Metric
 
 from zoo.data.audio import AudioData
 from zoo.data.recordings import Recording
-from zoo.errors import UserError
+from zoo.errors import DataWarning, UserError
+from zoo.io.audio import audio_info
 from zoo.progress import track
-from zoo.report.events import recording_figure, threshold_sweeps
-from zoo.report.figures import bland_altman
+from zoo.report.events import threshold_sweeps
 from zoo.report.page import Section
 from zoo.runtime.events import EventPredictor
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 from zoo.scoring.events import DetectionScores, RateScores
 from zoo.scoring.metronome import fit_metronome, metronome_events
-from zoo.scoring.thresholds import RULES, Detections, sweep
+from zoo.scoring.stages import average_precision, precision_recall_curve, selection_scores, specificity
+from zoo.scoring.thresholds import Detections, sweep, threshold_rules
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
-from zoo.timeline.events import confident
-from zoo.timeline.rates import median_rate_per_min
-
-HEADINGS = {
-    "f1": "F1",
-    "precision": "precision",
-    "recall": "recall",
-    "false_per_min": "false /min",
-    "rate_mae": "rate MAE /min",
-    "median_rate_mae": "median rate error /min",
-    "duration_mae_s": "duration error s",
-}
+from zoo.tasks.event_report import EventReport
 
 
 class EventsTask(Task):
-    """`rule` sets the thresholds that a bundle uses; `other_rules` are scored beside it."""
+    """`rule` sets the thresholds that a bundle uses; `other_rules` are scored beside it.
 
-    def __init__(self, objective: str, min_iou: float, rule: str, other_rules: Sequence[str] = ()) -> None:
+    Periodic events are also scored by their rate, and the others stage by stage. With `min_quality`
+    the scores are given again for the true events that are at least that clear.
+    """
+
+    def __init__(
+        self,
+        objective: str,
+        min_iou: float,
+        rule: str,
+        other_rules: Sequence[str] = (),
+        target_precision: float = 0.95,
+        min_quality: int | None = None,
+    ) -> None:
         super().__init__(objective)
-        self.min_iou, self.rule, self.rules = min_iou, rule, list(dict.fromkeys([rule, *other_rules]))
-        if unknown := [name for name in self.rules if name not in RULES]:
-            raise UserError(f"task.rule: there is no rule {unknown[0]!r}. Choose from {', '.join(RULES)}.")
+        known = threshold_rules(target_precision)
+        if unknown := [name for name in (rule, *other_rules) if name not in known]:
+            raise UserError(f"task.rule: there is no rule {unknown[0]!r}. Choose from {', '.join(known)}.")
+        if not 0 < target_precision <= 1:
+            raise UserError(f"task.target_precision is {target_precision}. Give a share, such as 0.9.")
+        if min_quality not in (None, 1, 2, 3, 4, 5):
+            raise UserError(f"task.min_quality is {min_quality}. Give 1 to 5, or null.")
+        self.min_iou, self.target_precision, self.min_quality = min_iou, target_precision, min_quality
+        self.rule, self.rules = rule, {name: known[name] for name in (rule, *other_rules)}
 
     def calibrate(self, spec: Spec, graph: Graph | None, data: AudioData) -> Calibration:
         candidates = self._candidates(spec, graph, data, data.split.val).values()
         curves = {
-            label: sweep([found.of(label) for found in candidates], self.min_iou) for label in spec.classes
+            label: sweep([found.of(label) for found in candidates], self.min_iou, spec.parameters["periodic"])
+            for label in spec.classes
         }
         by_rule = {
-            rule: {label: RULES[rule](curve) for label, curve in curves.items()} for rule in self.rules
+            name: {label: rule(curve) for label, curve in curves.items()} for name, rule in self.rules.items()
         }
+        for label, curve in curves.items():
+            if self.rule == "target_precision" and curve.precision.max() < self.target_precision:
+                message = (
+                    f"No threshold gives {label} a precision of {self.target_precision:g} on the validation "
+                    f"recordings. The model uses the best there is, {curve.precision.max():.2f}."
+                )
+                warnings.warn(message, DataWarning, stacklevel=2)
         baseline = fit_metronome([data.events(recording) for recording in data.split.train], spec.classes)
         spec = spec.using(spec.method, thresholds_by_rule=by_rule, baseline=baseline)
         text = f"Swept on the validation recordings, then frozen. The model uses {self.rule}."
@@ -62,30 +77,31 @@ class EventsTask(Task):
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> Assessment:
         candidates = self._candidates(spec, graph, data, recordings)
+        everything = list(candidates.values())
 
-        def above(thresholds: Mapping[str, float]) -> dict[Recording, Detections]:
-            return {
-                r: replace(each, found=confident(each.found, thresholds)) for r, each in candidates.items()
-            }
+        def scores(group: Iterable[Detections], thresholds: Mapping[str, float] = spec.thresholds) -> dict:
+            return self._scores(spec, [each.above(thresholds) for each in group])
 
-        detections = above(spec.thresholds)
         pattern = spec.parameters["baseline"]
-        metronome = [replace(d, found=metronome_events(pattern, d.duration_s)) for d in detections.values()]
-        metrics = self._scores(spec, detections.values()) | prefixed(
-            "baseline", self._scores(spec, metronome)
-        )
+        metronome = [replace(d, found=metronome_events(pattern, d.duration_s)) for d in everything]
+        metrics = scores(everything) | prefixed("baseline", self._scores(spec, metronome))
         for rule, thresholds in spec.parameters["thresholds_by_rule"].items():
-            metrics |= prefixed(rule, self._scores(spec, above(thresholds).values()))
+            metrics |= prefixed(rule, scores(everything, thresholds))
         for attribute in ("condition", "subject"):
             for name, group in groups_of(recordings, attribute).items():
-                metrics |= prefixed(f"{attribute}/{name}", self._scores(spec, [detections[r] for r in group]))
+                metrics |= prefixed(f"{attribute}/{name}", scores(candidates[r] for r in group))
+        if not spec.parameters["periodic"]:
+            metrics |= self._stage_scores(spec, everything, metrics)
+        if self.min_quality:
+            clear = (d.above(spec.thresholds).of_quality(self.min_quality, self.min_iou) for d in everything)
+            metrics |= prefixed("clear", self._scores(spec, list(clear)))
+        report = EventReport(spec, data, candidates, metrics, self.min_iou, self.min_quality)
         predictor = EventPredictor(spec, graph)
-        return Assessment(
-            metrics,
-            _table(metrics, spec, "detector", {"model": "", "metronome baseline": "baseline/"}),
-            {recording.name: predictor.prediction_of(each.found) for recording, each in detections.items()},
-            lambda: self._sections(spec, data, detections, metrics),
-        )
+        predictions = {
+            recording.name: predictor.prediction_of(each.above(spec.thresholds).found)
+            for recording, each in candidates.items()
+        }
+        return Assessment(metrics, report.summary(), predictions, report.sections)
 
     def predict(self, spec: Spec, graph: Graph | None, data: AudioData, recording: Recording) -> Prediction:
         return EventPredictor(spec, graph).predict(recording.path, channel=data.channel)
@@ -93,6 +109,7 @@ class EventsTask(Task):
     def _candidates(
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> dict[Recording, Detections]:
+        _warn_of_low_rates(spec, recordings)
         predictor, candidates = EventPredictor(spec, graph), {}
         for recording in track(recordings, "Detecting"):
             take = data.take(recording)
@@ -100,8 +117,8 @@ class EventsTask(Task):
             candidates[recording] = Detections(found, take.events, take.duration_s)
         return candidates
 
-    def _scores(self, spec: Spec, recordings: Iterable[Detections]) -> dict[str, float]:
-        recordings, scores = list(recordings), {}
+    def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
+        scores = {}
         for label in spec.classes:
             metrics: list[Metric] = [DetectionScores(self.min_iou)]
             metrics += [RateScores()] if spec.parameters["periodic"] else []
@@ -109,62 +126,31 @@ class EventsTask(Task):
                 for own in (recording.of(label) for recording in recordings):
                     metric.update(own.found, own.truth, own.duration_s)
                 scores |= prefixed(label, {key: float(value) for key, value in metric.compute().items()})
+            if not spec.parameters["periodic"]:
+                scores[f"{label}/false_per_hour"] = 60 * scores[f"{label}/false_per_min"]
         return scores
 
-    def _sections(
-        self,
-        spec: Spec,
-        data: AudioData,
-        detections: Mapping[Recording, Detections],
-        metrics: Mapping[str, float],
-    ) -> list[Section]:
-        def errors(recording: Recording) -> float:
-            scores = self._scores(spec, [detections[recording]])
-            return sum(
-                scores[f"{label}/{kind}"] for label in spec.classes for kind in ("misses", "false_events")
+    def _stage_scores(
+        self, spec: Spec, candidates: Sequence[Detections], final: Mapping[str, float]
+    ) -> dict[str, float]:
+        """`selection/` scores every candidate, before the threshold."""
+        scores = prefixed("selection", self._scores(spec, candidates))
+        for label in spec.classes:
+            own, false = [each.of(label) for each in candidates], f"{label}/false_events"
+            scores |= prefixed(f"selection/{label}", selection_scores(own))
+            scores[f"{label}/specificity"] = specificity(final[false], scores[f"selection/{false}"])
+            scores[f"{label}/average_precision"] = average_precision(
+                precision_recall_curve(own, self.min_iou)
             )
-
-        ranked = sorted([r for r, each in detections.items() if each.found or each.truth], key=errors)
-        examples = dict.fromkeys([ranked[len(ranked) // 2], ranked[-1]] if ranked else [])
-        periodic = spec.parameters["periodic"]
-        figures = [
-            recording_figure(r.name, data.take(r), detections[r], spec.classes, periodic) for r in examples
-        ]
-        sections = [
-            Section("Recordings", "A typical recording, then the one with the most errors.", (), figures)
-        ]
-        if periodic and (pairs := _median_rates(spec, list(detections.values()))):
-            text = "Each point is one recording's median rate. Dashed lines are the 95 % limits of agreement."
-            sections.append(Section("Agreement", text, figures=[bland_altman(pairs, "1/min")]))
-        by_rule = {rule: f"{rule}/" for rule in spec.parameters["thresholds_by_rule"]}
-        text = f"Events match at a time IoU of {self.min_iou:g}."
-        sections.append(Section("By threshold rule", text, [_table(metrics, spec, "rule", by_rule)]))
-        for attribute in ("condition", "subject"):
-            if groups := {name: f"{attribute}/{name}/" for name in groups_of(list(detections), attribute)}:
-                sections.append(Section(f"By {attribute}", tables=[_table(metrics, spec, attribute, groups)]))
-        return sections
+        return scores
 
 
-def _table(
-    metrics: Mapping[str, float], spec: Spec, heading: str, prefixes: Mapping[str, str]
-) -> pd.DataFrame:
-    rows = [
-        {"class": label, heading: name}
-        | {title: metrics.get(f"{prefix}{label}/{key}", np.nan) for key, title in HEADINGS.items()}
-        for label in spec.classes
-        for name, prefix in prefixes.items()
-    ]
-    return pd.DataFrame(rows).dropna(axis="columns", how="all")
-
-
-def _median_rates(spec: Spec, recordings: Sequence[Detections]) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    pairs = {}
-    for label in spec.classes:
-        rates = [
-            (median_rate_per_min(own.found) or 0.0, true_rate)
-            for own in (recording.of(label) for recording in recordings)
-            if (true_rate := median_rate_per_min(own.truth))
-        ]
-        if rates:
-            pairs[label] = (np.array(rates)[:, 0], np.array(rates)[:, 1])
-    return pairs
+def _warn_of_low_rates(spec: Spec, recordings: Sequence[Recording]) -> None:
+    """The data is resampled before the model meets it, so the model cannot tell."""
+    lowest_hz = spec.parameters.get("lowest_sample_rate")
+    if lowest_hz and (low := [r.path for r in recordings if audio_info(r.path).sample_rate < lowest_hz]):
+        message = (
+            f"{len(low)} recordings, such as {low[0]}, are sampled below {lowest_hz} Hz. "
+            "This model's features of the upper bands mean nothing there."
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)

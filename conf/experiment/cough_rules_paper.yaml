@@ -1,0 +1,12 @@
+# @package _global_
+# Coughs by the published rules for calves, with no fitting
+defaults:
+  - override /data: cough
+  - override /task: cough
+  - override /split: three_fold
+  - override /model: cough_rules_paper
+
+data:
+  sample_rate: 22050
+task:
+  rule: fixed # at 0.5, so that the intervals apply as they are written

@@ -1,0 +1,69 @@
+"""The rule-based cough detector: denoise, select sounds, measure them, and check each feature's interval."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from zoo.runtime.spec import Spec
+from zoo.signals.cough_features import measure
+from zoo.signals.selection import Selection, Sound, SoundSelector
+from zoo.timeline.events import Event
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A feature's allowed values. A value fits by 0.5 on a bound, and by 0.73 at one `edge` inside it."""
+
+    feature: str
+    min: float | None = None
+    max: float | None = None
+    edge: float = 1.0
+
+    def margins(self, value: float) -> list[float]:
+        """How far inside each bound a value lies, in edges; negative outside."""
+        bounds = ((1, self.min), (-1, self.max))
+        return [side * (value - bound) / self.edge for side, bound in bounds if bound is not None]
+
+
+def combine(margins: np.ndarray, independent: bool) -> np.ndarray:
+    """[..., bounds] -> a confidence, which is below 0.5 whenever a feature lies outside its interval.
+
+    With `independent` rules the worst fit decides, as published. Otherwise the fits are multiplied, so a
+    sound that only just passes several rules fails too.
+    """
+    fits = expit(margins)
+    return fits.min(axis=-1, initial=1.0) if independent else fits.prod(axis=-1)
+
+
+def confidence(features: Mapping[str, float], intervals: Sequence[Interval], independent: bool) -> float:
+    margins = [margin for rule in intervals for margin in rule.margins(float(features[rule.feature]))]
+    return float(combine(np.array(margins), independent))
+
+
+class RulesDetector:
+    """Gives every selected sound, so that a threshold of 0 shows the selection stage on its own."""
+
+    def __init__(
+        self, label: str, selection: Selection, intervals: Sequence[Interval], independent: bool
+    ) -> None:
+        self.label, self.intervals, self.independent = label, intervals, independent
+        self.selector = SoundSelector(selection)
+        self.delay_s = self.selector.delay_s
+
+    def feed(self, chunk: np.ndarray) -> list[Event]:
+        return [self._classified(sound) for sound in self.selector.feed(chunk)]
+
+    def flush(self) -> list[Event]:
+        return [self._classified(sound) for sound in self.selector.flush()]
+
+    def _classified(self, sound: Sound) -> Event:
+        fit = confidence(measure(sound), self.intervals, self.independent)
+        return Event(sound.start_s, sound.end_s, self.label, fit)
+
+
+def rules_detector(spec: Spec, graph: None) -> RulesDetector:
+    rules = spec.parameters
+    intervals = [Interval(**interval) for interval in rules["intervals"]]
+    return RulesDetector(spec.classes[0], Selection(**rules["selection"]), intervals, rules["independent"])
