@@ -1,15 +1,16 @@
 """One training, alone or as a job of a grid."""
 
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from zoo.cli.console import override, print_table, short
 from zoo.cli.hydra_app import quieten_lightning
 from zoo.cli.overrides import by_key
-from zoo.runs.settings import BOOKKEEPING, Origin, folder_name, is_under
+from zoo.runs.settings import BOOKKEEPING, Origin, folder_name, is_under, wandb_sweep
 
 if TYPE_CHECKING:
     from zoo.runs.results import Outcome
@@ -29,11 +30,22 @@ def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
 
     quieten_lightning()
     config.out = str(out)
-    return train(config, origin)
+    return train(config, origin, _export_bundle)
 
 
-def run_alone(config: DictConfig, out: Path, in_sweep: bool) -> None:
+def _export_bundle(run: Path) -> Path:
+    """As `zoo export run=RUN` does."""
+    from zoo.export.bundle import export
+
+    options = OmegaConf.create((files("zoo.conf") / "export.yaml").read_text(encoding="utf-8"))
+    assert isinstance(options, DictConfig)
+    options.run = str(run)
+    return export(options)
+
+
+def run_alone(config: DictConfig, out: Path) -> None:
     """The runs of a W&B sweep share one out=, which makes it their grid."""
+    in_sweep = bool(wandb_sweep())
     origin = origin_of_job(out if in_sweep else None)
     outcome = run_job(config, out / folder_name(origin.overrides) if in_sweep else out, origin)
     if outcome.summary is None:

@@ -1,6 +1,5 @@
 """zoo train"""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from omegaconf import DictConfig
 
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.overrides import by_key
-from zoo.runs.settings import BOOKKEEPING, folder_name, is_under
+from zoo.runs.settings import BOOKKEEPING, folder_name, is_under, wandb_sweep
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -26,7 +25,7 @@ def main(arguments: Sequence[str]) -> int:
     out = out_folder(command, first)
     if command.options.multirun or first.hydra.mode == RunMode.MULTIRUN:
         return run_grid(command, first, out)
-    command.run(lambda config: run_alone(config, out, in_sweep="WANDB_SWEEP_ID" in os.environ))
+    command.run(lambda config: run_alone(config, out))
     return 0
 
 
@@ -38,7 +37,7 @@ def out_folder(command: HydraCommand, first: DictConfig) -> Path:
         out, name = first.out, str(first.name)
     if out is not None:
         return Path(str(out)).expanduser().absolute()
-    if sweep := os.environ.get("WANDB_SWEEP_ID"):
+    if sweep := wandb_sweep():
         return Path.cwd() / "runs" / folder_name({"sweep": sweep})
     settings = by_key(each for each in command.overrides if each != f"experiment={name}")
     ignored = {*BOOKKEEPING} - {"grid", "search"}

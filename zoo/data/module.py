@@ -1,5 +1,6 @@
 """What the datamodules of all tasks share."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
@@ -10,11 +11,15 @@ import torch
 from lightning import LightningDataModule
 from torch.utils.data import DataLoader, Dataset
 
+from zoo.data.batches import SharedBatches
 from zoo.data.cache import cached_folder, content_key
 from zoo.data.recordings import Recording
 from zoo.data.splits import PARTS, Split, Splitter
 from zoo.errors import UserError
 from zoo.runtime.spec import Spec
+
+# Named, because in a joblib worker the default is joblib's own, which cannot start DataLoader workers.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
 class Simulator(Protocol):
@@ -87,12 +92,19 @@ class ZooData(LightningDataModule, ABC):
         return self._loader("val", 0)
 
     def _loader(self, part: str, epoch: int) -> DataLoader:
-        order_seed = int(np.random.SeedSequence([self.seed, epoch]).generate_state(1)[0])
+        dataset: Any = self.dataset(part, epoch)
+        if part == "train":
+            # Drawn once: Lightning starts a loader once or twice, depending on whether the run was resumed.
+            order = np.random.default_rng([self.seed, epoch]).permutation(len(dataset)).tolist()
+            place = (self.trainer.global_rank, self.trainer.world_size) if self.trainer else ()
+            batches = SharedBatches(order, self.batch_size, *place)
+        else:  # each process validates on all of it, so the loss does not depend on their number
+            batches = SharedBatches(range(len(dataset)), self.batch_size)
         return DataLoader(
-            self.dataset(part, epoch),
-            self.batch_size,
-            shuffle=part == "train",
-            generator=torch.Generator().manual_seed(order_seed),
+            dataset,
+            batch_sampler=batches,
+            generator=torch.Generator().manual_seed(epoch),  # or it would draw from dropout's
             num_workers=self.workers,
+            multiprocessing_context=START_METHOD if self.workers else None,
             collate_fn=self.collate,
         )

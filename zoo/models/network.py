@@ -1,24 +1,31 @@
 """The LightningModule that every network derives from."""
 
+import signal
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
-from lightning import LightningModule, Trainer
-from lightning.pytorch.callbacks import EarlyStopping, ModelCheckpoint
+from lightning import LightningModule
+from lightning.pytorch.utilities.exceptions import SIGTERMException
 from lightning.pytorch.utilities.types import OptimizerLRScheduler
 from torch import Tensor
 
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model, Workspace
+from zoo.models.checkpoints import (
+    BEST_CHECKPOINT,
+    LAST_CHECKPOINT,
+    MONITOR,
+    BestAndLast,
+    LateEarlyStopping,
+    read_weights,
+)
 from zoo.runtime.spec import Graph, Spec
-
-BEST_CHECKPOINT = "best.ckpt"
-LAST_CHECKPOINT = "last.ckpt"
-MONITOR = "val/loss"
 
 
 class Network(LightningModule, Model):
@@ -62,7 +69,10 @@ class Network(LightningModule, Model):
         torch.manual_seed(int(np.random.SeedSequence(entropy).generate_state(1)[0]))
 
     def training_step(self, batch: Any, batch_index: int) -> Tensor:
-        return self._logged_loss("train/loss", batch)
+        loss = self._logged_loss("train/loss", batch)
+        if self.trainer.world_size == 1:
+            return loss
+        return loss * self.trainer.train_dataloader.batch_sampler.weight(batch_index)  # type: ignore[union-attr]
 
     def validation_step(self, batch: Any, batch_index: int) -> Tensor:
         return self._logged_loss(MONITOR, batch)
@@ -76,23 +86,31 @@ class Network(LightningModule, Model):
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         self._seed = data.seed
-        # All three act at the end of the training epoch, in this order, so last.ckpt holds the others' state.
-        shared: dict[str, Any] = {"save_on_train_epoch_end": True, "enable_version_counter": False}
-        best = ModelCheckpoint(workspace.folder, "best", MONITOR, save_weights_only=True, **shared)
-        last = ModelCheckpoint(workspace.folder, "last", **shared)
+        folder, resume = workspace.folder, workspace.folder / LAST_CHECKPOINT
+        if resume.exists():
+            read_weights(resume, "Delete it to train from the start.")
         stopping = [LateEarlyStopping(self.patience, self.warmup_epochs)] if self.patience else []
-        resume = workspace.folder / LAST_CHECKPOINT
-        trainer = workspace.make_trainer([*stopping, best, last])
-        trainer.fit(self, datamodule=data, ckpt_path=resume if resume.exists() else None, weights_only=True)
-        self.restore(workspace.folder)
+        trainer = workspace.make_trainer([*stopping, BestAndLast(folder)])
+        with _interruptible():
+            trainer.fit(
+                self, datamodule=data, ckpt_path=resume if resume.exists() else None, weights_only=True
+            )
+        if not (folder / BEST_CHECKPOINT).exists():
+            resume.unlink(
+                missing_ok=True
+            )  # it holds nothing of worth, and would bar other settings from here
+            raise UserError(
+                "No epoch ended with a finite validation loss. Lower model.lr, and check that "
+                "trainer.max_epochs and trainer.limit_val_batches are above 0."
+            )
+        self.restore(folder)
 
     def restore(self, folder: Path) -> None:
-        path = folder / BEST_CHECKPOINT
+        path, remedy = folder / BEST_CHECKPOINT, "Restore it, or train again."
         try:
-            self.load_state_dict(torch.load(path, map_location="cpu", weights_only=True)["state_dict"])
-        except Exception as error:  # torch raises half a dozen kinds for a damaged file
-            reason = str(error).strip().partition("\n")[0]
-            raise UserError(f"{path} cannot be loaded ({reason}). Restore it, or train again.") from error
+            self.load_state_dict(read_weights(path, remedy))
+        except RuntimeError as error:
+            raise UserError(f"{path} belongs to another network than the run's config. {remedy}") from error
         self.eval()
 
     def graph(self) -> Graph:
@@ -104,13 +122,16 @@ class Network(LightningModule, Model):
         return run
 
 
-class LateEarlyStopping(EarlyStopping):
-    """Starts counting at `first_epoch`."""
-
-    def __init__(self, patience: int, first_epoch: int) -> None:
-        super().__init__(MONITOR, patience=patience, check_on_train_epoch_end=True)
-        self.first_epoch = first_epoch
-
-    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        if trainer.current_epoch >= self.first_epoch:
-            super().on_train_epoch_end(trainer, pl_module)
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Lightning answers Ctrl-C by ignoring further ones and exiting with 1, and SIGTERM by exiting with 0."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    except SIGTERMException:
+        raise SystemExit(128 + signal.SIGTERM) from None
+    except SystemExit as error:
+        if not isinstance(error.__context__, KeyboardInterrupt):
+            raise
+        signal.signal(signal.SIGINT, handler)
+        raise KeyboardInterrupt from None

@@ -1,14 +1,13 @@
 """A comparison of runs, and its files."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from zoo.io.files import write_text
 from zoo.io.numbers import format_cell
+from zoo.io.tables import write_table
 from zoo.report.comparison import POOLED, effect_plot, p_value_plot, ranking
 from zoo.report.page import Section, write_page
 from zoo.runs.effects import ALPHA, Effects, effects
@@ -67,7 +66,7 @@ class Comparison:
             if table is None:
                 (folder / name).unlink(missing_ok=True)  # an earlier one would pass for this comparison's
             else:
-                write_text(folder / name, table.map(_inert).to_csv(index=False))
+                write_table(folder / name, table)
 
     def _all_effects(self) -> pd.DataFrame:
         assert self.effects
@@ -121,9 +120,3 @@ def _readable(table: pd.DataFrame, prefix: str = "") -> pd.DataFrame:
     ]
     table = table.assign(**{low: cells}).drop(columns=high).dropna(axis="columns", how="all")
     return table.rename(columns={low: "95 % interval", "p_holm": "p (Holm)"})
-
-
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
-    is_formula = isinstance(cell, str) and re.match(r"[=@\t\r]|[+-](?![\d.e+-]+$)", cell)
-    return f"'{cell}" if is_formula else cell

@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # reading a run's results needs no torch
 
 FORMAT_VERSION = 1
 PACKAGES = ("vitalzoo", "torch", "lightning", "torchmetrics", "nnAudio", "hydra-core", "numpy", "scipy")
+HISTORY_FILE = "logs/metrics.csv"
 ERROR_FILE = "error.txt"
 OUT_REMEDY = "Make room or allow writing there and repeat the command, or choose another out=."
 RESULTS = ("config.yaml", "metrics.json", "split.json", "spec.json", "report.html", "best.ckpt", "last.ckpt")
@@ -85,6 +86,7 @@ class RunFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """One process at a time trains here. The system frees the lock of one that is killed."""
+        self.path.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.path / ".lock")
         try:
             lock.acquire(timeout=0)
@@ -143,7 +145,9 @@ class RunFolder:
         write_json(self.path / "run.json", record)
         write_text(self.path / "config.yaml", OmegaConf.to_yaml(config))
         write_json(self.path / "split.json", split)
-        (self.path / ERROR_FILE).unlink(missing_ok=True)
+        stale = [ERROR_FILE] if self._has_progress else [ERROR_FILE, HISTORY_FILE, "best.ckpt"]
+        for name in stale:
+            (self.path / name).unlink(missing_ok=True)
 
     def save_spec(self, spec: Spec) -> None:
         write_json(self.path / "spec.json", asdict(spec))

@@ -35,7 +35,12 @@ def pooled(runs: Sequence[Run], key: str) -> Estimate:
     scored = [run for run in runs if key in run.metrics]
     folds = grouped(scored, FOLD_KEYS)
     units = folds.values() if len(folds) > 1 else [[run] for run in scored]
-    return mean_with_interval([mean_of(unit, key) for unit in units])
+    values = [mean_of(unit, key) for unit in units]
+    estimate = mean_with_interval(values)
+    if higher_is_better(key) and all(0 <= value <= 1 for value in values):  # a share, such as F1
+        low, high = np.clip([estimate.low, estimate.high], 0, 1).tolist()
+        return Estimate(estimate.value, low, high)
+    return estimate
 
 
 def mean_of(runs: Sequence[Run], key: str) -> float:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -24,6 +25,11 @@ class Origin:
     overrides: Mapping[str, str] = field(default_factory=dict)  # as typed, by key
     choices: Mapping[str, str | None] = field(default_factory=dict)  # the option of each config group
     grid: str | None = None
+
+
+def wandb_sweep() -> str | None:
+    """The ID of the sweep whose agent started this process."""
+    return os.environ.get("WANDB_SWEEP_ID")
 
 
 def resolved(config: DictConfig) -> DictConfig:

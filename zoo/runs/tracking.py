@@ -1,56 +1,55 @@
 """Where a run's curves and results are logged: always CSV, and W&B if asked."""
 
-import netrc
-import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from lightning.pytorch.loggers import CSVLogger, Logger, WandbLogger
-from omegaconf import DictConfig, OmegaConf
+from lightning import Callback, LightningModule, Trainer
+from omegaconf import DictConfig
+
+from zoo.io.files import write_text
+from zoo.runs.folder import HISTORY_FILE, RunFolder
+from zoo.runs.wandb_run import WandbRun
 
 
-@dataclass
-class Tracker:
-    loggers: list[Logger]
-    folder: Path
+class Tracker(Callback):
+    """Logs a row for each epoch. Lightning's CSVLogger would drop those from before a resume."""
+
+    def __init__(self, path: Path, wandb: WandbRun) -> None:
+        self.path, self.wandb = path, wandb
+        self.rows = {row["epoch"]: row for row in self._written().to_dict("records")}
+
+    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        row = {"epoch": trainer.current_epoch, "step": trainer.global_step}
+        row |= {name: float(value) for name, value in sorted(trainer.callback_metrics.items())}
+        row["lr"] = trainer.optimizers[0].param_groups[0]["lr"]
+        if trainer.is_global_zero:
+            if trainer.current_epoch not in self.rows:  # else it was logged, but cut before its checkpoint
+                self.wandb.log_epoch(row)
+            self.rows[trainer.current_epoch] = row
+            write_text(self.path, pd.DataFrame(self.rows.values()).to_csv(index=False))
 
     def history(self) -> pd.DataFrame | None:
         """The losses per epoch, for a model that has epochs."""
-        path = self.folder / "logs" / "metrics.csv"
-        history = pd.read_csv(path) if path.exists() else None
-        return history if history is not None and "val/loss" in history else None
+        history = self._written()  # with several processes, another one wrote it
+        return history if "val/loss" in history else None
 
-    def log_results(self, metrics: Mapping[str, float]) -> None:
-        for logger in self.loggers:
-            if isinstance(logger, WandbLogger):
-                logger.experiment.summary.update(dict(metrics))
+    def _written(self) -> pd.DataFrame:
+        try:
+            return pd.read_csv(self.path, float_precision="round_trip")
+        except (FileNotFoundError, ValueError):
+            return pd.DataFrame()
 
 
 @contextmanager
-def tracking(config: DictConfig, folder: Path) -> Iterator[Tracker]:
-    loggers: list[Logger] = [CSVLogger(folder, name="logs", version="")]
-    if not config.logger.wandb:
-        yield Tracker(loggers, folder)
-        return
-    import wandb
-
-    os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
-    with wandb.init(
-        project=config.logger.project,
-        name=config.name,
-        dir=folder,
-        mode=os.environ.get("WANDB_MODE") or ("online" if _logged_in() else "offline"),  # type: ignore[arg-type]
-        config=OmegaConf.to_container(config),  # type: ignore[arg-type]
-        settings=wandb.Settings(silent=True, console="off"),
-    ) as run:
-        yield Tracker([*loggers, WandbLogger(experiment=run)], folder)
-
-
-def _logged_in() -> bool:
+def tracking(config: DictConfig, run: RunFolder) -> Iterator[Tracker]:
+    """Jobs of a grid share a process, so each must close its W&B run, whatever ends it."""
+    tracker, failed = Tracker(run.path / HISTORY_FILE, WandbRun()), True
     try:
-        return "WANDB_API_KEY" in os.environ or "api.wandb.ai" in netrc.netrc().hosts
-    except (OSError, netrc.NetrcParseError):
-        return False
+        if config.logger.wandb:
+            tracker.wandb.start(config, run, list(tracker.rows.values()))
+        yield tracker
+        failed = False
+    finally:
+        tracker.wandb.finish(failed)

@@ -1,36 +1,55 @@
 """The Lightning Trainer of a run."""
 
+import multiprocessing
 import sys
+from collections.abc import Sequence
 
+import torch
 from lightning import Callback, LightningModule, Trainer
+from lightning.fabric.utilities.exceptions import MisconfigurationException
 from lightning.pytorch.callbacks import TQDMProgressBar
-from lightning.pytorch.loggers import Logger
+from lightning.pytorch.plugins.environments import LightningEnvironment
 from omegaconf import DictConfig
 
+from zoo.errors import UserError
+from zoo.models.checkpoints import WholeCheckpoints
 from zoo.runs.build import build
 
 
-def make_trainer(config: DictConfig, loggers: list[Logger], callbacks: list[Callback]) -> Trainer:
-    on_terminal = sys.stdout.isatty()
-    return build(
-        config,
-        "trainer",
-        logger=loggers or False,
-        callbacks=[*callbacks, TQDMProgressBar() if on_terminal else EpochLines()],
-        enable_progress_bar=on_terminal,
-        enable_model_summary=False,
-        num_sanity_val_steps=0,
-        reload_dataloaders_every_n_epochs=1,  # each epoch's data follows from its number
-        log_every_n_steps=1,
-    )
+def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: str = "") -> Trainer:
+    """`label` begins each line of progress, so that those of parallel jobs can be told apart."""
+    with_bar = sys.stdout.isatty() and multiprocessing.parent_process() is None
+    try:
+        return build(
+            config,
+            "trainer",
+            logger=False,  # see tracking.py
+            callbacks=[*callbacks, TQDMProgressBar() if with_bar else EpochLines(label)],
+            # A job starts its own processes, also under SLURM, where Lightning would expect srun to.
+            plugins=[WholeCheckpoints(), LightningEnvironment()],
+            enable_progress_bar=with_bar,
+            enable_model_summary=False,
+            num_sanity_val_steps=0,
+            reload_dataloaders_every_n_epochs=1,  # each epoch's data follows from its number
+            use_distributed_sampler=False,  # it pads with repeats; ZooData shares out each batch instead
+            sync_batchnorm=config.trainer.get("sync_batchnorm", False) and _on_gpu(config),
+        )
+    except MisconfigurationException as error:
+        raise UserError(f"The trainer config cannot be used here: {error} Try trainer=cpu.") from error
+
+
+def _on_gpu(config: DictConfig) -> bool:
+    return config.trainer.accelerator != "cpu" and torch.cuda.is_available()
 
 
 class EpochLines(Callback):
     """Progress for a log file, where a bar would leave thousands of lines."""
 
+    def __init__(self, label: str) -> None:
+        self.label = label
+
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        losses = "  ".join(
-            f"{name} {float(value):.4g}" for name, value in sorted(trainer.callback_metrics.items())
-        )
+        losses = (f"{name} {float(value):.4g}" for name, value in sorted(trainer.callback_metrics.items()))
+        line = "  ".join([self.label, f"epoch {trainer.current_epoch + 1}/{trainer.max_epochs}", *losses])
         if trainer.is_global_zero:
-            print(f"epoch {trainer.current_epoch + 1}/{trainer.max_epochs}  {losses}", flush=True)
+            print(line.lstrip(), flush=True)

@@ -1,0 +1,6 @@
+# One GPU
+defaults:
+  - cpu
+  - _self_
+
+accelerator: gpu
