@@ -16,6 +16,7 @@ from unittest.mock import patch
 import hydra
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig
@@ -70,7 +71,8 @@ class HydraCommand:
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
         search_path = create_config_search_path(self.options.config_path or CONFIGS)
         if self.options.config_dir:
-            search_path.append("command-line", f"file://{Path(self.options.config_dir).absolute()}")
+            folder = f"file://{Path(self.options.config_dir).absolute()}"
+            search_path.prepend("command-line", folder, SearchPathQuery(provider="schema"))
         first = []
         for argument in overrides:
             override = parse(argument)

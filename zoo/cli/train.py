@@ -1,6 +1,7 @@
 """zoo train"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hydra.core.hydra_config import HydraConfig
@@ -9,12 +10,12 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from zoo.cli.hydra_app import HydraCommand
-from zoo.cli.overrides import by_key
+from zoo.cli.overrides import by_key, parse
 from zoo.runs.settings import BOOKKEEPING, folder_name, is_under, wandb_sweep
 
 
 def main(arguments: Sequence[str]) -> int:
-    command = HydraCommand.parse("train", arguments)
+    command = _with_recipe_of_init(HydraCommand.parse("train", arguments))
     if command.only_shows:
         command.run(print)
         return 0
@@ -27,6 +28,16 @@ def main(arguments: Sequence[str]) -> int:
         return run_grid(command, first, out)
     command.run(lambda config: run_alone(config, out))
     return 0
+
+
+def _with_recipe_of_init(command: HydraCommand) -> HydraCommand:
+    given = by_key(command.overrides)
+    swept = any(parse(each).is_sweep_override() for each in command.overrides if "init" in by_key([each]))
+    if given.get("init", "null") == "null" or swept:
+        return command
+    from zoo.runs.fine_tuning import implied_overrides
+
+    return replace(command, overrides=[*implied_overrides(given["init"], given), *command.overrides])
 
 
 def out_folder(command: HydraCommand, first: DictConfig) -> Path:

@@ -25,6 +25,7 @@ from zoo.models.checkpoints import (
     LateEarlyStopping,
     read_weights,
 )
+from zoo.models.weights import load_weights
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -104,6 +105,9 @@ class Network(LightningModule, Model):
                 "trainer.max_epochs and trainer.limit_val_batches are above 0."
             )
         self.restore(folder)
+
+    def start_from(self, weights: Path) -> None:
+        load_weights(self, weights)
 
     def restore(self, folder: Path) -> None:
         path, remedy = folder / BEST_CHECKPOINT, "Restore it, or train again."

@@ -16,6 +16,7 @@ from zoo.models.checkpoints import BEST_CHECKPOINT
 from zoo.report.figures import learning_curves
 from zoo.report.page import Section
 from zoo.runs.build import build, build_model, build_split_data
+from zoo.runs.fine_tuning import initialise
 from zoo.runs.folder import OUT_REMEDY, RunFolder, write_metrics
 from zoo.runs.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
 from zoo.runs.settings import Origin, resolved, wandb_sweep
@@ -41,6 +42,8 @@ def train(
         return _as_finished(config, run)
     seed_everything(config.seed, verbose=False)
     model = build_model(config, data.spec())
+    if config.get("init"):
+        initialise(model, str(config.init))
 
     with writing_to(run.path, OUT_REMEDY), run.locked():
         run.check_holds_no_other(config, data)  # another process may have got here first
