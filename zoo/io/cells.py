@@ -12,7 +12,7 @@ MISSING = frozenset(
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _VALUE = re.compile(
-    rf"(?:[-+(\u2212]?[.,]?|{_MONTH} )\d(?:[\d.,:/'\s+)-]|[et](?=[-+]?\d)|{_MONTH})*(?:z|\s[a-z°%][\w/^]{{0,5}})?"
+    rf"(?:[-+(\u2212]?[.,]?|{_MONTH} )\d(?:[\d.,:/' \xa0\u202f+)-]|[et](?=[-+]?\d)|{_MONTH})*(?:z| [a-z°%][\w/^]{{0,5}})?"
     r"|[-+]?inf(?:inity)?",
     re.IGNORECASE,
 )

@@ -45,6 +45,10 @@ TIME_WORDS |= {
 NO_COLUMN = "none"
 
 
+class NoTimeColumn(UserError):
+    """The table may be sound, but it is no signal until its rate is declared."""
+
+
 def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Channel]:
     if table.empty:
         raise UserError(f"{path} has a header and no rows. Export it again, or remove it.")
@@ -53,7 +57,7 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
     values = table.drop(columns=[header for header in table if header in (*candidates, chosen)])
     if chosen is None:
         if not reading.sample_rate:
-            raise UserError(
+            raise NoTimeColumn(
                 f"{path} has no time column among {', '.join(table.columns[:12])}. Either "
                 f"{how_to_declare('sample_rate', 'HZ')}, or {how_to_declare('time_column', 'NAME')}."
             )

@@ -59,7 +59,8 @@ class _Body:
 
     def typed(self, declared: str | None) -> pd.DataFrame:
         """Columns of numbers as numbers, and all others as text."""
-        sample = {c: [row.cell(c) for row in self.layout.body] for c in range(self.width)}
+        rows = [row for row in self.layout.body if not row.is_remark and not TOTALS.fullmatch(row.filled[0])]
+        sample = {c: [row.cell(c) for row in rows] for c in range(self.width)}
         proven = decimal_marks(cell for cells in sample.values() for cell in cells)[0]
         usual = declared or ("," if proven == {","} or (self.separator == ";" and not proven) else ".")
         worded = [c for c, cells in sample.items() if any(to_number(cell) is None for cell in cells)]

@@ -45,11 +45,10 @@ class Columns:
 def label_rows(lines: Sequence[str], path: Path) -> tuple[list[Row], str]:
     lines = ["" if line.startswith("\\") else line for line in lines]  # Audacity's frequency ranges
     separator = find_separator(lines[:HEAD_ROWS], path)
-    # Audacity and Audition write a label's quotes as they are, so those must pair up to be a CSV's.
+    # Audacity and Audition write a label's quotes as they are; under a header they count if they pair up.
     cells = (cell.strip() for line in lines if '"' in line for cell in line.split(separator))
-    quoted = separator != "\t" or all(
-        cell.endswith('"') and len(cell) > 1 for cell in cells if cell[:1] == '"'
-    )
+    paired = all(cell.endswith('"') and len(cell) > 1 for cell in cells if cell.startswith('"'))
+    quoted = separator != "\t" or (paired and not lines[0][:1].isdigit())
     return list(split_rows(lines, separator, path, quoted)), separator
 
 
@@ -95,13 +94,10 @@ def table_intervals(
         if several_files and columns.file_offset is not None:
             offset_s = _seconds(row, columns.file_offset, columns, path, reading)
             start_s, end_s = offset_s, offset_s + end_s - start_s
-        rest = separator == SPACES and not columns.names and (columns.text or 0) > columns.start
-        yield (
-            start_s,
-            end_s,
-            " ".join(row.cells[columns.text :]) if rest else restored(row.cell(columns.text)),
-            file,
-        )
+        text = restored(row.cell(columns.text)) if columns.names else row.cell(columns.text)
+        if separator == SPACES and not columns.names and (columns.text or 0) > columns.start:
+            text = " ".join(row.cells[columns.text :])
+        yield start_s, end_s, text, file
 
 
 def _is_aside(row: Row) -> bool:

@@ -48,7 +48,7 @@ class Layout:
 def split_rows(lines: Sequence[str], separator: str, path: Path, quoted: bool = True) -> Iterator[Row]:
     """The rows that hold anything."""
     reader = csv.reader(
-        (f"{' '.join(line.split()) if separator == SPACES else line}\n" for line in lines),
+        (f"{_single_spaced(line) if separator == SPACES else line}\n" for line in lines),
         delimiter=separator,
         skipinitialspace=True,
         quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
@@ -99,6 +99,10 @@ def find_layout(rows: Sequence[Row], is_header: Callable[[Row], bool] | None = N
     if end > at:
         names = [_with_unit(name, rows[end].cell(column)) for column, name in enumerate(names)]
     return Layout(rows[:at], names, rows[end].line, rows[end + 1 :])
+
+
+def _single_spaced(line: str) -> str:
+    return " ".join(line.split()).replace("# ", "#", 1)
 
 
 def _likeliest_header(rows: Sequence[Row]) -> int | None:
