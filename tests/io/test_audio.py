@@ -51,7 +51,9 @@ def test_written_audio_reads_back(tmp_path_factory, suffix, rate, shape):
 def test_compressed_audio_keeps_its_timing(tmp_path, name, codec):
     samples = read_audio(path := encode(tmp_path / name, codec), RATE)
     assert len(samples) == audio_info(path).frames == pytest.approx(len(TONE), abs=1024)
-    assert np.abs(samples[: len(TONE)] - TONE).mean() < 0.015  # one sample late would give 0.018
+    ratio = np.fft.rfft(samples[: len(TONE)])[3 * 440] / np.fft.rfft(TONE)[3 * 440]
+    assert abs(ratio) == pytest.approx(1, abs=0.1)
+    assert abs(np.angle(ratio)) < np.pi * 440 / RATE  # half a sample
 
 
 def test_the_content_counts_and_not_the_extension(tmp_path):

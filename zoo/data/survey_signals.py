@@ -78,7 +78,7 @@ def _check_part(part: str, path: Path, entry: Entry, survey: Survey, reading: Re
         are_moments = np.array_equal(channel.values, channel.times_s)
         rate = 0.0 if are_moments else float(f"{channel.sample_rate:.3g}")
         entry.channels.append((channel.name, rate, channel.unit))
-    if path == entry.recording.path and any(np.ptp(channel.values) for channel in channels):
+    if not entry.digest and any(np.ptp(channel.values) for channel in channels):
         entry.digest = hashlib.sha256(b"".join(channel.values.tobytes() for channel in channels)).hexdigest()
     for message in channel_problems(channels, path):
         survey.warning(message)
