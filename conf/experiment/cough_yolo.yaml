@@ -14,4 +14,4 @@ model:
   before_s: 0.48
   after_s: 0.48
 trainer:
-  max_epochs: 10
+  max_epochs: 8
