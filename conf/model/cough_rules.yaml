@@ -1,6 +1,7 @@
 # Events: denoising, event selection, and feature intervals fitted for a precision
 _target_: zoo.models.cough_rules.CoughRules
-target_precision: 0.93
+target_precision: 0.9
+bounds: 20 # how many ends of intervals to fit
 independent: false # true: each rule decides alone, as published; false: several narrow passes fail too
 intervals: null # fixed ones, in place of fitting
 min_iou: ${task.min_iou}

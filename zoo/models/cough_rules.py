@@ -19,14 +19,14 @@ from zoo.progress import track
 from zoo.runtime.cough_rules import Interval
 from zoo.runtime.spec import Spec
 from zoo.scoring.matching import count_covered, match_events
-from zoo.signals.cough_features import measure
+from zoo.signals.cough_features import feature_names, measure
 from zoo.signals.denoising import SAMPLE_RATE
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
 
 
 class CoughRules(Model):
-    """Fits intervals for `target_precision`, unless `intervals` gives them.
+    """Fits `bounds` ends of intervals for `target_precision`, unless `intervals` gives them.
 
     Where a setting of `selection` is a list, the value that selects the most training coughs is taken.
     """
@@ -38,7 +38,8 @@ class CoughRules(Model):
         selection: Mapping[str, float | Sequence[float]],
         min_iou: float,
         independent: bool,
-        target_precision: float = 0.93,
+        target_precision: float = 0.9,
+        bounds: int = 20,
         intervals: Mapping[str, Mapping[str, float]] | None = None,
     ) -> None:
         if spec.sample_rate != SAMPLE_RATE or len(spec.classes) != 1:
@@ -47,9 +48,16 @@ class CoughRules(Model):
             )
         if not 0 < target_precision <= 1:
             raise UserError(f"model.target_precision is {target_precision}. Give a share, such as 0.9.")
+        if bounds < 1:
+            raise UserError(f"model.bounds is {bounds}; it must be 1 or more.")
+        self.bounds = bounds
         choices = product(*(np.atleast_1d(values).tolist() for values in selection.values()))
         self.selections = [Selection(**dict(zip(selection, choice, strict=True))) for choice in choices]
-        self.preset = [Interval(feature, **bounds) for feature, bounds in (intervals or {}).items()]
+        self.preset = [Interval(feature, **limits) for feature, limits in (intervals or {}).items()]
+        if unknown := [rule.feature for rule in self.preset if rule.feature not in feature_names()]:
+            raise UserError(
+                f"model.intervals: there is no {unknown[0]}. Choose from {', '.join(feature_names())}."
+            )
         self.min_iou, self.independent, self.target_precision = min_iou, independent, target_precision
         self.spec = spec.using("cough_rules", independent=independent, lowest_sample_rate=SAMPLE_RATE)
 
@@ -60,13 +68,11 @@ class CoughRules(Model):
         learned: dict[str, Any] = {"selection": asdict(selection)}
         if self.preset:
             edges = edges_of(features[is_cough])
-            if unknown := [rule.feature for rule in self.preset if rule.feature not in edges]:
-                raise UserError(
-                    f"model.intervals: there is no {unknown[0]}. Choose from {', '.join(features)}."
-                )
             intervals = [Interval(r.feature, r.min, r.max, float(edges[r.feature])) for r in self.preset]
         else:
-            fit = fit_intervals(features, is_cough, subjects, self.target_precision, self.independent)
+            fit = fit_intervals(
+                features, is_cough, subjects, self.bounds, self.target_precision, self.independent
+            )
             intervals = fit.intervals
             learned["expected"] = {"precision": fit.precision, "recall_among_selected": fit.recall}
             if fit.precision < self.target_precision:

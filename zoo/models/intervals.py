@@ -1,7 +1,7 @@
 """Fitting feature intervals for a target precision.
 
-Peeling picks the features, one bound at a time. All bounds are then refined together, and last moved in
-or out by as much as it takes to reach the target on subjects that were held out.
+Bounds are added one at a time, each where it explains the labels best, and refined together. Last, all
+are moved in or out by as much as it takes to reach the target on subjects that were held out.
 """
 
 from collections.abc import Sequence
@@ -14,17 +14,11 @@ from scipy.special import expit, log_expit
 
 from zoo.runtime.cough_rules import Interval, combine
 
-MAX_CUTS = 30
 INNER_FOLDS = 5
-CUT_QUANTILES = np.array([0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.08, 0.12])
-# A cut is charged this share of the true events on top of those it loses, as unseen ones will reach
-# farther than the seen. It favours a few strong rules over many that fit by chance.
-CUT_COST = 0.05
-EDGE = 0.6  # of a feature's spread among the true events
-CLEARANCE = 0.3  # in edges, between a cut and the last true event inside it
-FALSE_WEIGHT = 4.0  # of a false event against a missed one
-WIDENINGS = np.linspace(4, -4, 161)  # in edges
-REACH = 8.0  # in edges: a bound that refinement moves this far out has ceased to matter
+EDGE = 0.8  # of a feature's spread among the true events
+FIRST_GUESSES = (0.01, 0.1, 0.3)  # a new bound is tried 1.5 edges outside these quantiles of the true events
+FALSE_WEIGHT = 2.0  # of a false event against a missed one
+WIDENINGS = np.linspace(3, -3, 241)  # in edges
 
 
 @dataclass(frozen=True)
@@ -37,8 +31,14 @@ class Fit:
 
 
 def fit_intervals(
-    features: pd.DataFrame, is_true: np.ndarray, subjects: Sequence[str], target: float, independent: bool
+    features: pd.DataFrame,
+    is_true: np.ndarray,
+    subjects: Sequence[str],
+    count: int,
+    target: float,
+    independent: bool,
 ) -> Fit:
+    """`count` bounds in all, for a precision of `target`."""
     edges = edges_of(features[is_true])
     scaled = (features / edges).to_numpy(float)
     signed = np.hstack([scaled, -scaled])  # so that every bound is a lower one
@@ -47,7 +47,7 @@ def fit_intervals(
     for fold in np.unique(folds):
         held_out = folds == fold
         learn = ~held_out if is_true[~held_out].any() else held_out  # one subject may have all the events
-        columns, bounds = _fit_bounds(signed[learn], is_true[learn])
+        columns, bounds = _fit_bounds(signed[learn], is_true[learn], count)
         margins = signed[held_out][:, columns] - bounds
         passing[:, held_out] = [combine(margins + widening, independent) >= 0.5 for widening in WIDENINGS]
     hits = passing[:, is_true].sum(axis=1)
@@ -58,7 +58,7 @@ def fit_intervals(
     chosen = ties[len(ties) // 2]
 
     intervals: dict[str, Interval] = {}
-    columns, bounds = _fit_bounds(signed, is_true)
+    columns, bounds = _fit_bounds(signed, is_true, count)
     for column, bound in zip(columns, bounds - WIDENINGS[chosen], strict=True):
         is_upper, index = divmod(column, len(edges))
         name, edge = edges.index[index], float(edges.iloc[index])
@@ -72,37 +72,34 @@ def edges_of(true_features: pd.DataFrame) -> pd.Series:
     return (EDGE * spread.where(spread > 0, 1.0)).map(_rounded)
 
 
-def _fit_bounds(signed: np.ndarray, is_true: np.ndarray) -> tuple[list[int], np.ndarray]:
-    cuts = _peel(signed[is_true], signed[~is_true])
-    columns, first_guess = list(cuts), np.array(list(cuts.values()))
-    if not cuts:
-        return columns, first_guess
-    values = signed[:, columns]
+def _fit_bounds(signed: np.ndarray, is_true: np.ndarray, count: int) -> tuple[list[int], np.ndarray]:
+    """Columns and their lower bounds, by the likelihood of the labels under the product of the fits."""
+    true, false = signed[is_true], signed[~is_true]
+    guesses = np.quantile(true, FIRST_GUESSES, axis=0) - 1.5
+    true_costs = np.array([-log_expit(true - guess).sum(axis=0) for guess in guesses])
+    false_fits = np.array([expit(false - guess) for guess in guesses], np.float32)
+    columns, bounds = list[int](), np.zeros(0)
+    for _ in range(min(count, signed.shape[1])):
+        so_far = 0.999 * combine(false[:, columns] - bounds, independent=False).astype(np.float32)
+        left = so_far > 0.01
+        relief = (
+            np.log1p(-false_fits[:, left] * so_far[left, None]).sum(axis=1) - np.log1p(-so_far[left]).sum()
+        )
+        gains = FALSE_WEIGHT * relief - true_costs
+        gains[:, columns] = -np.inf
+        depth, column = np.unravel_index(gains.argmax(), gains.shape)
+        columns.append(int(column))
+        # A few steps only: bounds that are fitted to the end follow the training subjects too closely.
+        start, rows = np.append(bounds, guesses[depth, column]), (signed[:, columns], is_true)
+        bounds = minimize(_loss, start, rows, "L-BFGS-B", jac=True, options={"maxiter": 6}).x
+    return columns, bounds
 
-    def loss(bounds: np.ndarray) -> tuple[float, np.ndarray]:
-        log_fit = log_expit(values - bounds).sum(axis=1) - 1e-6
-        fit = np.exp(log_fit)
-        total = -np.where(is_true, log_fit, FALSE_WEIGHT * np.log1p(-fit)).sum()
-        return total, np.where(is_true, 1, -FALSE_WEIGHT * fit / (1 - fit)) @ expit(bounds - values)
 
-    limits = [(guess - REACH, guess + REACH) for guess in first_guess]
-    bounds = minimize(loss, first_guess, jac=True, method="L-BFGS-B", bounds=limits).x
-    useful = np.flatnonzero(bounds > first_guess - REACH + 1)
-    return [columns[index] for index in useful], bounds[useful]
-
-
-def _peel(true: np.ndarray, false: np.ndarray) -> dict[int, float]:
-    """Lower bounds by column. Each removes the most false events for the true ones that it loses."""
-    cuts, charge = {}, CUT_COST * len(true)
-    for _ in range(MAX_CUTS):
-        bounds = np.sort(true, axis=0)[(CUT_QUANTILES * len(true)).astype(int)] - CLEARANCE
-        lost, removed = (np.array([(rows < row).sum(axis=0) for row in bounds]) for rows in (true, false))
-        if not removed.any():
-            break
-        depth, column = np.unravel_index((removed / (lost + charge)).argmax(), bounds.shape)
-        cuts[int(column)] = bounds[depth, column]
-        true, false = (rows[rows[:, column] >= bounds[depth, column]] for rows in (true, false))
-    return cuts
+def _loss(bounds: np.ndarray, values: np.ndarray, is_true: np.ndarray) -> tuple[float, np.ndarray]:
+    log_fit = log_expit(values - bounds).sum(axis=1) - 1e-6
+    fit = np.exp(log_fit)
+    total = -np.where(is_true, log_fit, FALSE_WEIGHT * np.log1p(-fit)).sum()
+    return total, np.where(is_true, 1, -FALSE_WEIGHT * fit / (1 - fit)) @ expit(bounds - values)
 
 
 def _rounded(value: float) -> float:

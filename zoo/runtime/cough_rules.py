@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from zoo.errors import UserError
 from zoo.runtime.spec import Spec
-from zoo.signals.cough_features import measure
+from zoo.signals.cough_features import feature_names, measure, outline
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
+
+HOPELESS = 0.01  # the lowest threshold that a sweep tries
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ def combine(margins: np.ndarray, independent: bool) -> np.ndarray:
 
 
 def confidence(features: Mapping[str, float], intervals: Sequence[Interval], independent: bool) -> float:
-    margins = [margin for rule in intervals for margin in rule.margins(float(features[rule.feature]))]
+    """By the rules whose features are given. More features can only lower it."""
+    rules = (rule for rule in intervals if rule.feature in features)
+    margins = [margin for rule in rules for margin in rule.margins(float(features[rule.feature]))]
     return float(combine(np.array(margins), independent))
 
 
@@ -59,11 +64,17 @@ class RulesDetector:
         return [self._classified(sound) for sound in self.selector.flush()]
 
     def _classified(self, sound: Sound) -> Event:
-        fit = confidence(measure(sound), self.intervals, self.independent)
+        fit = confidence(outline(sound), self.intervals, self.independent)
+        if fit >= HOPELESS:  # faint sounds, which are most of a barn's, need no spectral features
+            fit = confidence(measure(sound), self.intervals, self.independent)
         return Event(sound.start_s, sound.end_s, self.label, fit)
 
 
 def rules_detector(spec: Spec, graph: None) -> RulesDetector:
     rules = spec.parameters
     intervals = [Interval(**interval) for interval in rules["intervals"]]
+    if unknown := [rule.feature for rule in intervals if rule.feature not in feature_names()]:
+        raise UserError(
+            f"The cough rules have no feature {unknown[0]!r}. Choose from {', '.join(feature_names())}."
+        )
     return RulesDetector(spec.classes[0], Selection(**rules["selection"]), intervals, rules["independent"])

@@ -1,5 +1,6 @@
 """What the cough rules measure in a sound. All are ratios, times or frequencies, so gain does not matter."""
 
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -40,24 +41,28 @@ TRACK_FEATURES = [
 ]
 
 
+def outline(sound: Sound) -> Features:
+    """The features of the envelope alone, which cost little."""
+    envelope, peak = sound.envelope, sound.envelope.max()
+    onset, rise_frames = envelope[:ONSET_FRAMES].max(), envelope.argmax() + 0.5
+    return {
+        "duration_s": len(envelope) * FRAME_S,
+        "rise_s": rise_frames * FRAME_S,
+        "decay_s": (len(envelope) - rise_frames) * FRAME_S,
+        "snr_db": _decibels(envelope.mean() / sound.noise),
+        "attack_db": _decibels(onset / sound.lead.min()),
+        "onset_level_db": _decibels(onset / peak),
+        "prominence_db": _decibels(peak / sound.loudest_nearby),
+        "within_10_db_s": np.count_nonzero(envelope > 0.1 * peak) * FRAME_S,
+        "within_20_db_s": np.count_nonzero(envelope > 0.01 * peak) * FRAME_S,
+    }
+
+
 def measure(sound: Sound) -> Features:
     """Every feature by name, always in the same order. docs/cough.md defines them."""
-    peak = float(sound.power.sum(axis=1).max())
-    power = sound.power / peak
-    envelope, spectrum = power.sum(axis=1), power.sum(axis=0)
-    times_s = (np.arange(len(envelope)) + 0.5) * FRAME_S
-    features = {
-        "duration_s": len(envelope) * FRAME_S,
-        "rise_s": times_s[envelope.argmax()],
-        "decay_s": times_s[::-1][envelope.argmax()],
-        "snr_db": _decibels(envelope.mean() * peak / sound.noise),
-        "attack_db": _decibels(envelope[:ONSET_FRAMES].max() * peak / sound.lead.min()),
-        "onset_level_db": _decibels(envelope[:ONSET_FRAMES].max()),
-        "prominence_db": _decibels(peak / sound.loudest_nearby),
-        "within_10_db_s": (envelope > 0.1).sum() * FRAME_S,
-        "within_20_db_s": (envelope > 0.01).sum() * FRAME_S,
-        "roughness_db": np.abs(np.diff(_decibels(envelope))).mean() if len(envelope) > 1 else 0.0,
-    }
+    power, envelope = (values / sound.envelope.max() for values in (sound.power, sound.envelope))
+    spectrum, times_s = power.sum(axis=0), (np.arange(len(envelope)) + 0.5) * FRAME_S
+    features = outline(sound) | {"roughness_db": np.abs(np.diff(_decibels(envelope))).mean()}
     features |= _level_line(envelope) | _robust_measures(envelope, times_s, FRAME_S, "time_{}", "_s")
     features |= _robust_measures(spectrum, FREQUENCIES_HZ, BIN_HZ, "frequency_{}", "_hz")
     edges = np.linspace(0, len(envelope), 5)
@@ -81,6 +86,12 @@ def measure(sound: Sound) -> Features:
     return features | dict(
         zip(TRACK_FEATURES, _summaries(_tracks(power, envelope), envelope).ravel(), strict=True)
     )
+
+
+@cache
+def feature_names() -> tuple[str, ...]:
+    flat = np.ones((2 * ONSET_FRAMES, len(FREQUENCIES_HZ)), np.float32)
+    return tuple(measure(Sound(0, 1, flat, flat.sum(axis=1), flat[0], 1, 1)))
 
 
 def _level_line(envelope: np.ndarray) -> Features:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d, percentile_filter
 
+from zoo.errors import UserError
 from zoo.signals.denoising import (
     FRAME_S,
     FREQUENCIES_HZ,
@@ -33,6 +34,13 @@ class Selection:
     onset_db: float = 8.0  # a rise of this much in 35 ms, averaged over bands, begins a new sound
     onset_gap_s: float = 0.15  # of two onsets closer than this, only the stronger counts
     decay_db: float = 40.0  # a sound ends this far below its peak, though its echo goes on
+
+    def __post_init__(self) -> None:
+        if self.min_duration_s < 2 * FRAME_S or self.decay_db <= 0 or self.onset_gap_s < 0:
+            raise UserError(
+                "model.selection needs min_duration_s of 0.03 or more, decay_db above 0, "
+                "and onset_gap_s of 0 or more."
+            )
 
     def spans(self, clean: np.ndarray) -> list[tuple[int, int]]:
         """The first frame of each sound in a denoised spectrogram, and the frame after its last."""
@@ -66,6 +74,7 @@ class Sound:
     start_s: float
     end_s: float
     power: np.ndarray  # [frames, bins], denoised
+    envelope: np.ndarray  # [frames]: its sum over the bins
     lead: np.ndarray  # [frames]: the denoised power just before it
     noise: float  # the power of a frame of noise
     loudest_nearby: float  # the power of the loudest frame within a second of it
@@ -113,7 +122,10 @@ class SoundSelector:
                 start_s, end_s = ((offset + frame + 0.5) * FRAME_S for frame in (start, stop))
                 lead = envelope[max(0, start - LEAD_FRAMES) : max(1, start)]
                 loudest = envelope[max(0, start - NEARBY_FRAMES) : stop + NEARBY_FRAMES].max()
-                sounds.append(Sound(start_s, end_s, clean[start:stop], lead, noise[start].sum(), loudest))
+                own = slice(start, stop)
+                sounds.append(
+                    Sound(start_s, end_s, clean[own], envelope[own], lead, noise[start].sum(), loudest)
+                )
         self._samples = self._samples[len(fresh) * HOP :]
         self._core_start, self._first_frame = core_stop, core_stop - CONTEXT_FRAMES
         self._power = power[self._first_frame - offset :]
