@@ -95,7 +95,9 @@ class AudioData(ZooData):
                 raise UserError(f"{recording.path} holds no audio. Remove it.")
             labels = recording.labels
             self._events[recording] = (
-                read_events(labels, duration_s, self.classes, self.label_map) if labels else []
+                read_events(labels, duration_s, self.classes, self.label_map, recording.path)
+                if labels
+                else []
             )
         return self._events[recording]
 
