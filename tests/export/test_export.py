@@ -1,0 +1,183 @@
+import json
+import shutil
+import sys
+
+import numpy as np
+import onnx
+import pytest
+from safetensors.numpy import load_file
+
+from tests.bundles import edit_manifest, exported
+from tests.support import ROOT, read_json, refusal, zoo
+from zoo import load, pretrained
+from zoo.export import bundle as exporter
+from zoo.export.card import model_card
+from zoo.export.graphs import torchscript_graph
+from zoo.export.recipe import recipe_of
+from zoo.runs.folder import RunFolder
+from zoo.runs.trained import TrainedRun
+
+NOISE = np.random.default_rng(5).normal(0, 0.1, (5, 8000)).astype(np.float32)
+
+
+@pytest.fixture
+def run(fast_run):
+    return fast_run("breath_tcn")
+
+
+@pytest.fixture
+def bundle(run):
+    return exported(run)
+
+
+def test_both_formats_match_the_model(run, bundle):
+    expected = TrainedRun.open(run).model.graph()(NOISE)
+    for graph in (load(bundle).graph, torchscript_graph(bundle / "model.torchscript")):
+        np.testing.assert_allclose(graph(NOISE), expected, atol=1e-4)
+    parity = read_json(bundle / "bundle.json")["parity"]
+    assert {name: each["recordings"] for name, each in parity.items()} == {
+        "model.onnx": 3,
+        "model.torchscript": 3,
+    }
+
+
+def test_the_onnx_file_describes_itself(bundle):
+    model = load(bundle)
+    metadata = model.graph.session.get_modelmeta().custom_metadata_map
+    for key in ("sample_rate", "classes", "thresholds", "parameters"):
+        assert json.loads(metadata[key]) == getattr(model.spec, key)
+
+
+def test_a_bundle_tells_nothing_of_the_machine_or_the_subjects(run, bundle):
+    for path in bundle.iterdir():
+        for secret in (run.parents[1], ROOT, sys.prefix, "site-packages", "/subject/"):
+            assert str(secret).encode() not in path.read_bytes(), path.name
+    config = RunFolder(run).config()
+    config.data.update(root="/srv/breath", background="C:\\sounds", negatives=["/srv/*.wav"], credit="A/B")
+    data = recipe_of(config)["data"]
+    assert [data[key] for key in ("root", "background", "negatives", "credit")] == [None, None, [], "A/B"]
+
+
+def test_the_fixed_kernels_are_stored_only_where_they_run(bundle):
+    assert not [name for name in load_file(bundle / "model.safetensors") if "stft" in name]
+
+
+def test_the_card_states_data_split_metrics_limits_and_licence(run, bundle):
+    card, metrics = (bundle / "MODEL_CARD.md").read_text(), read_json(run / "metrics.json")
+    row = next(line for line in card.splitlines() if line.startswith("| exhale/f1"))
+    expected = [metrics["test/exhale/f1"], metrics["test/baseline/exhale/f1"]]
+    assert [float(cell) for cell in row.split("|")[2:4]] == pytest.approx(expected, rel=0.01)
+    assert all(text in card for text in ("Simulated data", "| test | 1 |", "not a medical device", "MIT"))
+
+    manifest = read_json(bundle / "bundle.json")
+    manifest["data"].update(simulated=False, credit="Lab <script>, CC BY 4.0")
+    card = model_card(manifest | {"limits": "Misses | whispers."})
+    assert "Lab &lt;script>, CC BY 4.0" in card
+    assert "- Misses \\| whispers." in card
+    assert "Simulated" not in card
+
+
+def test_a_mismatch_fails_and_leaves_the_folder_as_it_was(run, bundle, tmp_path, monkeypatch, capsys):
+    def write_wrongly(network, example, path):
+        network.head.bias.data += 0.01
+        write_onnx(network, example, path)
+        network.head.bias.data -= 0.01
+
+    write_onnx = exporter.write_onnx
+    monkeypatch.setattr(exporter, "write_onnx", write_wrongly)
+    shutil.copytree(bundle, tmp_path / "old")
+    for out in ("new", "old"):
+        message = refusal(capsys, "export", f"run='{run}'", f"out='{tmp_path / out}'", "torchscript=false")
+        assert "model.onnx differs from the model" in message
+    assert [path.name for path in tmp_path.iterdir()] == ["old"]
+    assert (tmp_path / "old/model.onnx").read_bytes() == (bundle / "model.onnx").read_bytes()
+
+
+def test_a_pretrained_bundle_gives_back_the_formats_that_it_left_out(bundle, tmp_path, monkeypatch):
+    monkeypatch.setattr(pretrained, "ROOT", tmp_path)
+    assert zoo("export", f"run='{bundle}'", f"out='{tmp_path}/lean'", "torchscript=false", "name=lean") == 0
+    assert not (tmp_path / "lean/model.torchscript").exists()
+    assert zoo("export", "run=lean", f"out='{tmp_path}/full'") == 0
+    remade = torchscript_graph(tmp_path / "full/model.torchscript")
+    np.testing.assert_allclose(remade(NOISE), load(bundle).graph(NOISE), atol=1e-4)
+    before, after = (read_json(folder / "bundle.json") for folder in (bundle, tmp_path / "full"))
+    assert after["name"] == "lean"
+    assert all(after[key] == before[key] for key in ("metrics", "thresholds", "data", "recipe"))
+
+
+@pytest.mark.parametrize("target", ["pathlib.Path.touch", "zoo.models.network.Path", "${oc.env:HOME}"])
+def test_a_recipe_runs_nothing_but_the_zoos_classes(bundle, tmp_path, capsys, target):
+    copy = shutil.copytree(bundle, tmp_path / "copy")
+    recipe = read_json(copy / "bundle.json")["recipe"]
+    recipe["model"]["encoder"] = {"_target_": target}
+    edit_manifest(copy, recipe=recipe)
+    assert load(copy).spec == load(bundle).spec
+    assert "will not be run" in refusal(capsys, "export", f"run='{copy}'", f"out='{tmp_path}/new'")
+
+
+def test_a_recipe_that_rebuilds_another_network_is_noticed(bundle, tmp_path, capsys):
+    copy = shutil.copytree(bundle, tmp_path / "copy")
+    recipe = read_json(copy / "bundle.json")["recipe"]
+    recipe["model"]["frontend"]["range_db"] = 20
+    edit_manifest(copy, recipe=recipe)
+    assert "differs from the model" in refusal(capsys, "export", f"run='{copy}'", f"out='{tmp_path}/new'")
+
+
+def test_an_export_never_replaces_other_files(run, bundle, tmp_path, capsys):
+    copy = shutil.copytree(bundle, tmp_path / "copy")
+    (copy / "notes.txt").write_text("mine")
+    assert "holds notes.txt" in refusal(capsys, "export", f"run='{run}'", f"out='{copy}'")
+    assert "no part of a bundle" in refusal(capsys, "export", f"run='{run}'", f"out='{run}'")
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("quantize=int4", "Use int8"),
+        ("quantize=int8", "Add data.root="),
+        ("max_loss=-1", "not a share"),
+        ("out=null", "out="),
+    ],
+)
+def test_mistakes_get_one_message(bundle, tmp_path, capsys, setting, message):
+    assert message in refusal(capsys, "export", f"run='{bundle}'", f"out='{tmp_path}'", setting)
+
+
+def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle, tmp_path, capsys):
+    assert (
+        zoo("export", f"run='{run}'", f"out='{tmp_path}'", "quantize=int8", "max_loss=1", "torchscript=false")
+        == 0
+    )
+    printed = capsys.readouterr().out
+    assert all(heading in printed for heading in ("size kB", "latency ms", "validation exhale/f1"))
+    graph = onnx.load(tmp_path / "model.onnx").graph
+    dequantized = {node.output[0] for node in graph.node if node.op_type == "DequantizeLinear"}
+    layers = {
+        node.name: node.input[1] in dequantized for node in graph.node if node.op_type in ("Conv", "MatMul")
+    }
+    assert {name.split("/")[1]: is_int8 for name, is_int8 in layers.items()} == {
+        "frontend": False,
+        "encoder": True,
+        "head": False,
+    }
+    assert (tmp_path / "model.onnx").stat().st_size < (bundle / "model.onnx").stat().st_size
+
+    model, trained = load(tmp_path), TrainedRun.open(run)
+    assert 0 < np.abs(model.graph(NOISE) - load(bundle).graph(NOISE)).max() < 0.1
+    data = trained.own_data()
+    scores = trained.task.assess(model.spec, model.graph, data, data.split.test).metrics
+    for key, value in read_json(tmp_path / "bundle.json")["metrics"].items():
+        assert value == scores[key.removeprefix("test/")]
+
+
+def test_int8_that_loses_too_much_is_refused(run, tmp_path, monkeypatch, capsys):
+    from zoo.export import quantize
+
+    assert read_json(run / "metrics.json")["val/exhale/f1"] > 0
+    write_int8 = quantize.write_int8
+    monkeypatch.setattr(quantize, "write_int8", lambda path, inputs: write_int8(path, [0 * inputs[0]]))
+    message = refusal(
+        capsys, "export", f"run='{run}'", f"out='{tmp_path}/new'", "quantize=int8", "torchscript=false"
+    )
+    assert "loses more than max_loss=0.03" in message
+    assert not list(tmp_path.iterdir())
