@@ -6,17 +6,21 @@ defaults:
   - override /model: frame_tcn
 
 frontend:
+  bands: 40
+  hop_s: 0.032 # as long as the window, which therefore needs no later samples
   scaling: fixed # the other scalings look at the whole clip
-  range_db: 100 # reaches down to quiet breaths, as no peak is there to refer to
+  range_db: 100 # reaches down to quiet breaths, as there is no peak to refer to
 model:
+  width: 48
+  depth: 6
   encoder:
     causal: true
-  # A device runs the network every 0.24 s on the 5.12 s that it can remember. Training uses data.clip_s.
-  clip_s: 5.38
-  before_s: 5.12
-  after_s: 0.02 # a frame's window reaches a little past its hop
+  # A device runs the network every 0.256 s, on the 4.032 s that it remembers. Training uses data.clip_s.
+  clip_s: 4.288
+  before_s: 4.032
+  after_s: 0
   rules:
-    min_duration_s: 0.2 # before it has heard much of a sound, it may take it for the other phase
-    max_gap_s: 0.08
+    min_duration_s: 0.2 # until it has heard some of a sound, it may take it for the other phase
+    max_gap_s: 0.064
 trainer:
   max_epochs: 20

@@ -57,7 +57,7 @@ def test_one_file_gives_its_tables_and_a_summary_that_fits_a_terminal(out, capsy
     assert written["summary"]["duration_s"] == 12
     assert written["summary"]["exhale/rate_per_min"] == pytest.approx(15, abs=0.1)
     printed = capsys.readouterr().out
-    assert "rate /min" in printed
+    assert "(/min)" in printed
     assert max(len(line.rstrip()) for line in printed.splitlines()) <= 100
 
 

@@ -93,7 +93,7 @@ def test_memory_stays_flat(sound):
 
 
 def test_a_known_rate_comes_back():
-    summary = MODELS["envelope"].predict(breaths(30, cycle_s=3), 8000).summary
+    summary = MODELS["frames"].predict(breaths(30, cycle_s=3), 8000).summary
     assert summary["exhale/count"] == 10
     assert summary["exhale/rate_per_min"] == pytest.approx(20, abs=0.2)
     assert summary["exhale/duration_s"] == pytest.approx(0.75, abs=0.05)

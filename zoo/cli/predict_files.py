@@ -1,5 +1,6 @@
 """zoo predict on files and folders: progress while it runs, and a summary that fits a terminal."""
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -57,14 +58,18 @@ def _amounts(result: Result) -> dict[str, int]:
 
 
 def _row(result: Result) -> dict[str, object]:
-    """`exhale/rate_per_min` is headed `exhale` over `rate /min`."""
     name = result.name.encode(errors="replace").decode()
     row: dict[str, object] = {"input": name if len(name) <= NAME_WIDTH else f"...{name[3 - NAME_WIDTH :]}"}
     for key, value in result.summary.items():
         if key not in ("silent_s", "level_db"):
-            heading = key.replace("/", "\n").replace("_per_min", " /min").replace("duration_s", "length s")
-            row[heading.replace("_", " ")] = float("nan") if value is None else value
+            row[_heading(key)] = float("nan") if value is None else value
     return row
+
+
+def _heading(key: str) -> str:
+    """Narrow: `exhale/rate_per_min` is `exhale` over `rate` over `(/min)`."""
+    lines = key.replace("/", "\n").replace("duration", "length").replace("_per_min", "\n(/min)")
+    return re.sub(r"_s$", "\n(s)", lines).replace("_", " ")
 
 
 def _notes(totals: Counter[str], shown: int) -> list[str]:

@@ -1,6 +1,5 @@
 """The events task on a device: audio in, events and rates out."""
 
-import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -44,6 +43,8 @@ class EventPredictor(Predictor):
     ) -> Prediction:
         if unknown:
             raise UserError(f"This model has no option {next(iter(unknown))!r}. Leave it out.")
+        if isinstance(channel, str):
+            raise UserError(f"Audio channels have numbers, counted from 0, not names such as {channel!r}.")
         if isinstance(source, str | Path):
             path = Path(source).expanduser()
             name, sample_rate, blocks = str(path), audio_info(path).sample_rate, audio_blocks(path, channel)
@@ -55,8 +56,6 @@ class EventPredictor(Predictor):
         prediction, heard = self.prediction_of(confident(candidates, self.spec.thresholds)), meter.flush()
         if not heard["duration_s"]:
             raise UserError(f"{name} holds no audio. Leave it out.")
-        if not math.isfinite(heard["level_db"] or 0):
-            raise UserError(f"{name} has samples that are not numbers. Repair it, or leave it out.")
         return replace(prediction, summary=heard | prediction.summary)
 
     def stream(self, sample_rate: float | None = None, channel: int | None = None) -> "EventStream":

@@ -7,18 +7,18 @@ import numpy as np
 
 from zoo.errors import UserError
 from zoo.io.audio import BLOCK_FRAMES
+from zoo.io.limits import MAX_AUDIO_RATE_HZ, MIN_AUDIO_RATE_HZ
 
 MOST_CHANNELS = 64
-SAMPLE_RATES = (1_000, 1_000_000)  # below this, a rate in kHz is likelier than such audio
 
 
 def check_sample_rate(sample_rate: float | None, name: str) -> float:
     if sample_rate is None:
         raise UserError(f"{name} does not say how fast it was sampled. Pass sample_rate=.")
-    if not SAMPLE_RATES[0] <= sample_rate <= SAMPLE_RATES[1]:
+    if not MIN_AUDIO_RATE_HZ <= sample_rate <= MAX_AUDIO_RATE_HZ:
         raise UserError(
             f"{name} has a sample rate of {sample_rate:g} Hz. "
-            f"Audio must have {SAMPLE_RATES[0]} to {SAMPLE_RATES[1]} Hz."
+            f"Audio must have {MIN_AUDIO_RATE_HZ} to {MAX_AUDIO_RATE_HZ} Hz."
         )
     return sample_rate
 
