@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from zoo.data.recordings import INDEX_FILE, PART_NAMES, find_recordings
+from zoo.data.pairing import MEDIA_FOLDERS
+from zoo.data.recordings import COLUMN_NAMES, INDEX_FILE, PART_NAMES, find_recordings
 from zoo.io.labels import Label, read_labels
-from zoo.recorder import folder
+from zoo.recorder import index
 from zoo.recorder.server import MAX_TAKE_BYTES
 
 SAMPLES = np.random.default_rng(0).uniform(-1, 1, 8000).astype("<f4")
@@ -106,8 +107,8 @@ def test_a_name_that_is_no_plain_folder_is_refused(server, name):
 
 
 def test_the_recorder_and_training_agree_on_the_layout(server):
-    assert folder.INDEX_FILE == INDEX_FILE
-    assert {post(server, subject=name)[0] for name in PART_NAMES} == {400}
+    assert (index.INDEX_FILE, index.COLUMN_NAMES) == (INDEX_FILE, COLUMN_NAMES)
+    assert {post(server, subject=name)[0] for name in [*PART_NAMES, *MEDIA_FOLDERS]} == {400}
 
 
 def test_a_link_does_not_lead_a_take_out_of_the_folder(server):
@@ -180,7 +181,7 @@ def test_a_full_disk_is_reported_and_leaves_nothing(server, monkeypatch):
     def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(folder, "write_table", fail)  # the last step, when all else has been written
+    monkeypatch.setattr(index, "write_table", fail)  # the last step, when all else has been written
     status, message = post(server, condition="rest")
     assert (status, files(server)) == (500, [])
     assert "No space left" in message
@@ -195,6 +196,7 @@ def test_the_first_condition_starts_an_index_that_misses_no_take(server):
         ("ana/take002.wav", "ana", "", ""),
         ("bo/take001.wav", "bo", "running", ""),
     ]
+    assert not list(server.root.glob("*.bak"))
 
 
 def test_a_take_joins_the_users_index_on_its_subjects_side_of_the_split(server):
@@ -203,3 +205,13 @@ def test_a_take_joins_the_users_index_on_its_subjects_side_of_the_split(server):
     post(server)
     assert recordings(server) == [("old.wav", "Ana", "", "test"), ("ana/take001.wav", "Ana", "", "test")]
     assert "old.wav,Ana,test,070\n" in (server.root / INDEX_FILE).read_text()
+
+
+def test_a_spreadsheets_index_is_extended_and_its_original_kept(server):
+    soundfile.write(server.root / "old.wav", SAMPLES, 8000)
+    original = "Spring study;;\r\nFile name;Subject ID;Condition\r\nold.wav;Zoë;rest\r\n".encode("utf-16")
+    (server.root / "Recordings.CSV").write_bytes(original)
+    for _ in range(2):
+        post(server, condition="running")
+    assert [row[1:3] for row in recordings(server)] == [("Zoë", "rest"), *[("ana", "running")] * 2]
+    assert [path.read_bytes() for path in server.root.glob("*.bak")] == [original]

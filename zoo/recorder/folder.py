@@ -1,22 +1,20 @@
 """Adding takes to a data folder, in the layout that training reads."""
 
 import re
-import unicodedata
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-import pandas as pd
 import soundfile
 
 from zoo.errors import UserError
 from zoo.io.audio import AUDIO_SUFFIXES
 from zoo.io.files import find_files, replacing, write_json
 from zoo.io.labels import write_audacity
-from zoo.io.tables import read_table, write_table
+from zoo.io.names import plain
+from zoo.recorder.index import Index
 from zoo.recorder.take import Take
 
-INDEX_FILE = "recordings.csv"
 TAKE_NAME = re.compile(r"take(\d+)\.", re.IGNORECASE)
 
 
@@ -27,15 +25,15 @@ def takes_by_subject(root: Path) -> dict[str, list[Path]]:
 
 def save_take(root: Path, take: Take) -> Path:
     """Write the audio, its labels and its notes under a new name, all or nothing. Returns the WAV."""
-    index = _read_index(root, needed=bool(take.condition))
+    index = Index.find(root) or (Index.start(root, takes_by_subject(root)) if take.condition else None)
     labels = _claim_name(_subject_folder(root, take.subject))
     audio, notes = labels.with_suffix(".wav"), labels.with_suffix(".json")
     try:
         write_audacity(labels, take.labels)
         write_json(notes, take.notes)
         _write_wav(audio, take)  # last, because audio without labels would stop a training
-        if index is not None:
-            write_table(root / INDEX_FILE, _with_row(index, audio.relative_to(root), take.condition))
+        if index:
+            index.add(audio.relative_to(root), take.condition)
     except BaseException:
         for path in (audio, notes, labels):
             path.unlink(missing_ok=True)
@@ -45,7 +43,7 @@ def save_take(root: Path, take: Take) -> Path:
 
 def _subject_folder(root: Path, subject: str) -> Path:
     """`Ana` goes to an existing `ana`: as two subjects, one person could be trained and tested on."""
-    known = (path for path in root.iterdir() if path.is_dir() and _plain(path.name) == _plain(subject))
+    known = (path for path in root.iterdir() if path.is_dir() and plain(path.name) == plain(subject))
     folder = min(known, default=root / subject)
     if folder.resolve().parent != root.resolve():
         raise UserError(f"{folder} is a link that leads out of the data folder. Choose another name.")
@@ -69,36 +67,3 @@ def _write_wav(path: Path, take: Take) -> None:
             soundfile.write(draft, take.samples, take.sample_rate, "PCM_24")  # breath is quiet
         except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts on a short write
             raise UserError(f"{path} could not be written. Check that its disk has room.") from error
-
-
-def _read_index(root: Path, needed: bool) -> pd.DataFrame | None:
-    """Training reads only what an index lists, so one that is started here lists the earlier takes too."""
-    path = root / INDEX_FILE
-    if path.is_file():
-        index = read_table(path, as_text=True)
-        if missing := {"file", "subject"} - set(map(_plain, index.columns)):
-            raise UserError(f"{path} needs a column named {' and '.join(sorted(missing))}.")
-        return index
-    if not needed:
-        return None
-    rows = [
-        (take.relative_to(root).as_posix(), subject)
-        for subject, takes in takes_by_subject(root).items()
-        for take in takes
-    ]
-    return pd.DataFrame(rows, columns=["file", "subject"])
-
-
-def _with_row(index: pd.DataFrame, file: Path, condition: str) -> pd.DataFrame:
-    columns = {_plain(column): column for column in index.columns}
-    row = {columns["file"]: file.as_posix(), columns["subject"]: file.parent.name}
-    earlier = index[index[columns["subject"]].map(_plain) == _plain(file.parent.name)]
-    if len(earlier):  # a subject keeps one spelling and one side of the split
-        row |= {columns[key]: earlier[columns[key]].iloc[0] for key in ("subject", "split") if key in columns}
-    if condition:
-        row[columns.get("condition", "condition")] = condition
-    return pd.DataFrame([*index.to_dict("records"), row], columns=list(dict.fromkeys([*index.columns, *row])))
-
-
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip().casefold()

@@ -13,8 +13,8 @@ from zoo.io.labels import Label
 PHASES = ("inhale", "exhale")
 SAMPLE_RATES = range(8_000, 384_001)
 MAX_NAME_LENGTH = 40
-# A data folder reads these as parts of a split, and Windows those as devices.
-SPLIT_NAMES = {"train", "val", "valid", "validation", "test"}
+# A data folder reads these as parts of the YOLO layout, and Windows those as devices.
+LAYOUT_NAMES = {"train", "training", "val", "valid", "validation", "test", "testing", "audio", "images"}
 DEVICE_NAMES = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(1, 10))}
 
 
@@ -29,7 +29,7 @@ class Take:
 
     def __post_init__(self) -> None:
         _check_name("subject", self.subject)
-        if self.subject.lower() in SPLIT_NAMES | DEVICE_NAMES:
+        if self.subject.lower() in LAYOUT_NAMES | DEVICE_NAMES:
             raise UserError(f"{self.subject!r} has a special meaning as a folder. Choose a name such as p01.")
         if self.condition:
             _check_name("condition", self.condition)

@@ -10,8 +10,8 @@ const indexOf = (target) => [...lane.children].indexOf(target.closest(".label"))
 
 export function showLabels(labels, selected, timeline) {
   // Elements are reused, so that one keeps its focus and its pointer while it moves.
-  while (lane.children.length > labels.length) lane.lastChild.remove();
-  while (lane.children.length < labels.length) lane.append(newLabel());
+  for (const spare of [...lane.children].slice(labels.length)) spare.remove();
+  lane.append(...labels.slice(lane.children.length).map(newLabel));
   labels.forEach(({ phase, startS, endS }, index) => {
     const label = lane.children[index];
     label.dataset.phase = phase;

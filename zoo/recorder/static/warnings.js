@@ -8,7 +8,9 @@ const GAP_S = 0.02; // a live microphone never gives exact zeros for this long
 
 export function warningsFor({ samples, sampleRate, source, wasHidden }) {
   const peak = peakOf(samples);
-  const clipped = samples.reduce((count, sample) => count + (Math.abs(sample) >= FULL_SCALE), 0);
+  let clipped = 0;
+  for (let index = 0; index < samples.length; index++)
+    if (Math.abs(samples[index]) >= FULL_SCALE) clipped += 1;
   const gapsS = framesInGaps(samples, GAP_S * sampleRate) / sampleRate;
   return [
     decibels(peak) < FAINT_DB &&
