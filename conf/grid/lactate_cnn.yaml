@@ -1,6 +1,10 @@
 # @package _global_
-# The published grid: zoo train -m experiment=lactate_cnn +grid=lactate_cnn out=GRID
+# The published grid: zoo train grid=lactate_cnn out=GRID
+defaults:
+  - override /experiment: lactate_cnn
+
 hydra:
+  mode: MULTIRUN
   sweeper:
     params:
       model.filters: >-

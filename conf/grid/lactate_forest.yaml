@@ -1,6 +1,10 @@
 # @package _global_
-# The published grid: zoo train -m experiment=lactate_forest +grid=lactate_forest out=GRID
+# The published grid: zoo train grid=lactate_forest out=GRID
+defaults:
+  - override /experiment: lactate_forest
+
 hydra:
+  mode: MULTIRUN
   sweeper:
     params:
       model.estimator.max_depth: null,5,10,15

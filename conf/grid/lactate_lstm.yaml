@@ -1,6 +1,10 @@
 # @package _global_
-# The published grid: zoo train -m experiment=lactate_lstm +grid=lactate_lstm out=GRID
+# The published grid: zoo train grid=lactate_lstm out=GRID
+defaults:
+  - override /experiment: lactate_lstm
+
 hydra:
+  mode: MULTIRUN
   sweeper:
     params:
       model.width: 25,50,75,100,150

@@ -1,6 +1,10 @@
 # @package _global_
-# The published grid: zoo train -m experiment=lactate_tree +grid=lactate_tree out=GRID
+# The published grid: zoo train grid=lactate_tree out=GRID
+defaults:
+  - override /experiment: lactate_tree
+
 hydra:
+  mode: MULTIRUN
   sweeper:
     params:
       model.estimator.max_depth: null,5,10,15

@@ -14,7 +14,7 @@ CURVES_ACROSS = 3
 
 
 def session_figure(
-    name: str, windows: pd.DataFrame, blood: pd.DataFrame | None, levels: Sequence[float], label: str
+    name: str, windows: pd.DataFrame, blood: pd.DataFrame | None, levels: Sequence[float], unit: str
 ) -> Figure:
     """`windows` has a row per window: time_s, target, model and perhaps population."""
     figure, (axis,) = panels(height=2.8)
@@ -27,7 +27,7 @@ def session_figure(
         axis.plot(blood.time_s / 60, blood.lactate_mmol_l, "D", color=COLOURS[4], label="blood sample")
     for level in levels:
         axis.axhline(level, color="grey", linewidth=0.6, linestyle=":")
-    axis.set(title=literal(name), xlabel="time (min)", ylabel=literal(label))
+    axis.set(title=literal(name), xlabel="time (min)", ylabel=literal(unit))
     axis.set_ylim(bottom=min(0, axis.get_ylim()[0]))
     axis.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return figure

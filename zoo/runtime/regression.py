@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from zoo.errors import UserError
 from zoo.io.files import find_files
+from zoo.io.names import plain_header
 from zoo.io.signals import SIGNAL_SUFFIXES, Reading
 from zoo.runtime.estimator import Estimator
 from zoo.runtime.prediction import Prediction
@@ -79,8 +81,11 @@ class RegressionPredictor(Predictor):
 
 def _amended(trained: Mapping[str, Any], given: Reading) -> Reading:
     """Files are read as the training files were, except where the caller says otherwise."""
-    fields = dict(trained)
-    for name, value in asdict(given).items():
-        if value:
-            fields[name] = fields.get(name, {}) | value if isinstance(value, dict) else value
-    return Reading(**fields)
+    stated = {name: value for name, value in asdict(given).items() if value}
+    units = {  # a full name would win over the caller's pattern
+        name: unit
+        for name, unit in trained["units"].items()
+        if not any(fnmatchcase(plain_header(name), plain_header(pattern)) for pattern in given.units)
+    }
+    merged = {"columns": {**trained["columns"], **given.columns}, "units": {**units, **given.units}}
+    return Reading(**{**trained, **stated, **merged})

@@ -11,7 +11,7 @@ from zoo.signals.sensors import IMUS
 PREDICTORS = ("stride_s", "stance_s", "rom_x_deg", "rom_y_deg", "rom_z_deg", "rom_vertical_mm")
 SLOWEST_M_S = 0.3  # below this, a GPS speed is mostly noise, and NSEF has no bound
 FEWEST_WINDOWS = 20
-RIDGE = 1e-3
+RIDGE = 0.01  # the predictors rise and fall together, and a few horses cannot tell them apart
 
 
 @dataclass(frozen=True)

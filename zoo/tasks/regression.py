@@ -47,11 +47,12 @@ class RegressionTask(Task):
     def calibrate(self, spec: Spec, graph: Graph | None, data: SessionData) -> Calibration:
         features, targets = data.table("train")
         curve = _population_curve([data.session(recording) for recording in data.split.train])
-        ranking = rank_features(features, targets, features.index.to_numpy(), data.seed)[:RANKED]
+        ranking = rank_features(features, targets, features.index.to_numpy(), data.seed)
+        ranking = ranking[ranking >= ranking.max() / 1000][:RANKED]  # the order of the rest is chance
         baseline = {"mean": float(targets.mean()), "curve": asdict(curve) if curve else None}
         text = (
-            f"The {len(ranking)} most useful of {features.shape[1]} features, by neighbourhood component "
-            "analysis of the training subjects. Speed "
+            f"The most useful of {features.shape[1]} features, by neighbourhood component analysis of the "
+            "training subjects. Features that earn no weight are not drawn. Speed "
         ) + (
             "is measured where a session has it, and else estimated from its strides."
             if data.inputs.speed
@@ -164,7 +165,7 @@ def _sections(
     by_error = sorted(windows, key=lambda r: (windows[r].model - windows[r].target).abs().mean())
     picks = np.unique(np.linspace(0, len(by_error) - 1, MOST_SESSION_FIGURES).round().astype(int))
     figures = [
-        session_figure(r.name, windows[r], data.session(r).blood, target["levels"], target["name"])
+        session_figure(r.name, windows[r], data.session(r).blood, target["levels"], target["unit"])
         for r in (by_error[pick] for pick in picks)
     ]
     text = (
