@@ -14,6 +14,7 @@ TEXTGRID = (
 )
 SAVED = {
     "audacity.txt": "0,500000\t1,250000\tinhale\n\\\t100,0\t900,0\n61,500000\t62,750000\texhale\n",
+    "edited.txt": "0.5 1.25 inhale\n61.5\t62.75\texhale\n\\\t1\t2\n",
     "spaces.txt": "Take\n61.5 62.75 exhale\n\n0.5  1.25 inhale\n",
     "audition.csv": AUDITION + "inhale\t0:00.500\t0:00.750\tdecimal\tCue\t\nexhale\t0:01:01.500\t0:01.250\tdecimal\tCue\n",
     "samples.csv": AUDITION + "inhale\t4000\t6000\t8000 Hz\tCue\t\nexhale\t492000\t10000\t8000 Hz\tCue\t\n",
@@ -42,7 +43,16 @@ def test_every_format_gives_the_same_labels(tmp_path, name, encoding):
     assert holds_labels(path)
 
 
-@pytest.mark.parametrize("text", ["time_s,x,y\n0,1,2\n", "0.0,1.5,2.5\n", "t\tx\tactivity\n0\t1\twalk\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time_s,x,y\n0,1,2\n",
+        "0.0,1.5,2.5\n",
+        "t\tx\tactivity\n0\t1\twalk\n",
+        "Name,Start time,Duration\nMare,10:00:00,00:00:03\nSample rate,Time,HR (bpm)\n1,00:00:00,60\n",
+        "Rate:\t50\nx\ty\n1\t2\n3\t4\n",
+    ],
+)
 def test_a_sensors_table_is_not_taken_for_labels(tmp_path, text):
     (path := tmp_path / "a.csv").write_text(text)
     assert not holds_labels(path)

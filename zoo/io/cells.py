@@ -12,10 +12,11 @@ MISSING = frozenset(
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _VALUE = re.compile(
-    rf"(?:[-+(\u2212]?[.,]?|{_MONTH} )\d(?:[\d.,:/' \xa0\u202f+)-]|[et](?=[-+]?\d)|{_MONTH})*(?:z| [a-z°%][\w/^]{{0,5}})?"
+    rf"(?:[-+(]?[.,]?|{_MONTH} )\d(?:[\d.,:/' +)-]|[et](?=[-+]?\d)|{_MONTH})*(?:z| [a-z°%][\w/^]{{0,5}})?"
     r"|[-+]?inf(?:inity)?",
     re.IGNORECASE,
 )
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<gap>[., '])\d{3}(?:(?P=gap)\d{3})*(?:(?!(?P=gap))(?P<mark>[.,])\d+)?"
@@ -26,11 +27,13 @@ OTHER_MARK = {".": ",", ",": "."}
 
 def is_value(cell: str) -> bool:
     """Whether a trimmed cell looks like a number, a time or a date, rather than like a name."""
-    return _VALUE.fullmatch(cell) is not None
+    return _VALUE.fullmatch(cell if cell.isascii() else _tidy(cell)) is not None
 
 
 def to_number(cell: str, decimal: str | None = None) -> float | None:
     """NaN for a missing value, and None for what is no number. `1,234` is 1.234 unless `decimal` is '.'."""
+    if _PLAIN.fullmatch(cell) and decimal != ",":
+        return float(cell)
     cell = _tidy(cell)
     if cell in MISSING:
         return math.nan

@@ -1,6 +1,6 @@
 """A table's columns as channels on its time column."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +65,10 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
     times_s, clock_s = timeline_of(_with_date(table, chosen, candidates), chosen, path, reading)
     if np.isnan(times_s).all():
         raise UserError(f"{path}: {chosen} is blank. Fill it in, or {how_to_declare('time_column', 'NAME')}.")
-    if table.shape[1] == 1:  # a list of moments, such as heart beats
+    has_numbers = any(
+        cells.dtype.kind in "fiub" or is_value(str(cells.iloc[-1])) for _, cells in values.items()
+    )
+    if not has_numbers:  # a list of moments, such as heart beats
         return timed_channels(
             times_s, clock_s, pd.DataFrame({f"{bare_name(chosen)} [s]": times_s}, table.index), path
         )
@@ -80,15 +83,12 @@ def timed_channels(
 ) -> list[Channel]:
     """Each column of numbers, without its blank cells. A header such as `Acc X (g)` gives name and unit."""
     rows = pd.Series(times_s, table.index)
-    place: Callable[[int], str] = lambda at: place_of(path, rows, np.arange(len(rows)) == at)  # noqa: E731
     columns = {header: found for header in table if (found := _numbers(table[header], path)) is not None}
     if columns and (untimed := np.isnan(times_s)).any():
         lost = untimed & np.any([np.isfinite(column) for column in columns.values()], axis=0)
         if lost.any():
-            warn(
-                f"{place_of(path, rows, lost)} has no time. It was left out, with {lost.sum() - 1} more like it."
-            )
-    order = time_order(times_s, place)
+            warn(f"{place_of(path, rows, lost)} has no time. Such rows were left out: {lost.sum()} in all.")
+    order = time_order(times_s, lambda at: place_of(path, rows, np.arange(len(rows)) == at))
     if len(order) < len(times_s) or (np.diff(order) < 0).any():
         times_s, columns = times_s[order], {header: column[order] for header, column in columns.items()}
     # Columns that are filled in the same rows come from one sensor, and share their times.
@@ -126,7 +126,9 @@ def _numbers(cells: pd.Series, path: Path) -> np.ndarray | None:
         return None
     wrong = text.isin([cell for cell in text.unique() if to_number(cell) is None])
     if wrong.any():
-        outcome = "the column was left out" if wrong.mean() > 0.5 else f"{wrong.sum()} such cells are gaps"
+        outcome = (
+            "the column was left out" if wrong.mean() > 0.5 else f"such cells are gaps ({wrong.sum()} in all)"
+        )
         warn(
             f"{place_of(path, text, wrong)}: {cells.name} is {text[wrong].iloc[0]!r}, which is no number, "
             f"so {outcome}. Keep words and units in the header."
@@ -141,13 +143,15 @@ def _tells_time(header: str, cells: pd.Series) -> bool:
     if cells.dtype.kind not in "fiub":
         sample = cells.dropna()[:5].astype(str)
         is_clock = len(sample) > 0 and all(is_value(cell) and cell.count(":") > 1 for cell in sample)
-        return cells.dtype.kind in "mM" or is_clock or (bool(words) and timely == words)
+        if cells.dtype.kind in "mM" or is_clock or (words and timely == words):
+            return True
     unit = split_header(header)[1]
     if quantity_of(unit) not in (None, "time") or not (timely or quantity_of(unit)):
         return False
     if timely == words and words != {"t"}:
         return True
-    steps = np.diff(cells.dropna()[:5000].to_numpy(float))
+    numbers = pd.to_numeric(cells.iloc[:5000], errors="coerce").to_numpy(float, na_value=np.nan)
+    steps = np.diff(numbers[np.isfinite(numbers)])
     return bool((steps > 0).any() and (steps < 0).mean() < 0.02)
 
 

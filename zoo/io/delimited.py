@@ -90,7 +90,7 @@ class _Body:
                     sep=r"\s+" if self.separator == SPACES else self.separator,
                     names=range(self.width),
                     index_col=False,
-                    skipinitialspace=True,
+                    skipinitialspace=self.content.find(b" ", self.start) >= 0,  # it takes time
                     skip_blank_lines=False,
                     keep_default_na=False,
                     **options,

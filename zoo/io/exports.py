@@ -25,6 +25,8 @@ POLAR_NAMES |= {"cadence": "cadence", "power": "power", "stridelength": "stride_
 
 
 def is_export_header(row: Row) -> bool:
+    if "sample" not in "".join(row.cells).lower():  # most rows, and quicker to see
+        return False
     names = {plain_header(split_header(cell)[0]) for cell in row.cells}
     return {"samplerate", "time", "hr"} <= names or plain_header(XSENS_CLOCK) in names
 
@@ -57,7 +59,7 @@ def _xsens_dot(table: pd.DataFrame, preamble: Sequence[Row], path: Path) -> list
 def _xsens_start(preamble: Sequence[Row]) -> float | None:
     """From `StartTime: ,2021-08-20_20:21:13_835 GMT+8`."""
     text = " ".join(
-        " ".join(row.cells) for row in preamble if plain_header(row.cells[0]).startswith("starttime")
+        " ".join(row.cells) for row in preamble if "starttime" in plain_header("".join(row.cells))
     )
     found = re.search(
         r"(\d{4}-\d\d-\d\d)[_ ](\d\d:\d\d:\d\d)(?:[_.](\d{3}))?(?: *(?:GMT|UTC)([-+])(\d\d?):?(\d\d)?)?", text

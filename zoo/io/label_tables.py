@@ -9,8 +9,8 @@ from pathlib import Path
 from zoo.errors import UserError
 from zoo.io.cells import restored, to_number
 from zoo.io.channels import Reading
-from zoo.io.layout import SPACES, TOTALS, Row, find_layout, find_separator, split_rows
-from zoo.io.names import plain_header
+from zoo.io.layout import SPACED_NUMBERS, SPACES, Row, find_layout, find_separator, split_rows
+from zoo.io.names import plain, plain_header
 from zoo.io.times import clock_seconds
 from zoo.io.units import split_header, unit_factor
 
@@ -45,6 +45,10 @@ class Columns:
 def label_rows(lines: Sequence[str], path: Path) -> tuple[list[Row], str]:
     lines = ["" if line.startswith("\\") else line for line in lines]  # Audacity's frequency ranges
     separator = find_separator(lines[:HEAD_ROWS], path)
+    if separator == "\t":  # a line that was typed into a track by hand
+        lines = [
+            "\t".join(line.split(maxsplit=2)) if SPACED_NUMBERS.fullmatch(line) else line for line in lines
+        ]
     # Audacity and Audition write a label's quotes as they are; under a header they count if they pair up.
     cells = (cell.strip() for line in lines if '"' in line for cell in line.split(separator))
     paired = all(cell.endswith('"') and len(cell) > 1 for cell in cells if cell.startswith('"'))
@@ -68,7 +72,9 @@ def table_intervals(
         columns = _named_columns(layout.names, rows, path)
     else:
         rows = [row for row in rows if not _is_aside(row)]
-        first = next((at for at, row in enumerate(rows) if len(row.filled) > 1 or _is_time(row.cells[0])), 0)
+        first = next(
+            (at for at, row in enumerate(rows) if len(row.filled) > 1 or row.cells[0][:1].isdigit()), 0
+        )
         if not (rows := rows[first:]):  # below any title
             return
         columns = _unnamed_columns(rows, path)
@@ -102,9 +108,7 @@ def table_intervals(
 
 def _is_aside(row: Row) -> bool:
     times = sum(map(_is_time, row.cells))
-    return (row.is_remark and times < 2) or (
-        bool(TOTALS.fullmatch(row.filled[0])) and row.filled[0].lower().startswith("total")
-    )
+    return (row.is_remark and times < 2) or plain(row.filled[0]).rstrip(":") == "total"
 
 
 def _is_time(cell: str) -> bool:
@@ -169,7 +173,7 @@ def _span_s(row: Row, columns: Columns, path: Path, reading: Reading) -> tuple[f
 
 
 def _seconds(row: Row, column: int, columns: Columns, path: Path, reading: Reading) -> float:
-    cell, notation = row.cell(column), row.cell(columns.time_format).lower()
+    cell, notation = row.cell(column), plain(row.cell(columns.time_format))
     place = f"{path}, line {row.line}"
     if notation not in ("", "decimal"):
         return _audition_seconds(cell, notation, place)
@@ -188,10 +192,10 @@ def _seconds(row: Row, column: int, columns: Columns, path: Path, reading: Readi
 
 def _audition_seconds(cell: str, notation: str, place: str) -> float:
     """Samples, or a time code whose last part counts frames."""
-    if (rate := re.fullmatch(r"([1-9]\d*) ?hz", notation)) and cell.isdecimal():
+    if (rate := re.fullmatch(r"([1-9]\d*)hz", notation)) and cell.isdecimal():
         return int(cell) / int(rate[1])
     code = re.fullmatch(r"((?:\d+:)?\d+:\d\d):(\d+)", cell)
-    rate = re.fullmatch(r"(?:[a-z ]+ )?([1-9]\d*) ?fps", notation)
+    rate = re.fullmatch(r"[a-z]*([1-9]\d*)fps", notation)
     if code and rate and (whole_s := clock_seconds(code[1])) is not None:
         return whole_s + int(code[2]) / int(rate[1])
     raise UserError(

@@ -5,11 +5,13 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import mode
 
 from zoo.errors import UserError
 from zoo.io.cells import is_value
 from zoo.io.channels import Reading
 from zoo.io.delimited import head_lines
+from zoo.io.exports import is_export_header
 from zoo.io.files import format_of, write_text
 from zoo.io.label_tables import is_label_header, label_rows, table_intervals
 from zoo.io.limits import MAX_LABEL_BYTES, MAX_TABLE_BYTES
@@ -76,13 +78,13 @@ def holds_labels(path: Path) -> bool:
         return True
     rows, separator = label_rows(lines, path)
     if any(map(is_label_header, rows)):
-        return True
+        return not any(map(is_export_header, rows))  # Polar's summary has a start and a duration too
     rows = [row for row in rows if not row.is_remark and len(row.filled) > 1]
     shapes = ["".join("t" if is_value(cell) else "w" for cell in row.filled) for row in rows]
-    if not shapes or "tt" not in shapes[0]:
-        return kind == ".txt" and (not shapes or shapes[0] == "tw")
-    pattern = "w*tt[tw]?w*" if kind == ".txt" or separator == "\t" else "w*ttw+|w+tt"
-    return bool(re.fullmatch(pattern, shapes[0]))
+    if not shapes or any("t" not in shape for shape in shapes):  # nothing, or some other header
+        return kind == ".txt" and not shapes
+    pattern = "w*tt[tw]?w*|tw" if kind == ".txt" or separator == "\t" else "w*ttw+|w+tt"
+    return bool(re.fullmatch(pattern, mode(shapes)))
 
 
 def write_audacity(path: Path, labels: Iterable[Label]) -> None:

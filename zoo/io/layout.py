@@ -16,7 +16,7 @@ SEPARATORS = "\t;|,"  # on a tie the rarer one wins, as commas also occur inside
 SPACES = " "
 TOTALS = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)', re.IGNORECASE)
-_SPACED_NUMBERS = re.compile(
+SPACED_NUMBERS = re.compile(
     r"\s*-?[\d.,]*\d(?:e[-+]?\d+)? +-?[\d.,]*\d(?:e[-+]?\d+)?(?: [^\t;]*)?", re.IGNORECASE
 )
 
@@ -69,9 +69,10 @@ def find_separator(lines: Sequence[str], path: Path) -> str:
     if lines and (stated := _STATED_SEPARATOR.match(lines[0])):
         return stated[1]
     filled = [line for line in lines if line.strip()]
-    if sum(bool(_SPACED_NUMBERS.fullmatch(line)) for line in filled) >= len(filled) / 2:
+    if sum(bool(SPACED_NUMBERS.fullmatch(line)) for line in filled) >= len(filled) / 2:
         return SPACES
-    split = {s: [row for row in split_rows(lines, s, path) if len(row.cells) > 1] for s in SEPARATORS}
+    present = [s for s in SEPARATORS if any(s in line for line in filled)] or [","]
+    split = {s: [row for row in split_rows(lines, s, path) if len(row.cells) > 1] for s in present}
     most = max(map(len, split.values()))
 
     def merit(separator: str) -> tuple[int, int]:
@@ -80,7 +81,8 @@ def find_separator(lines: Sequence[str], path: Path) -> str:
         values = sum(len(cell) + 1 for row in rows for cell in row.cells if is_value(cell))
         return values, max(widths.values(), default=0)
 
-    best = max((s for s in SEPARATORS if len(split[s]) >= most / 2), key=merit)
+    likely = [s for s in present if len(split[s]) >= most / 2]
+    best = max(likely, key=merit) if len(likely) > 1 else likely[0]
     words = [line for line in filled if not re.fullmatch(r"\s*-?\d+(,\d+)?\s*|```.*", line)]
     one_column_with_decimal_commas = best == "," and words and not any("," in line for line in words)
     return ";" if one_column_with_decimal_commas else best
@@ -123,6 +125,7 @@ def _likeliest_header(rows: Sequence[Row]) -> int | None:
         if (at and _is_unit_row(row)) or (len(row.filled) < len(used) / 2) or row.cells[0].startswith("```"):
             names = 0
         aside = row.is_remark or row.cells[0].endswith(":")
+        aside = aside or (len(used) == 1 and is_value(row.filled[0].split()[-1]))  # `about 12`, `Trial 3`
         # Words in a single numeric column may be data, but words in all of several are a header.
         return names - aside / 2, at if len(valued) > 1 or valued == used else -at
 

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import locale
 import re
 import zlib
 from collections.abc import Collection
@@ -109,6 +110,9 @@ def _likeliest(content: bytes, path: Path) -> tuple[str, str]:
     valid = sum(len(letter.encode()) for letter in foreign.decode(errors="ignore") if not letter.isascii())
     if valid >= 0.65 * sum(byte > 127 for byte in foreign):  # UTF-8, edited once in an older program
         return "UTF-8 with some cp1252", content.decode("utf-8", "zoo-cp1252")
+    page = locale.getencoding()
+    if page in CODE_PAGES and _decoded(foreign, page):  # on Windows, the file was most likely saved here
+        return page, content.decode(page, "replace")
     page = "cp1252"
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", foreign):  # Western accents come singly
         best = library("charset_normalizer", path).from_bytes(foreign, cp_isolation=CODE_PAGES).best()

@@ -70,7 +70,8 @@ def _seconds(
     if reading.time_format and not re.match(r"\d{4}-\d\d-\d\d", sample.iloc[0]):
         seconds = _formatted(text, reading.time_format)
     else:
-        text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
+        if text.str.contains(",", regex=False).any():
+            text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
         if any(re.match(_CLOCK, cell.replace(",", ".")) for cell in sample):
             seconds = _clock_times(text, header, path)
         else:
