@@ -8,6 +8,7 @@ defaults:
 frontend:
   bands: 40
   hop_s: 0.032
+  flatten: 0.7
 model:
   width: 48
 trainer:

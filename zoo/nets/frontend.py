@@ -11,6 +11,7 @@ from torch.nn.functional import pad
 from zoo.errors import UserError
 
 MIN_POWER = 1e-10
+EMPTY_BAND_SHARE = 1e-4  # of the strongest band's power; lifting weaker ones further would only lift noise
 
 
 class MelFrontend(nn.Module):
@@ -18,7 +19,8 @@ class MelFrontend(nn.Module):
 
     `db_first` is the published order: decibels, then the Mel bank. `scaling` is `minmax` per clip
     (as published), `peak` (the `range_db` below the clip's loudest point) or `fixed`, which looks at
-    no other frame and so suits causal models. A trainable part stays as it is until `thaw()`.
+    no other frame and so suits causal models. `flatten`, from 0 to 1, evens out the bands' mean
+    power over the clip, and with it the microphone's colour. A trainable part stays as it is until `thaw()`.
     """
 
     thawed: Tensor
@@ -34,6 +36,7 @@ class MelFrontend(nn.Module):
         db_first: bool = False,
         scaling: Literal["minmax", "peak", "fixed"] = "peak",
         range_db: float = 70.0,
+        flatten: float = 0.0,
     ) -> None:
         super().__init__()
         if trainable not in ("stft", "mel", None) or scaling not in ("minmax", "peak", "fixed"):
@@ -41,7 +44,11 @@ class MelFrontend(nn.Module):
                 "frontend.trainable is stft, mel or null; frontend.scaling is minmax, peak or fixed."
             )
         self.trainable, self.bands, self.db_first = trainable, bands, db_first
-        self.scaling, self.range_db = scaling, range_db
+        if flatten and (db_first or scaling == "fixed"):
+            raise UserError(
+                "frontend.flatten needs db_first=false and a scaling other than fixed. Set it to 0."
+            )
+        self.scaling, self.range_db, self.flatten = scaling, range_db, flatten
         self.n_fft, self.hop = 2 ** round(math.log2(window_s * sample_rate)), round(hop_s * sample_rate)
         self.nnaudio = MelSpectrogram(
             sr=sample_rate,
@@ -70,7 +77,7 @@ class MelFrontend(nn.Module):
             if self.db_first:
                 return self._scale(bank @ self._decibels(power) / band_sums)
             # Negative weights would make negative power, and its logarithm NaN.
-            return self._scale(self._decibels(bank.clamp(min=0) @ power / band_sums))
+            return self._scale(self._decibels(self._flattened(bank.clamp(min=0) @ power / band_sums)))
 
     def _power(self, audio: Tensor, learned: bool) -> Tensor:
         overhang = self.n_fft - self.hop
@@ -82,6 +89,13 @@ class MelFrontend(nn.Module):
             audio.unfold(1, self.n_fft, self.hop) * self.nnaudio.stft.window_mask.flatten()
         )
         return spectrum.real.square().addcmul_(spectrum.imag, spectrum.imag).transpose(1, 2)
+
+    def _flattened(self, power: Tensor) -> Tensor:
+        if not self.flatten:
+            return power
+        band_means = power.mean(dim=2, keepdim=True).clamp(min=MIN_POWER)
+        shares = band_means / band_means.amax(dim=1, keepdim=True)
+        return power / shares.clamp(min=EMPTY_BAND_SHARE) ** self.flatten
 
     def _decibels(self, power: Tensor) -> Tensor:
         level_db = 10 * power.clamp(min=MIN_POWER).log10()
