@@ -16,12 +16,14 @@ from zoo.errors import DataWarning, UserError
 from zoo.herd.naming import Naming, Origin
 from zoo.io.files import find_files, read_json
 from zoo.io.names import plain
-from zoo.io.tables import read_table
+from zoo.io.tables import number_column, read_table
 from zoo.progress import track
+from zoo.runtime.prediction import SUMMARY_SUFFIX
 
-EVENTS_SUFFIX, SUMMARY_SUFFIX = ".events.csv", ".summary.json"
+EVENTS_SUFFIX = ".events.csv"
 OWN_HEADER = b"start_s,end_s,label,confidence\n"
 HOUR_S = 3600
+DEAD_SHARE = 0.99  # of a recording that is silent
 EPOCH = datetime(1970, 1, 1)
 FIRST_YEAR = 2001  # a recorder whose clock was never set counts from 1970 or 2000
 
@@ -71,8 +73,8 @@ def _scans(folder: Path, naming: Naming, label: str, file_s: float) -> Iterator[
             unmeasured.append(path)
             if max(coughs_s, default=0) > file_s:
                 raise UserError(f"{path} has a cough at {max(coughs_s):g} s. Give the files' --file-minutes.")
-        duration_s, silent_s = summary.get("duration_s", file_s), summary.get("silent_s", 0.0)
-        yield Scan(origin, duration_s, silent_s, summary.get("level_db", math.nan), coughs_s)
+        duration_s, silent_s = summary.get("duration_s", file_s), summary.get("silent_s") or 0.0
+        yield Scan(origin, duration_s, silent_s, summary.get("level_db") or math.nan, coughs_s)
 
     remedy = "Describe the names, as in --pattern '{pen}/%d.%m.%Y_%H%M', and check the recorder's clock."
     if len(untimed) == len(paths):
@@ -101,7 +103,7 @@ def _events(path: Path) -> list[tuple[float, str]]:
     table = read_table(path).rename(columns=plain).dropna(how="all")
     if not {"start_s", "label"} <= set(table.columns):
         raise UserError(f"{path} needs the columns start_s and label. Predict that recording again.")
-    starts_s = pd.to_numeric(table.start_s, errors="coerce")
+    starts_s = pd.Series(number_column(table, "start_s", path), table.index)
     if len(bad := table.start_s[~starts_s.between(0, math.inf, inclusive="left") | table.label.isna()]):
         raise UserError(f"{path}, row {bad.index[0] + 1}: expected a start in seconds and a label.")
     return list(zip(starts_s, table.label.astype(str), strict=True))
@@ -113,8 +115,8 @@ def _by_hour(scan: Scan) -> list[tuple[int, float, int, float]]:
     first = int(start_s // HOUR_S)
     last = max(first, math.ceil(end_s / HOUR_S) - 1)
     cough_hours = [min(int((start_s + time_s) // HOUR_S), last) for time_s in scan.coughs_s]
-    # A quiet or gated recording that caught a cough was listening all the while.
-    heard = 1.0 if scan.coughs_s else max(0.0, 1 - scan.silent_s / max(scan.duration_s, 1e-9))
+    # All or nothing, since a recorder with a noise gate is listening through its silences.
+    heard = bool(scan.coughs_s) or scan.silent_s < DEAD_SHARE * scan.duration_s
     return [
         (
             hour,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from zoo.errors import DataWarning, UserError
 from zoo.io.names import plain, plain_header
-from zoo.io.tables import read_table
+from zoo.io.tables import number_column, read_table
 
 NEUTROPHILS_PER_UL = 4000
 LEAST_PLAUSIBLE_PER_UL = 100  # a whole herd below this was counted in thousands, or in 10^9 per litre
@@ -26,9 +26,9 @@ def read_diagnoses(path: Path, pens: Collection[str], date_format: str | None = 
             f"{path} needs the columns pen, date, and either neutrophils (per microlitre, a row per sample) "
             "or diagnosed (a number of calves)."
         )
-    text = text[text[value].str.strip() != ""]  # a sample that gave no result
-    numbers = pd.to_numeric(table[value], errors="coerce").reindex(text.index)
-    _check(path, text[value], numbers >= 0, "is no number. Write it in digits alone")
+    numbers = pd.Series(number_column(table, value, path)).dropna()  # a blank: the sample gave no result
+    text = text.loc[numbers.index]
+    _check(path, text[value], numbers >= 0, "is below 0. Correct it, or leave it blank")
     if value == "neutrophils" and numbers.max() < LEAST_PLAUSIBLE_PER_UL:
         raise UserError(f"{path}: no neutrophil count is above {numbers.max():g}. Give them per microlitre.")
     dates = pd.Series([_date(cell.strip(), date_format) for cell in text.date], text.index, "datetime64[s]")

@@ -38,7 +38,7 @@ class CoughRules(Model):
         selection: Mapping[str, float | Sequence[float]],
         min_iou: float,
         independent: bool,
-        target_precision: float = 0.9,
+        target_precision: float = 0.93,
         bounds: int = 20,
         intervals: Mapping[str, Mapping[str, float]] | None = None,
     ) -> None:

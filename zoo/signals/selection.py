@@ -12,6 +12,7 @@ from zoo.signals.denoising import (
     FREQUENCIES_HZ,
     HOP,
     POOLED_FRAMES,
+    RESIDUE,
     WINDOW,
     power_frames,
     subtract_noise,
@@ -42,10 +43,12 @@ class Selection:
                 "and onset_gap_s of 0 or more."
             )
 
-    def spans(self, clean: np.ndarray) -> list[tuple[int, int]]:
+    def spans(self, clean: np.ndarray, noise: np.ndarray) -> list[tuple[int, int]]:
         """The first frame of each sound in a denoised spectrogram, and the frame after its last."""
         level_db = 10 * np.log10(clean.sum(axis=1))
         baseline_db = percentile_filter(level_db, BASELINE_PERCENTILE, min(BASELINE_FRAMES, len(level_db)))
+        # Around a sound in digital silence, the residue of the noise is itself above that percentile.
+        baseline_db = np.maximum(baseline_db, 10 * np.log10(RESIDUE * noise.sum(axis=1)))
         flux_db = _rise_db(clean)
         strongest = flux_db == maximum_filter1d(flux_db, 2 * round(self.onset_gap_s / FRAME_S) + 1)
         onsets = np.flatnonzero(strongest & (flux_db >= self.onset_db))
@@ -114,7 +117,7 @@ class SoundSelector:
         noise = track_noise(power)
         clean, sounds = subtract_noise(power, noise), []
         envelope = clean.sum(axis=1)
-        for start, stop in self.selection.spans(clean):
+        for start, stop in self.selection.spans(clean, noise):
             # Two blocks may see a sound on their border a little differently. It counts once, and not never.
             ours = self._core_start - POOLED_FRAMES <= offset + start < core_stop
             if ours and offset + (start + stop) / 2 > self._last_stop:
