@@ -215,3 +215,10 @@ def test_a_spreadsheets_index_is_extended_and_its_original_kept(server):
         post(server, condition="running")
     assert [row[1:3] for row in recordings(server)] == [("Zoë", "rest"), *[("ana", "running")] * 2]
     assert [path.read_bytes() for path in server.root.glob("*.bak")] == [original]
+
+
+def test_an_index_in_a_legacy_code_page_keeps_its_names(server):
+    post(server, subject="张伟")
+    (server.root / INDEX_FILE).write_text("file,subject\n张伟/take001.wav,张伟\n", encoding="gbk")
+    post(server)
+    assert [subject for _, subject, *_ in recordings(server)] == ["张伟", "ana"]

@@ -27,7 +27,8 @@ class Index:
         path = next((path for path in sorted(root.iterdir()) if path.name.lower() == INDEX_FILE), None)
         if path is None:
             return None
-        table, _ = read_document(path, as_text=True, is_header=lambda row: _is_header(row.cells))
+        known = [entry.name for entry in (*root.glob("*"), *root.glob("*/*"))]  # they settle the code page
+        table, _ = read_document(path, as_text=True, is_header=lambda row: _is_header(row.cells), known=known)
         if not _is_header(table.columns):
             raise UserError(f"{path} needs columns named file and subject.")
         return cls(path, table)
