@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := runs/demo
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint bench
 
 install: .venv/installed
 
@@ -20,11 +20,15 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
+bench: install
+	$(BIN)/python -m benchmarks
+
 # mypy and import-linter read the package as it is installed, with export/ inside zoo/.
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/lint && mkdir -p build/lint
 	cp -R zoo benchmarks train.py evaluate.py pyproject.toml build/lint && cp -R export build/lint/zoo
+	rm build/lint/zoo/export/__main__.py  # an entry point, like train.py
 	cd build/lint && ../../$(BIN)/mypy --cache-dir ../../.mypy_cache .
 	cd build/lint && ../../$(BIN)/lint-imports --no-cache

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support import EXPERIMENTS, read_json, zoo
+from zoo.models.network import Network
 from zoo.runs.trained import TrainedRun
 
 
@@ -21,7 +22,11 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     assert read_json(tmp_path / "scores" / "metrics.json") == pytest.approx(tested)
 
     assert zoo("export", f"run='{folder}'", f"out='{tmp_path}/bundle'") == 0
-    assert read_json(tmp_path / "bundle" / "bundle.json")["thresholds"] == run.spec.thresholds
+    manifest = read_json(tmp_path / "bundle" / "bundle.json")
+    assert manifest["thresholds"] == run.spec.thresholds
+    if isinstance(run.model, Network):
+        assert set(manifest["parity"]) == {"model.onnx", "model.torchscript"}
+    assert all(each["difference"] <= 1e-4 for each in manifest["parity"].values())
 
     data = run.own_data()
     recording = data.split.test[0]
