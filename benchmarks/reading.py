@@ -2,8 +2,10 @@
 
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +35,7 @@ def _tables(folder: Path) -> list[Row]:
     table.to_csv(clean)
     european.write_text(clean.read_text().replace(",", ";").replace(".", ","))
     table.set_axis(pd.to_datetime(table.index + 1.7e9, unit="s").round("ms").rename("time")).to_csv(dated)
-    cases = {
+    cases: dict[str, tuple[Callable[[Path], object], Path, dict[str, Any]]] = {
         "CSV to a table": (read_table, clean, {}),
         "CSV to channels": (read_signals, clean, {}),
         "the same with decimal commas": (read_signals, european, {"sep": ";", "decimal": ","}),

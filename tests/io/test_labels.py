@@ -9,29 +9,35 @@ LABELS = [Label(0.5, 1.25, "inhale"), Label(61.5, 62.75, "exhale")]
 AUDITION = "Name\tStart\tDuration\tTime Format\tType\tDescription\n"
 RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tBreath\n"
 TEXTGRID = (
-    'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n100\n<exists>\n2\n"TextTier"\n"peaks"\n0\n100\n1\n'
-    '1\n"top"\n"IntervalTier"\n"breath"\n0\n100\n3 ! was 4\n0.5\n1.25\n"inhale"\n1.25\n61.5\n" "\n61.5\n62.75\n"exhale"\n'
+    'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n100\n<exists>\n2\n'
+    '"TextTier"\n"peaks"\n0\n100\n1\n'
+    '1\n"top"\n"IntervalTier"\n"breath"\n0\n100\n3 ! was 4\n'
+    '0.5\n1.25\n"inhale"\n1.25\n61.5\n" "\n61.5\n62.75\n"exhale"\n'
 )
 SAVED = {
     "audacity.txt": "0,500000\t1,250000\tinhale\n\\\t100,0\t900,0\n61,500000\t62,750000\texhale\n",
     "edited.txt": "0.5 1.25 inhale\n61.5\t62.75\texhale\n\\\t1\t2\n",
     "spaces.txt": "Take\n61.5 62.75 exhale\n\n0.5  1.25 inhale\n",
-    "audition.csv": AUDITION + "inhale\t0:00.500\t0:00.750\tdecimal\tCue\t\nexhale\t0:01:01.500\t0:01.250\tdecimal\tCue\n",
+    "audition.csv": AUDITION
+    + "inhale\t0:00.500\t0:00.750\tdecimal\tCue\t\nexhale\t0:01:01.500\t0:01.250\tdecimal\tCue\n",
     "samples.csv": AUDITION + "inhale\t4000\t6000\t8000 Hz\tCue\t\nexhale\t492000\t10000\t8000 Hz\tCue\t\n",
-    "frames.csv": AUDITION + "inhale\t00:00:00:12\t00:00:00:18\t24 fps\nexhale\t00:01:01:12\t00:00:01:06\t24 fps\n",
-    "raven.txt": RAVEN + "".join(
+    "frames.csv": AUDITION
+    + "inhale\t00:00:00:12\t00:00:00:18\t24 fps\nexhale\t00:01:01:12\t00:00:01:06\t24 fps\n",
+    "raven.txt": RAVEN
+    + "".join(
         f"{number}\t{view} 1\t1\t{label.start_s}\t{label.end_s}\t80\t{label.text}\n"
         for number, label in enumerate(LABELS)
         for view in ("Waveform", "Spectrogram")
     ),
     "praat.TextGrid": TEXTGRID,
-    "dcase.tsv": "filename\tonset\toffset\tevent_label\na.wav\t0.5\t1.25\tinhale\nb.wav\t\t\t\na.wav\t61.5\t62.75\texhale\n",
+    "dcase.tsv": "filename\tonset\toffset\tevent_label\na.wav\t0.5\t1.25\tinhale\n"
+    "b.wav\t\t\t\na.wav\t61.5\t62.75\texhale\n",
     "tut.txt": "a.wav\thome\t0.5\t1.25\tinhale\tm1\na.wav\thome\t61.5\t62.75\texhale\tm1\n",
     "plain.csv": "Labels\n\nClass; End (ms) ;START (ms)\ninhale;1250;500\nexhale;62750;61500\n",
     "units.csv": "start,duration,label\nms,s,\n500,0.75,inhale\n61500,1.25,exhale\n",
     "bare.csv": "inhale,0.5,1.25\nexhale,61.5,62.75\n",
     "yolo.txt": "0 0.00875 0.5 0.0075 1\n1 0.62125 0.5 0.0125 1\n",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

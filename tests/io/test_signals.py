@@ -149,6 +149,20 @@ def test_a_clock_that_starts_again_is_refused(read):
         read(timed("time_s", [*range(10), *range(10)]))
 
 
+def test_stamps_that_a_spreadsheet_rounded_are_refused(read):
+    with pytest.raises(UserError, match="never changes"):
+        read(timed("time_ms", ["1.71E+12"] * 5))
+
+
+def test_a_row_per_sensor_is_pointed_out(read):
+    with pytest.warns(DataWarning, match="sensor changes from row to row"):
+        read("time_s,sensor,x\n" + "".join(f"{row},acc,9.8\n{row},gyro,0\n" for row in range(40)))
+
+
+def test_a_rising_temperature_is_no_time(read):
+    assert list(read("time_s,T (°C)\n0,37\n1,38\n")) == ["T"]
+
+
 def test_polar_flow(read):
     channels = read(
         "Name,Sport,Date,Start time,Duration,Average heart rate (bpm),\n"
@@ -173,7 +187,8 @@ def test_xsens_dot_past_the_end_of_its_counter(read):
 
 
 def test_a_packed_tcx_with_leading_spaces_and_no_end(read):
-    point = "<Trackpoint><Time>2024-03-14T10:00:0{0}Z</Time><HeartRateBpm><Value>6{0}</Value></HeartRateBpm></Trackpoint>"
+    point = "<Trackpoint><Time>2024-03-14T10:00:0{0}Z</Time>"
+    point += "<HeartRateBpm><Value>6{0}</Value></HeartRateBpm></Trackpoint>"
     text = '   <?xml version="1.0"?><TrainingCenterDatabase xmlns="x">' + "".join(map(point.format, range(3)))
     with pytest.warns(DataWarning, match="first 3 points"):
         pulse = read(gzip.compress(text.encode()), "a.TCX.gz")["heart_rate"]
@@ -216,11 +231,13 @@ def test_wav_and_csv_need_no_further_library(tmp_path):
     (tmp_path / "a.csv").write_text("time_s;x\n0;1,5\n1;2\n")
     script = """
 import sys
-sys.modules.update(dict.fromkeys("av charset_normalizer edfio fitdecode openpyxl pyarrow scipy wfdb yaml".split()))
+for absent in "av charset_normalizer edfio fitdecode openpyxl pyarrow scipy wfdb yaml".split():
+    sys.modules[absent] = None
 from pathlib import Path
 from zoo.io import audio, labels, signals
 folder = Path(sys.argv[1])
 audio.write_audio(folder / "a.wav", [0.5] * 8, 8000)
-print(audio.read_audio(folder / "a.wav", 8000).sum(), signals.read_signals(folder / "a.csv")["x"].values.sum())
+print(audio.read_audio(folder / "a.wav", 8000).sum(), end=" ")
+print(signals.read_signals(folder / "a.csv")["x"].values.sum())
 """
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "4.0 3.5\n"

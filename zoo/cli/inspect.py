@@ -83,7 +83,8 @@ def _show_folder(path: Path, found: dict[str, Any]) -> None:
         print(f"{problem['level']}: {problem['message'].replace(f'{path}{os.sep}', '')}")
     counts = [_count(found[f"{noun}s"], noun) for noun in ("subject", "recording")]
     print(
-        f"{path}: {', '.join(counts)}, {found['minutes']:.1f} minutes, {_count(len(found['problems']), 'problem')}."
+        f"{path}: {', '.join(counts)}, {found['minutes']:.1f} minutes, "
+        f"{_count(len(found['problems']), 'problem')}."
     )
 
 

@@ -77,7 +77,7 @@ def misplacement(label: Label, duration_s: float) -> str | None:
     """What is wrong with a label's times, and the remedy."""
     span = f"{label.text!r} runs from {label.start_s:g} to {label.end_s:g} s"
     if label.end_s <= label.start_s:
-        return f"{label.text!r} at {label.start_s:g} s is a point, with no length. Mark it from its start to its end."
+        return f"{label.text!r} at {label.start_s:g} s is a point. Mark it from its start to its end."
     if label.start_s < -END_TOLERANCE_S:
         return f"{span}, which begins before the recording. Count from the start of the audio file."
     if label.end_s > 10 * duration_s:
@@ -100,7 +100,8 @@ def _class_names(classes: Sequence[str], label_map: Mapping[str, str | None]) ->
     for old, new in label_map.items():
         if new is not None and plain(new) not in own:
             warn(
-                f"data.label_map renames {old!r} to {new!r}, which is not among {list(classes)}, so it is dropped."
+                f"data.label_map renames {old!r} to {new!r}, which is not among {list(classes)}, "
+                "so it is dropped."
             )
         names[plain(old)] = None if new is None else own.get(plain(new))
     return names

@@ -30,8 +30,9 @@ class Pairing:
         if (path / name).exists():
             return path / name
         for part in Path(name).parts:
-            if (path := self._listing(path).get(folded(part))) is None:
+            if folded(part) not in self._listing(path):
                 return None
+            path = self._listing(path)[folded(part)]
         return path
 
     def is_label_file(self, path: Path) -> bool:

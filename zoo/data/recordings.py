@@ -87,7 +87,7 @@ def _from_index(index: Path, pairing: Pairing) -> Iterator[Recording | str]:
         columns=_column_name
     )
     if missing := {"file", "subject"} - set(table.columns):
-        yield f"{index} needs a column named {' and '.join(sorted(missing))}. It has {', '.join(table.columns)}."
+        yield f"{index} needs a column named {' and '.join(sorted(missing))}. It has {', '.join(table)}."
         return
     if table.columns.has_duplicates:
         yield f"{index} has two columns for {table.columns[table.columns.duplicated()][0]}. Rename one."

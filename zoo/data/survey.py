@@ -100,7 +100,8 @@ class Survey:
             )
         elif "" not in splits and 0 < len(splits) < MIN_SUBJECTS:
             self.warning(
-                f"{self.root} has too few subjects to train on: {len(splits)}, where {MIN_SUBJECTS} are needed."
+                f"{self.root} has too few subjects to train on: "
+                f"{len(splits)}, where {MIN_SUBJECTS} are needed."
             )
 
     def summary(self) -> dict[str, Any]:

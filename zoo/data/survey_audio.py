@@ -85,7 +85,8 @@ def _check_sound(entry: Entry, survey: Survey) -> None:
         survey.warning(f"{path} has channels that cancel to silence. Choose one with data.channel.")
     if (share := clipped.max() / info.frames) > MAX_CLIPPED_SHARE:
         survey.warning(
-            f"{path} is clipped: {share:.1%} of its samples are at full scale. Lower the gain to avoid clipping."
+            f"{path} is clipped: {share:.1%} of its samples are at full scale. "
+            "Lower the gain to avoid clipping."
         )
 
 

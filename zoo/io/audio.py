@@ -26,21 +26,8 @@ from zoo.io.limits import (
 )
 
 FFMPEG_SUFFIXES = (".mp3", ".m4a", ".aac", ".webm")
-AUDIO_SUFFIXES = (
-    ".wav",
-    ".wave",
-    ".bwf",
-    ".rf64",
-    ".w64",
-    ".aif",
-    ".aiff",
-    ".caf",
-    ".flac",
-    ".ogg",
-    ".oga",
-    ".opus",
-)
-AUDIO_SUFFIXES += FFMPEG_SUFFIXES  # type: ignore[assignment]
+WAV_SUFFIXES = (".wav", ".wave", ".bwf", ".rf64", ".w64")
+AUDIO_SUFFIXES = (*WAV_SUFFIXES, ".aif", ".aiff", ".caf", ".flac", ".ogg", ".oga", ".opus", *FFMPEG_SUFFIXES)
 BLOCK_FRAMES = 1 << 17
 MAX_HEADER_BYTES = 4096  # a larger file that claims no frames has them all the same
 
@@ -64,7 +51,8 @@ def audio_info(path: Path) -> AudioInfo:
             info = AudioInfo(file.samplerate, file.channels, file.frames)
     if not MIN_AUDIO_RATE_HZ <= info.sample_rate <= MAX_AUDIO_RATE_HZ:
         raise UserError(
-            f"{path} claims a sample rate of {info.sample_rate:,} Hz, outside the limits of {MIN_AUDIO_RATE_HZ} "
+            f"{path} claims a sample rate of {info.sample_rate:,} Hz, "
+            f"outside the limits of {MIN_AUDIO_RATE_HZ} "
             f"and {MAX_AUDIO_RATE_HZ:,}. Export it again."
         )
     check_limit(path, info.duration_s / 3600, MAX_AUDIO_HOURS, "hours of audio")
@@ -154,5 +142,6 @@ def _blocks(file: soundfile.SoundFile, path: Path) -> Iterator[np.ndarray]:
                 yield block
         except soundfile.LibsndfileError as error:
             raise UserError(
-                f"{path} is damaged after {done / file.samplerate:.1f} s ({error.error_string}). Copy it again."
+                f"{path} is damaged after {done / file.samplerate:.1f} s ({error.error_string}). "
+                "Copy it again."
             ) from error

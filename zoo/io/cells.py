@@ -5,11 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    spelling
-    for word in "nan -nan NaN NA n/a null none - -- \u2013 \u2014 ? <NA> #N/A #DIV/0! #VALUE! #REF! #NUM! #NAME?".split()  # noqa: SIM905
-    for spelling in ("", word, word.lower(), word.upper(), word.title())
-)
+_NOTHING = "-nan NaN NA n/a null none - -- \u2013 \u2014 ? <NA> #N/A #DIV/0! #VALUE! #REF! #NUM! #NAME?"
+MISSING = frozenset(["", *f"{_NOTHING} {_NOTHING.lower()} {_NOTHING.upper()} {_NOTHING.title()}".split()])
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _VALUE = re.compile(
     rf"(?:[-+(]?[.,]?|{_MONTH} )\d(?:[\d.,:/' +)-]|[et](?=[-+]?\d)|{_MONTH})*(?:z| [a-z°%][\w/^]{{0,5}})?"

@@ -65,6 +65,11 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
     times_s, clock_s = timeline_of(_with_date(table, chosen, candidates), chosen, path, reading)
     if np.isnan(times_s).all():
         raise UserError(f"{path}: {chosen} is blank. Fill it in, or {how_to_declare('time_column', 'NAME')}.")
+    if len(table) > 2 and np.nanmin(times_s) == np.nanmax(times_s):
+        raise UserError(
+            f"{path}: {chosen} never changes, as when a spreadsheet has rounded it. Export the file again, "
+            f"or {how_to_declare('time_column', NO_COLUMN)} with its sample rate."
+        )
     has_numbers = any(
         cells.dtype.kind in "fiub" or is_value(str(cells.iloc[-1])) for _, cells in values.items()
     )
@@ -72,6 +77,7 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
         return timed_channels(
             times_s, clock_s, pd.DataFrame({f"{bare_name(chosen)} [s]": times_s}, table.index), path
         )
+    _warn_if_stacked(values, path)
     for other in candidates:  # a sensor's own count is steadier, but the phone beside it knows the hour
         if table[other].dtype.kind not in "fiu" and table[chosen].dtype.kind in "fiu":
             clock_s = _clock_beside(table[other], times_s, path, reading) or clock_s
@@ -136,8 +142,20 @@ def _numbers(cells: pd.Series, path: Path) -> np.ndarray | None:
     return None if wrong.mean() > 0.5 else to_numbers(text[~wrong], path).reindex(cells.index).to_numpy(float)
 
 
+def _warn_if_stacked(values: pd.DataFrame, path: Path) -> None:
+    """Some loggers write a row per sensor, with a column that names it."""
+    for header, cells in values.iloc[:1000].items():
+        if cells.dtype.kind in "fiub" or len(cells) < 50 or not 1 < cells.nunique() <= 12:
+            continue
+        if (cells.fillna("") != cells.shift().fillna("")).mean() > 0.4:
+            warn(
+                f"{path}: {header} changes from row to row. If it names the sensor, the channels are "
+                "mixtures: give each sensor its own columns or its own file."
+            )
+
+
 def _tells_time(header: str, cells: pd.Series) -> bool:
-    """`Time [s]` does by its name alone; `beat_time_s` does because it rises, and `stance_time_s` does not."""
+    """`Time [s]` does by its name alone, `beat_time_s` because it rises, and `stance_time_s` does not."""
     words = set(words_of(split_header(header)[0]))
     timely = {word for word in words if word in TIME_WORDS or quantity_of(word) == "time"} - {"h", "min"}
     if cells.dtype.kind not in "fiub":
@@ -146,10 +164,10 @@ def _tells_time(header: str, cells: pd.Series) -> bool:
         if cells.dtype.kind in "mM" or is_clock or (words and timely == words):
             return True
     unit = split_header(header)[1]
-    if quantity_of(unit) not in (None, "time") or not (timely or quantity_of(unit)):
-        return False
-    if timely == words and words != {"t"}:
+    if timely == words and words & TIME_WORDS - {"t"}:
         return True
+    if not (quantity_of(unit) == "time" if unit else timely):
+        return False
     numbers = pd.to_numeric(cells.iloc[:5000], errors="coerce").to_numpy(float, na_value=np.nan)
     steps = np.diff(numbers[np.isfinite(numbers)])
     return bool((steps > 0).any() and (steps < 0).mean() < 0.02)

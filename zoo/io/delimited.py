@@ -138,7 +138,8 @@ def to_numbers(cells: pd.Series, path: Path, usual: str = ".", declared: str | N
     if not mark and (cell := doubtful.get(OTHER_MARK[usual])):
         raise UserError(
             f"{place_of(path, cells, cells.str.contains(cell, regex=False, na=False))}: {cell} could be a "
-            f"decimal or a number of thousands. If the decimal mark is a point, {how_to_declare('decimal', '.')}; "
+            "decimal or a number of thousands. "
+            f"If the decimal mark is a point, {how_to_declare('decimal', '.')}; "
             "or give ',' there."
         )
     return cells.map(numbers).astype(float)

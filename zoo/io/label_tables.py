@@ -19,7 +19,8 @@ HEADERS = {
     "start": "start begin onset starttime begintime onsettime timestart tstart from tmin xmin",
     "end": "end offset stop endtime offsettime stoptime timeend tend to tmax xmax finish",
     "duration": "duration length deltatime dur",
-    "text": "label eventlabel annotation class classname species phase event name text category tag type description",
+    "text": "label eventlabel annotation class classname species phase event name text category tag "
+    "type description",
     "file": "filename file beginfile audiofile audio fname path beginpath",
     "selection": "selection",
     "time_format": "timeformat",

@@ -62,7 +62,8 @@ def read_labels(
     labels = [Label(*interval) for interval in intervals]
     if wrong := next((label for label in labels if label.end_s < label.start_s), None):
         raise UserError(
-            f"{path}: {wrong.text!r} starts at {wrong.start_s:g} s and ends before that, at {wrong.end_s:g} s. "
+            f"{path}: {wrong.text!r} starts at {wrong.start_s:g} s and ends before that, "
+            f"at {wrong.end_s:g} s. "
             "Swap the two, or if the second is a length, give the file a header: start_s, duration_s, label."
         )
     return sorted(labels, key=lambda label: label.start_s)

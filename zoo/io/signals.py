@@ -33,7 +33,7 @@ READERS = {
 
 
 def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channel]:
-    """Every channel that has a sample, in the file's order. One `reading` can serve files of several kinds."""
+    """Every channel that has a sample, in the file's order. One `reading` can serve several files."""
     reading = reading or Reading()
     channels = [c for c in READERS.get(format_of(path), _read_table)(path, reading) if len(c.values)]
     if not channels:
@@ -56,7 +56,7 @@ def _read_table(path: Path, reading: Reading) -> list[Channel]:
 
 
 def _names(channels: Sequence[Channel], reading: Reading) -> list[str]:
-    """Ours where the user maps them, else the file's. Those lose a unit in brackets unless it tells them apart."""
+    """Ours where the user maps them, else the file's. Those lose a unit in brackets where they can."""
     headers = [channel.name for channel in channels]
     ours = {find_name(headers, str(theirs)): name for name, theirs in reading.columns.items()}
     bare = [bare_name(header) for header in headers]

@@ -63,7 +63,8 @@ def number_column(table: pd.DataFrame, name: str, path: Path) -> np.ndarray:
     if cells.dtype.kind not in "fiub":
         wrong = np.array([to_number(cell) is None for cell in cells])
         raise UserError(
-            f"{place_of(path, cells, wrong)}: {header} is {cells[wrong].iloc[0]!r}. Write a number, or leave it blank."
+            f"{place_of(path, cells, wrong)}: {header} is {cells[wrong].iloc[0]!r}. "
+            "Write a number, or leave it blank."
         )
     return cells.to_numpy(float, na_value=np.nan, copy=True)
 

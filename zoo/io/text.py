@@ -7,9 +7,9 @@ import re
 import zlib
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from zoo.errors import UserError
-from zoo.io.channels import how_to_declare
 from zoo.io.libraries import library, warn
 from zoo.io.limits import check_limit
 from zoo.io.names import plain
@@ -26,10 +26,12 @@ CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949", "cp950"]
 CODE_PAGES += ["cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 UNIT_SIGNS = "°µ²³©±·\xa0"
 
-codecs.register_error(
-    "zoo-cp1252",
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("zoo-cp1252", _as_cp1252)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -100,7 +102,7 @@ def _from_code_page(content: bytes, path: Path, encoding: str | None, known: Col
         line = text.count("\n", 0, doubtful.start()) + 1
         warn(
             f"{path} is not UTF-8, and was read in the encoding {page}: line {line} has {doubtful[0]!r}. "
-            f"If that is wrong, save it as UTF-8 or {how_to_declare('encoding', 'NAME')}."
+            "If that is wrong, save it as UTF-8, or give --encoding."
         )
     return text
 

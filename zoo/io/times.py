@@ -78,7 +78,8 @@ def _seconds(
             seconds = _dates(text, path, need_date)
     if (wrong := np.isnan(seconds) & filled).any():
         raise UserError(
-            f"{place_of(path, cells, wrong)}: {header} is {text[wrong].iloc[0]!r}, which is no time. Correct it, "
+            f"{place_of(path, cells, wrong)}: {header} is {text[wrong].iloc[0]!r}, which is no time. "
+            "Correct it, "
             f"or {how_to_declare('time_format', 'FORMAT')} in the notation of strptime."
         )
     return seconds, True
@@ -98,7 +99,8 @@ def _scaled(numbers: np.ndarray, header: str, path: Path, reading: Reading) -> n
         if is_unix_time or 0.8 < step * scale * (reading.sample_rate or 0) < 1.25:
             return numbers * scale
     raise UserError(
-        f"{path}: {header} does not state its unit, and rises in steps of {step:g}. Name it in the header, as "
+        f"{path}: {header} does not state its unit, and rises in steps of {step:g}. "
+        "Name it in the header, as "
         f"in '{header} [s]', or {how_to_declare('time_unit', 's')} or ms, us, ns."
     )
 
@@ -112,7 +114,8 @@ def _clock_times(text: pd.Series, header: str, path: Path) -> np.ndarray:
             hours, minutes, seconds = minutes, seconds, seconds * 0
         elif not re.search(r"m:ss|min:s", header.lower()):
             raise UserError(
-                f"{path}: {header} has times like {text.max()}, which could be minutes and seconds or hours and "
+                f"{path}: {header} has times like {text.max()}, "
+                "which could be minutes and seconds or hours and "
                 f"minutes. For the former, {how_to_declare('time_format', '%M:%S')}; else %H:%M."
             )
     hours = np.where(half == "", np.nan_to_num(hours), hours % 12 + 12 * (half == "p"))

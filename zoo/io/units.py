@@ -80,7 +80,7 @@ def bare_name(header: str) -> str:
 
 
 def split_header(header: str) -> tuple[str, str]:
-    """The name and the unit in `Acc X (g)`, `Time [s]` or `gyro_x_deg_s`. The unit is '' if none is stated."""
+    """The name and the unit in `Acc X (g)`, `Time [s]` or `gyro_x_deg_s`. The unit is '' if unstated."""
     if parts := _BRACKETED.fullmatch(header):
         unit = parts["unit"].strip()
         if is_unit(unit) or (parts["open"] == "[" and not unit.isdigit()):  # not `Gyro (left)` or `dV[1]`

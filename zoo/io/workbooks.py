@@ -25,7 +25,8 @@ def sheet_as_csv(path: Path) -> bytes:
         content = _as_csv(sheets[0], path)
     if len(sheets) > 1:
         warn(
-            f"{path} has several sheets, and only {sheets[0].title!r} was read. Move the one to read to the front."
+            f"{path} has several sheets, and only {sheets[0].title!r} was read. "
+            "Move the one to read to the front."
         )
     return content
 
