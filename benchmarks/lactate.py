@@ -44,7 +44,9 @@ def run() -> list[Row]:
     return rows
 
 
-def features_of(channels: Mapping[str, Channel], sensors: Sequence[str], windowing: Windowing) -> pd.DataFrame:
+def features_of(
+    channels: Mapping[str, Channel], sensors: Sequence[str], windowing: Windowing
+) -> pd.DataFrame:
     """From channels to features, with the windows' centres as the index."""
     names = channels_of(sensors)
     start_s, count = shared_span(channels, names, windowing, "the session")
@@ -71,7 +73,9 @@ def kinematic_errors(test: SimulatedTest, sample_rate: float = 200) -> pd.DataFr
         true |= {f"{imu}_{name}": true[name] for imu in IMUS for name in ("stride_s", "stance_s")}
         names = [name for name in features if name in true]
         found = features.loc[strides.hoof_on_s.min() + 2 : strides.hoof_on_s.max() - 2, names]
-        tables.append((found / [true[name] for name in names] - 1).assign(stage=f"{number} {strides.gait.iloc[0]}"))
+        tables.append(
+            (found / [true[name] for name in names] - 1).assign(stage=f"{number} {strides.gait.iloc[0]}")
+        )
     return pd.concat(tables).set_index("stage")
 
 

@@ -9,6 +9,7 @@ target_from: ??? # curve: each session's lactate curve; column: of recordings.cs
 unit: ???
 levels: [] # of the target: predictions say when it crosses them
 hold_s: 6.0 # a crossing counts once the estimate has stayed above its level this long
+exclude: [] # patterns for files that are left out, as in horse07/*
 view: ${model.view}
 sample_rate: 200
 window_s: 4.0

@@ -6,6 +6,7 @@ sensors: [limb]
 target: metabolic_w_per_kg
 target_from: column
 unit: W/kg
+exclude: ["S3[46]/C1[45].csv.gz"] # in the public set, these two people have the same two recordings
 sample_rate: 50
 shift: true
 tilt_deg: 10.0

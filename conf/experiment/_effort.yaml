@@ -8,4 +8,4 @@ task:
 model:
   relative: true
 trainer:
-  max_epochs: 25
+  max_epochs: 16

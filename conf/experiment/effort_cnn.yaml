@@ -6,9 +6,10 @@ defaults:
   - _self_
 
 model:
-  filters: [16, 32, 48]
+  filters: [16, 24, 32, 48]
   stride: 2
   pool: null
   dense: 48
   batch_norm: true
-  lr: 5.0e-3
+  lr: 1.0e-2
+  weight_decay: 0.1

@@ -7,5 +7,5 @@ defaults:
 
 model:
   estimator:
-    n_estimators: 100
+    n_estimators: 50
     max_depth: null

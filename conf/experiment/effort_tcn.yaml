@@ -7,3 +7,4 @@ defaults:
 
 model:
   lr: 1.0e-2
+  weight_decay: 0.1

@@ -1,4 +1,5 @@
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -48,8 +49,10 @@ def test_a_stream_gives_the_whole_result_in_time_and_in_flat_memory(fast_run, ar
     predictor, (values, rates) = predictor_of(fast_run(experiment)), arrays
     whole, stream, parts = predictor.predict(values, rates), predictor.stream(rates), []
     edges_s = np.r_[0, np.sort(np.random.default_rng(0).uniform(0, 200, 60)), 999]
-    for start_s, end_s in zip(edges_s, edges_s[1:], strict=False):
-        parts.append(stream.feed({n: v[int(start_s * rates[n]) : int(end_s * rates[n])] for n, v in values.items()}))
+    for start_s, end_s in pairwise(edges_s):
+        parts.append(
+            stream.feed({n: v[int(start_s * rates[n]) : int(end_s * rates[n])] for n, v in values.items()})
+        )
         assert all((table.time_s >= start_s - stream.delay_s).all() for table in parts[-1].tables.values())
         assert max(len(buffer.values) for buffer in stream._buffers.values()) < 15 * 200
     for name, table in joined([*parts, stream.flush()]).tables.items():
@@ -62,7 +65,8 @@ def test_a_new_horse_gets_its_curve_and_crossings(fast_run, horse, session, tmp_
     assert zoo("export", f"run='{fast_run('lactate_forest')}'", f"out='{tmp_path}/bundle'") == 0
     assert zoo("predict", tmp_path / "bundle", session.parents[1], "--out", tmp_path / "out") == 0
     values, crossings = (
-        pd.read_csv(tmp_path / "out" / "horse00" / f"test_sacrum.{name}.csv") for name in ("values", "crossings")
+        pd.read_csv(tmp_path / "out" / "horse00" / f"test_sacrum.{name}.csv")
+        for name in ("values", "crossings")
     )
     assert list(values) == ["time_s", "lactate_mmol_l"]
     true = horse.curve(horse.heart_rate_bpm)[values.time_s.astype(int)]
@@ -72,12 +76,18 @@ def test_a_new_horse_gets_its_curve_and_crossings(fast_run, horse, session, tmp_
     assert np.interp(at_two.time_s, values.time_s, values.lactate_mmol_l) == pytest.approx(2, abs=1e-3)
     assert at_two.heart_rate_bpm == pytest.approx(horse.heart_rate_bpm[round(at_two.time_s)], abs=4)
     gps = horse.tables["speed"]
-    assert at_two.speed_m_s == pytest.approx(gps.speed_m_s[(gps.time_s - at_two.time_s).abs() < 3].mean(), abs=0.5)
+    assert at_two.speed_m_s == pytest.approx(
+        gps.speed_m_s[(gps.time_s - at_two.time_s).abs() < 3].mean(), abs=0.5
+    )
 
 
 def test_without_gps_a_crossing_has_an_estimated_speed(fast_run, session, tmp_path):
     folder = shutil.copytree(session.parent, tmp_path / "horse", ignore=shutil.ignore_patterns("*speed*"))
-    assert 4.5 < predictor_of(fast_run("lactate_forest")).predict(folder / session.name).summary["at 2/speed_m_s"] < 10
+    assert (
+        4.5
+        < predictor_of(fast_run("lactate_forest")).predict(folder / session.name).summary["at 2/speed_m_s"]
+        < 10
+    )
 
 
 def test_a_file_from_another_logger_is_read_as_declared(fast_run, horse, tmp_path):
@@ -86,7 +96,9 @@ def test_a_file_from_another_logger_is_read_as_declared(fast_run, horse, tmp_pat
     columns = dict(zip(predictor.spec.channels, "abc", strict=True))
     reading = Reading(sample_rate=200, columns=columns, units={"limb_gyro_*": "deg/s"})
     found = predictor.predict(tmp_path / "take.csv", reading=reading)
-    pd.testing.assert_frame_equal(found.to_dataframe(), predictor.predict(gyro, 200).to_dataframe(), atol=1e-3)
+    pd.testing.assert_frame_equal(
+        found.to_dataframe(), predictor.predict(gyro, 200).to_dataframe(), atol=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,9 @@ def crossings_of(values):
 
 def test_a_crossing_is_interpolated_and_a_spike_is_none():
     found = crossings_of([1, 5, 5, 1, 1.5, 2.5, 3, 3, 1])
-    assert found == pytest.approx(np.array([[2, 13.5, 104.5, 2.25], [4, np.nan, np.nan, np.nan]]), nan_ok=True)
+    assert found == pytest.approx(
+        np.array([[2, 13.5, 104.5, 2.25], [4, np.nan, np.nan, np.nan]]), nan_ok=True
+    )
 
 
 def test_a_level_reached_in_a_gap_is_dated_at_the_first_estimate_after_it():

@@ -106,21 +106,27 @@ def test_smoothing_is_savitzky_golay():
     assert np.isfinite(smoothed).all()
 
 
-@pytest.mark.parametrize("settings", [{"sample_rate": 5}, {"sample_rate": 0}, {"overlap": 1}, {"window_s": -1}])
+@pytest.mark.parametrize(
+    "settings", [{"sample_rate": 5}, {"sample_rate": 0}, {"overlap": 1}, {"window_s": -1}]
+)
 def test_impossible_windows_are_refused(settings):
     with pytest.raises(UserError, match=r"data\."):
         Windowing(**{"sample_rate": 50} | settings)
 
 
-def test_speed_is_estimated_for_a_horse_without_gps(horses):
-    def windows(horse):
+def test_speed_is_estimated_for_horses_without_gps():
+    def windows(number):
+        horse = ExerciseTestSimulator(sample_rate=50).test(number)
         features = features_of(imu_channels(horse), IMUS, Windowing(50)).loc[REST_S + 2 :]
-        return features, np.interp(features.index, horse.strides.hoof_on_s, horse.strides.speed_m_s)
+        return features.assign(
+            true=np.interp(features.index, horse.strides.hoof_on_s, horse.strides.speed_m_s)
+        )
 
-    (first, first_m_s), (second, second_m_s), (features, true_m_s) = map(windows, horses)
-    model = SpeedModel.fit(pd.concat([first, second]), np.r_[first_m_s, second_m_s])
-    measured_m_s = np.where(np.arange(len(features)) == 5, 3.0, np.nan)
-    extended = model.extended(features, measured_m_s)
-    assert np.nanmedian(np.abs(extended.speed_m_s / true_m_s - 1)) < 0.15
-    assert extended.limb_nsef_s2_m.iloc[5] == pytest.approx(features.limb_stride_s.iloc[5] / 3)
-    assert SpeedModel.fit(features, true_m_s * np.nan) is None
+    known, unknown = (
+        pd.concat(map(windows, horses), ignore_index=True) for horses in (range(5), range(5, 8))
+    )
+    model = SpeedModel.fit(known, known.true.to_numpy())
+    extended = model.extended(unknown, np.where(unknown.index == 5, 3.0, np.nan))
+    assert (extended.speed_m_s / unknown.true - 1).abs().median() < 0.15
+    assert extended.limb_nsef_s2_m[5] == pytest.approx(unknown.limb_stride_s[5] / 3)
+    assert SpeedModel.fit(known, np.full(len(known), np.nan)) is None

@@ -13,6 +13,7 @@ from tests.support import ROOT, read_json, refusal, train
 from zoo.data.simulators.effort import EffortSimulator
 from zoo.data.simulators.exercise_test import ExerciseTestSimulator
 from zoo.errors import DataWarning
+from zoo.io.files import file_digest
 from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.trained import TrainedRun
 
@@ -31,7 +32,10 @@ def stable(tmp_path_factory):
 
 def test_the_model_stands_beside_both_baselines_and_the_blood(fast_run):
     folder = fast_run("lactate_forest")
-    metrics, (horse, _) = read_json(folder / "metrics.json"), read_json(folder / "split.json")["test"]["subjects"]
+    metrics, (horse, _) = (
+        read_json(folder / "metrics.json"),
+        read_json(folder / "split.json")["test"]["subjects"],
+    )
     keys = ("rmse", "mape", "mae", "bias", "agreement_low", "agreement_high")
     for parts in product(("", "baseline/", "population/"), ("", "blood/", f"subject/{horse}/"), keys):
         assert "test/" + "".join(parts) in metrics
@@ -144,10 +148,20 @@ def test_mistakes_end_in_one_message(blood, override, complaint, stable, tmp_pat
     assert complaint in " ".join(refusal(capsys, "train", "experiment=lactate_tree", *arguments).split())
 
 
-@pytest.mark.parametrize(("model", "size"), [("cnn", 384), ("lstm", 5), ("mlp", 15), ("forest", 96), ("tree", 24)])
+@pytest.mark.parametrize(
+    ("model", "size"), [("cnn", 384), ("lstm", 5), ("mlp", 15), ("forest", 96), ("tree", 24)]
+)
 def test_the_published_grids_vary_settings_that_exist(model, size):
     axes = OmegaConf.load(ROOT / "conf" / "grid" / f"lactate_{model}.yaml").hydra.sweeper.params
     sweeps = OverridesParser.create().parse_overrides([f"{key}={values}" for key, values in axes.items()])
     choices = [[f"{s.key_or_group}={value}" for value in s.sweep_string_iterator()] for s in sweeps]
     assert len(list(product(*choices))) == size
-    assert configured(f"lactate_{model}", *(values[-1] for values in choices)) != configured(f"lactate_{model}")
+    assert configured(f"lactate_{model}", *(values[-1] for values in choices)) != configured(
+        f"lactate_{model}"
+    )
+
+
+def test_the_public_effort_set_splits_without_a_leak(real_data):
+    data = build_split_data(configured("effort_tree", f"data.root='{real_data / 'effort'}'"))
+    recordings = data.recordings()
+    assert len({file_digest(recording.path) for recording in recordings}) == len(recordings) == 196

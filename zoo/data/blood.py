@@ -52,7 +52,7 @@ def read_blood(path: Path, session: Session, reading: Reading) -> pd.DataFrame:
         elif blood.step[row]:
             message = (
                 f"{path}: there is no heart rate in the {SAMPLE_SPAN_S:g} s before the sample at "
-                f"{table[time][row]!r}, so the curve leaves it out. Check its time, or add a heart_rate column."
+                f"{table[time][row]!r}, so the curve leaves it out. Check its time, or note its heart_rate."
             )
             warnings.warn(message, DataWarning, stacklevel=2)
     return blood

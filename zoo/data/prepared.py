@@ -73,7 +73,7 @@ class Preparation:
         if not usable.any():
             raise UserError(
                 f"{recording.path}: no window has both all its channels and a target. "
-                "Check the session's clocks, or allow longer gaps with data.max_gap_s and data.max_slow_gap_s."
+                "Check its clocks, or allow longer gaps with data.max_gap_s and data.max_slow_gap_s."
             )
         return PreparedSession(
             folder / "grid.npy",

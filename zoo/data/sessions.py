@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -45,6 +47,7 @@ class SessionData(ZooData):
         steps: int,
         levels: Sequence[float] = (),
         hold_s: float = 6.0,
+        exclude: Sequence[str] = (),
         shift: bool = False,
         tilt_deg: float = 0.0,
         reading: Mapping[str, Any] | None = None,
@@ -70,12 +73,15 @@ class SessionData(ZooData):
         super().__init__(**common)
         self.target = {"name": target, "unit": unit, "levels": list(levels), "hold_s": hold_s}
         self.view, self.steps, self.shift, self.tilt_deg = view, steps, shift, tilt_deg
+        self.exclude = exclude
         self._sessions: dict[Recording, PreparedSession] = {}
         self._features: dict[Recording, pd.DataFrame] = {}
 
     def recordings(self) -> list[Recording]:
-        by_first_file: dict[Any, Recording] = {}
+        by_first_file: dict[Path, Recording] = {}
         for recording in find_recordings(self.root, SIGNAL_SUFFIXES):
+            if any(fnmatchcase(recording.name, pattern) for pattern in self.exclude):
+                continue
             first, *others = session_files(recording.path).values()
             name = recording.name.removesuffix(recording.path.name) + first.name
             by_first_file.setdefault(

@@ -91,7 +91,7 @@ class WindowEncoder(WindowNetwork):
         self,
         spec: Spec,
         *,
-        encoder: Callable[..., nn.Module],
+        encoder: Callable[..., Any],
         width: int,
         depth: int,
         readout: str,
@@ -104,7 +104,7 @@ class WindowEncoder(WindowNetwork):
         self.readout = readout
         raw = spec.parameters["view"] == RAW
         self.patch = min(max(1, round(patch_s * spec.sample_rate)), self.steps // 2) if raw else 1
-        self.encoder: Any = encoder(self.normalise.out_features * self.patch, width, depth)
+        self.encoder = encoder(self.normalise.out_features * self.patch, width, depth)
         self.head = nn.Linear(self.encoder.out_features, 1)
 
     def summarise(self, scores: Tensor) -> Tensor:

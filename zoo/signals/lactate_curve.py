@@ -42,9 +42,9 @@ class LactateCurve:
             )
         return cls(float(np.exp(log_b)), float(c))
 
-    def __call__(self, heart_rates_bpm: np.ndarray) -> np.ndarray:
+    def __call__(self, heart_rates_bpm: np.ndarray | float) -> np.ndarray:
         return self.b * np.exp(self.c * _effort(heart_rates_bpm))
 
 
-def _effort(heart_rates_bpm: np.ndarray) -> np.ndarray:
+def _effort(heart_rates_bpm: np.ndarray | float) -> np.ndarray:
     return (np.asarray(heart_rates_bpm, float) - RESTING_BPM) / (HIGHEST_BPM - RESTING_BPM)

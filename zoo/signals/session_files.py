@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from zoo.errors import UserError
-from zoo.io.files import stem_of
+from zoo.io.files import STRAY_BEGINNINGS, stem_of
 from zoo.io.signals import SIGNAL_SUFFIXES
 from zoo.signals.sensors import HEART_RATE, IMUS, SPEED
 
@@ -48,7 +48,7 @@ def sessions_among(paths: Iterable[Path]) -> list[Path]:
 def _by_prefix(names: frozenset[str]) -> dict[str, list[tuple[str, str]]]:
     groups: dict[str, list[tuple[str, str]]] = {}
     for name in sorted(names):
-        if name.lower().endswith(tuple(SIGNAL_SUFFIXES)) and not name.startswith("."):
+        if name.lower().endswith(tuple(SIGNAL_SUFFIXES)) and not name.startswith(STRAY_BEGINNINGS):
             prefix, part = _split_name(Path(name))
             groups.setdefault(prefix, []).append((part, name))
     return groups

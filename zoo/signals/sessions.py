@@ -60,8 +60,8 @@ def read_session(
     for part, clock_s in clocks.items():
         if (clock_s is None) != (clock.start_s is None) and part not in clock.offsets_s:
             message = (
-                f"Of {files[part]} and {files[next(iter(tables))].name} only one has clock times, so they are "
-                "taken to start together. State the offset in the session's clocks.csv."
+                f"Of {files[part]} and {files[next(iter(tables))].name} only one has clock times, so they "
+                "are taken to start together. State the offset in the session's clocks.csv."
             )
             warnings.warn(message, DataWarning, stacklevel=2)
 
@@ -107,7 +107,7 @@ def _converted(channel: Channel, name: str, path: Path) -> Channel:
     if imu_of(name):
         if channel.sample_rate < SLOWEST_IMU_HZ:
             raise UserError(
-                f"{path}: {channel.name} has {channel.sample_rate:.3g} samples a second, too few for a stride. "
+                f"{path}: {channel.name} has {channel.sample_rate:.3g} samples a second, which is too few. "
                 "Check the unit of its time column."
             )
         _warn_if_clipped(channel, path)

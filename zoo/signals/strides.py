@@ -30,7 +30,7 @@ class Strides:
         return self.end - self.start
 
     def cycles(self, samples: np.ndarray) -> np.ndarray:
-        """[windows, channels, samples] -> [channels, strides, PHASES], each stride stretched to one length."""
+        """[windows, channels, samples] -> [channels, strides, PHASES], all stretched to one length."""
         positions = self.start[:, None] + self.length[:, None] * np.arange(PHASES) / PHASES
         whole = positions.astype(int)
         part = (positions - whole).astype(samples.dtype)

@@ -29,7 +29,7 @@ def feature_names(channels: Sequence[str], sample_rate: float, length: int) -> l
 
 
 def _features(windows: Windows, channels: Sequence[str], sample_rate: float) -> dict[str, np.ndarray]:
-    features = {}
+    features: dict[str, np.ndarray] = {}
     for imu, kinematics in KINEMATICS.items():
         names = list(SENSORS[imu])
         if names[0] not in channels:

@@ -128,7 +128,7 @@ def _monitor(heart_rate_bpm: np.ndarray, stages: pd.DataFrame, rng: Generator) -
     """It starts before the IMUs, and loses contact for a moment in trot and for longer in walk."""
     early_s = int(rng.integers(5, 25))
     trace = np.r_[np.full(early_s, heart_rate_bpm[0]), heart_rate_bpm]
-    table = pd.DataFrame({"time_s": np.arange(len(trace)), "heart_rate_bpm": rng.normal(trace, 1).round()})
+    table = pd.DataFrame({"time_s": np.arange(len(trace)), "heart_rate_bpm": np.round(rng.normal(trace, 1))})
     for stage, lost_s in ((1, 7), (2, 2)):
         start_s = early_s + int(stages.end_s[stage] - stages.duration_s[stage] * rng.uniform(0.4, 0.9))
         table = table[~table.time_s.between(start_s, start_s + lost_s - 1)]

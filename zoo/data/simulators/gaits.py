@@ -1,5 +1,7 @@
 """What the IMUs on a horse read in strides whose timing and ranges of motion are known."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
@@ -26,6 +28,7 @@ GAITS = pd.DataFrame(
     index=["walk", "trot", "canter"],
     dtype=float,
 )
+_DENSE_PHASES = np.arange(400) / 400
 Columns = dict[str, np.ndarray]
 
 
@@ -48,10 +51,10 @@ def limb_gyro(strides: pd.DataFrame, times_s: np.ndarray, rng: Generator) -> Col
 
 
 def sacrum_imu(strides: pd.DataFrame, times_s: np.ndarray, rng: Generator) -> Columns:
-    """Accelerations in m/s2, with gravity, and angular velocities in rad/s, along the tilting sensor's axes."""
+    """Accelerations in m/s2, with gravity, and angular velocities in rad/s, in the sensor's own axes."""
     _, phase, now = _place(strides, times_s)
     stride_s, moving = now["stride_s"], now["moving"]
-    swings = [(1, 0.15), (now["bounces"], 0.1), (1, 0.4)]
+    swings: list[tuple[Any, float]] = [(1, 0.15), (now["bounces"], 0.1), (1, 0.4)]
     angles, velocities = (
         [
             moving * _wave(np.radians(now[f"sacrum_rom_{axis}_deg"]), cycles, phase + lead, stride_s, order)
@@ -76,9 +79,6 @@ def vertical_range_mm(strides: pd.DataFrame) -> np.ndarray:
     return np.ptp(_height_mm(columns, _DENSE_PHASES), axis=1)
 
 
-_DENSE_PHASES = np.arange(400) / 400
-
-
 def _place(strides: pd.DataFrame, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray, Columns]:
     """For each time: its stride's row, its phase from 0 to 1, and that row's numbers."""
     row = np.searchsorted(strides.hoof_on_s, times_s, side="right") - 1
@@ -98,7 +98,11 @@ def _wave(
 def _height_mm(now: Columns, phase: np.ndarray, derivative: int = 0) -> np.ndarray:
     """Bounces, and two waves of a stride's length that part the two troughs and the two crests."""
     low, high = (np.nan_to_num(now[f"sacrum_{end}_diff_mm"]) for end in ("min", "max"))
-    parts = [(-now["bounce_mm"], now["bounces"], phase), (low, 1, phase), (high, 1, phase - 0.25)]
+    parts: list[tuple[np.ndarray, Any, np.ndarray]] = [
+        (-now["bounce_mm"], now["bounces"], phase),
+        (low, 1, phase),
+        (high, 1, phase - 0.25),
+    ]
     return np.sum([_wave(*part, now["stride_s"], derivative) for part in parts], axis=0)
 
 
