@@ -52,7 +52,8 @@ def read_diagnoses(path: Path, pens: Collection[str], date_format: str | None = 
 
 def with_counts(diagnoses: pd.DataFrame, pens: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Adds `count_24h`: the pen's last count on the day of the test, if it has one."""
-    daily = {pen: watched.count_24h.resample("D").last() for pen, watched in pens.items()}
+    heard = {pen: watched.count_24h.where(watched.heard_s > 0) for pen, watched in pens.items()}
+    daily = {pen: counts.resample("D").last() for pen, counts in heard.items()}
     counts = [daily[row.pen].get(row.date, np.nan) for row in diagnoses.itertuples()]
     return diagnoses.assign(count_24h=np.array(counts, float))
 
