@@ -13,7 +13,8 @@ from zoo.errors import UserError
 from zoo.timeline.events import Event
 
 RATE = 16_000
-STEPS = [Distractors(per_s=5), Reverberation(direct_db=[9, 9]), Distance(), Dynamics(), *(Codec(codecs=[c]) for c in CODECS)]
+STEPS = [Distractors(per_s=5), Reverberation(direct_db=[9, 9]), Distance(), Dynamics()]
+STEPS += [Codec(codecs=[name]) for name in CODECS]
 
 
 def apply(step, take):

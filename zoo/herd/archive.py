@@ -44,7 +44,7 @@ def read_archive(folder: Path, naming: Naming, label: str, file_s: float) -> dic
 
     A recording with no summary beside its events is taken to last `file_s`.
     """
-    rows = defaultdict(list)
+    rows: dict[str, list[tuple[int, float, int, float]]] = defaultdict(list)
     for scan in _scans(folder, naming, label, file_s):
         rows[scan.origin.pen] += _by_hour(scan)
     tables = {pen: pd.DataFrame(rows[pen], columns=["hour", "heard_s", "coughs", "level_db"]) for pen in rows}

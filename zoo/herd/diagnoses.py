@@ -27,6 +27,8 @@ def read_diagnoses(path: Path, pens: Collection[str], date_format: str | None = 
             "or diagnosed (a number of calves)."
         )
     numbers = pd.Series(number_column(table, value, path)).dropna()  # a blank: the sample gave no result
+    if numbers.empty:
+        raise UserError(f"{path} holds no results. Fill in its {value}, or leave out --diagnoses.")
     text = text.loc[numbers.index]
     _check(path, text[value], numbers >= 0, "is below 0. Correct it, or leave it blank")
     if value == "neutrophils" and numbers.max() < LEAST_PLAUSIBLE_PER_UL:

@@ -19,7 +19,7 @@ from zoo.progress import track
 from zoo.runtime.cough_rules import Interval
 from zoo.runtime.spec import Spec
 from zoo.scoring.matching import count_covered, match_events
-from zoo.signals.cough_features import feature_names, measure
+from zoo.signals.cough_features import Features, feature_names, measure
 from zoo.signals.denoising import SAMPLE_RATE
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
@@ -102,7 +102,7 @@ class CoughRules(Model):
         self, selection: Selection, data: AudioData
     ) -> tuple[pd.DataFrame, np.ndarray, list[str]]:
         """The features of every selected sound, whether it is a cough, and whose it is."""
-        rows, is_cough, subjects = [], [], []
+        rows, is_cough, subjects = list[Features](), list[bool](), list[str]()
         for recording in track(data.split.train, "Measuring sounds"):
             sounds = _sounds(selection, data.take(recording))
             found = [Event(sound.start_s, sound.end_s, "") for sound in sounds]

@@ -13,7 +13,7 @@ from zoo.herd.diagnoses import NEUTROPHILS_PER_UL, correlations
 from zoo.report.figures import COLOURS, literal, panels
 from zoo.report.page import Section
 
-BLUE, ORANGE, GREEN, _, RED, *_ = COLOURS
+BLUE, ORANGE, GREEN, RED = (COLOURS[index] for index in (0, 1, 2, 4))
 COUNT = "coughs in 24 h"
 
 
@@ -46,8 +46,8 @@ def herd_sections(
     ]
     if diagnoses is not None:
         text = (
-            f"A calf is diagnosed at more than {NEUTROPHILS_PER_UL} neutrophils per microlitre. Each test day "
-            "is paired with its last count. Days that follow each other are not independent evidence."
+            f"A calf is diagnosed at more than {NEUTROPHILS_PER_UL} neutrophils per microlitre. Each test "
+            "day is paired with its last count. Days that follow each other are not independent evidence."
         )
         sections.append(Section("Diagnoses", text, [correlations(diagnoses)], [_scatter(diagnoses)]))
     return sections

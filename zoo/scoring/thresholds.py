@@ -56,7 +56,7 @@ def sweep(recordings: Sequence[Detections], min_iou: float, rates: bool = True) 
         hits += passing[:, matched].sum(axis=1)
         found += passing.sum(axis=1)
         if rates and rate_error_per_min([], recording.truth) is not None:
-            kept = ([recording.found[index] for index in np.flatnonzero(row)] for row in passing)
+            kept = ([recording.found[index] for index in np.flatnonzero(row).tolist()] for row in passing)
             errors.append([rate_error_per_min(events, recording.truth) for events in kept])
             weights.append(1 / recording.duration_s)
     true = sum(len(recording.truth) for recording in recordings)

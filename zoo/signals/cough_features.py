@@ -95,7 +95,7 @@ def feature_names() -> tuple[str, ...]:
 
 
 def _level_line(envelope: np.ndarray) -> Features:
-    """A line through the time spent above each of ten levels, from none of the peak's power to nine tenths."""
+    """A line through the time spent above each of ten levels, from 0 to 0.9 of the peak's power."""
     above_s = (envelope > LEVELS[:, None]).sum(axis=1) * FRAME_S
     slope_s = (LEVELS - LEVELS.mean()) @ above_s / (LEVELS.var() * len(LEVELS))
     return {"levels_slope_s": slope_s, "levels_intercept_s": above_s.mean() - slope_s * LEVELS.mean()}

@@ -118,7 +118,7 @@ class EventsTask(Task):
         return candidates
 
     def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
-        scores = {}
+        scores: dict[str, float] = {}
         for label in spec.classes:
             metrics: list[Metric] = [DetectionScores(self.min_iou)]
             metrics += [RateScores()] if spec.parameters["periodic"] else []
