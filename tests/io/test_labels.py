@@ -99,6 +99,7 @@ def test_a_known_name_settles_the_code_page(tmp_path):
         (AUDITION + "a\t1:1.00\t0:1.00\tBars and Beats\n", "Time Display"),
         ("0 320 32 40 64\n", "line 1: .* is no YOLO box"),
         (TEXTGRID[:-20], "cut short"),
+        (TEXTGRID.replace("62.75", "1e999"), "damaged"),
         (TEXTGRID.replace("3 ! was 4", "2"), "damaged"),
         (TEXTGRID.replace("3 ! was 4", "999999999999"), "cut short"),
     ],

@@ -1,5 +1,6 @@
 """Praat's TextGrid. Its long and short forms hold the same values, the long one with words between them."""
 
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -40,6 +41,8 @@ def textgrid_intervals(text: str, path: Path) -> Iterator[tuple[float, float, st
                 *times, label = take("nnt" if kind == "IntervalTier" else "nt")
                 if kind == "IntervalTier" and label.strip():
                     start_s, end_s = (float(time.replace(",", ".")) for time in times)
+                    if not math.isfinite(end_s - start_s):
+                        raise ValueError(f"an interval runs from {times[0]} to {times[1]}")
                     yield start_s, end_s, label.replace('""', '"')
     except ValueError as error:
         raise UserError(f"{path} is a damaged TextGrid ({error}). Save it again from Praat.") from error
