@@ -25,7 +25,7 @@ def _rows(metrics: Mapping[str, Any], objective: str) -> list[tuple[str, str, st
     """The scores that have a baseline to stand beside, the objective first."""
     scores = {key.partition("/")[2]: value for key, value in metrics.items()}
     keys = [key for key in scores if key == objective or f"baseline/{key}" in scores]
-    keys.sort(key=lambda key: key != objective)
+    keys.sort(key=lambda key: (key != objective, key.split("/")[0] != objective.split("/")[0]))
     return [(key, _score(scores[key]), _score(scores.get(f"baseline/{key}"))) for key in keys]
 
 

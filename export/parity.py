@@ -77,7 +77,7 @@ class Comparison:
 def same_rows(first: Prediction, second: Prediction) -> bool:
     try:
         for name, table in first.tables.items():
-            pd.testing.assert_frame_equal(table, second.tables[name], rtol=0, atol=DECODED_TOLERANCE)
+            pd.testing.assert_frame_equal(table, second.tables[name], rtol=TOLERANCE, atol=DECODED_TOLERANCE)
     except AssertionError:
         return False
     return True

@@ -11,6 +11,8 @@ from tests.support import zoo
 from zoo.runtime.bundle import digest_of
 from zoo.runtime.spec import Spec
 
+# Just enough training to find breaths, so that a comparison of events compares something.
+SMALL_TCN = ("breath_tcn", "trainer.limit_train_batches=25")
 LOUDNESS = Spec(
     "events",
     8000,

@@ -15,7 +15,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import zoo
-from tests.bundles import exported
+from tests.bundles import SMALL_TCN, exported
 from tests.support import ROOT
 from zoo.io.audio import read_audio
 from zoo.runs.trained import TrainedRun
@@ -63,13 +63,15 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
-@pytest.mark.parametrize("experiment", ["breath_tcn"])
+@pytest.mark.parametrize(
+    "experiment", [SMALL_TCN, ("lactate_tree",), ("rate_clie",)], ids=lambda each: each[0]
+)
 def test_the_wheel_and_a_bundles_requirements_are_all_that_a_device_needs(
     experiment, fast_run, wheel, tmp_path
 ):
     bundle, recording = (
-        exported(fast_run(experiment)),
-        TrainedRun.open(fast_run(experiment)).own_data().split.test[0],
+        exported(fast_run(*experiment)),
+        TrainedRun.open(fast_run(*experiment)).own_data().split.test[0],
     )
     venv.create(tmp_path / "venv", symlinks=True)
     python = tmp_path / "venv/bin/python"
@@ -92,9 +94,9 @@ def test_the_wheel_and_a_bundles_requirements_are_all_that_a_device_needs(
 def test_the_cpp_example_finds_the_events_that_python_does(fast_run, tmp_path):
     example = shutil.copytree(ROOT / "export/examples/cpp", tmp_path / "cpp")
     run("make", "-C", example, f"PYTHON={sys.executable}")
-    bundle = exported(fast_run("breath_tcn"))
+    bundle = exported(fast_run(*SMALL_TCN))
     model = zoo.load(bundle)
-    recording = TrainedRun.open(fast_run("breath_tcn")).own_data().split.test[0]
+    recording = TrainedRun.open(fast_run(*SMALL_TCN)).own_data().split.test[0]
     audio = read_audio(recording.path, model.spec.sample_rate)[:-1234]
     printed = run(example / "events", bundle / "model.torchscript", input=audio.tobytes())
     found = pd.read_csv(io.BytesIO(printed)).sort_values(["start_s", "end_s", "label"], ignore_index=True)

@@ -5,24 +5,28 @@ import sys
 import numpy as np
 import onnx
 import pytest
+from hydra import compose, initialize_config_module
 from safetensors.numpy import load_file
-
-from tests.bundles import edit_manifest, exported
-from tests.support import ROOT, read_json, refusal, zoo
-from zoo import load, pretrained
 from zoo.export import bundle as exporter
 from zoo.export.card import model_card
 from zoo.export.graphs import torchscript_graph
 from zoo.export.recipe import recipe_of
+
+from tests.bundles import SMALL_TCN, edit_manifest, exported
+from tests.support import ROOT, read_json, refusal, zoo
+from zoo import load, pretrained
+from zoo.runs.build import build_model
 from zoo.runs.folder import RunFolder
 from zoo.runs.trained import TrainedRun
+from zoo.runtime.predictor import make_predictor
+from zoo.runtime.spec import Spec
 
 NOISE = np.random.default_rng(5).normal(0, 0.1, (5, 8000)).astype(np.float32)
 
 
 @pytest.fixture
 def run(fast_run):
-    return fast_run("breath_tcn")
+    return fast_run(*SMALL_TCN)
 
 
 @pytest.fixture
@@ -181,3 +185,20 @@ def test_int8_that_loses_too_much_is_refused(run, tmp_path, monkeypatch, capsys)
     )
     assert "loses more than max_loss=0.03" in message
     assert not list(tmp_path.iterdir())
+
+
+def test_the_causal_tcn_is_causal_and_within_its_delay():
+    with initialize_config_module("zoo.conf", version_base="1.3"):
+        config = compose("train", ["experiment=breath_tcn_causal"])
+    spec = Spec(
+        "events", config.data.sample_rate, ["audio"], ["inhale", "exhale"], parameters={"periodic": True}
+    )
+    network = build_model(config, spec)
+    graph, clip, hop = network.graph(), network.spec.parameters["clip"], network.spec.parameters["hop"]
+    for sample_rate in (8000, 16_000, 22_050, 44_100, 48_000, 96_000):
+        assert make_predictor(network.spec, graph).stream(sample_rate=sample_rate).delay_s <= 0.5
+    # A device's short clip holds all that the network can see: more past and more future change nothing.
+    audio = np.random.default_rng(0).normal(0, 0.1, (1, 3 * sum(clip.values()))).astype(np.float32)
+    start, first, count = sum(clip.values()), clip["before"] // hop, clip["core"] // hop
+    alone = graph(audio[:, start : 2 * start])[0, first : first + count]
+    np.testing.assert_allclose(alone, graph(audio)[0, start // hop + first :][:count], atol=1e-5)

@@ -3,18 +3,18 @@ import shutil
 
 import pytest
 from omegaconf import OmegaConf
-
-from tests.bundles import exported
-from tests.support import read_json, refusal, zoo
-from zoo.errors import DataWarning, UserError
 from zoo.export.folds import pool_folds
 from zoo.export.recipe import recipe_of
+
+from tests.bundles import SMALL_TCN, exported
+from tests.support import read_json, refusal, zoo
+from zoo.errors import DataWarning, UserError
 from zoo.runs.folder import RunFolder
 
 
 @pytest.fixture
 def run(fast_run):
-    return fast_run("breath_tcn")
+    return fast_run(*SMALL_TCN)
 
 
 def add_folds(grid, run, scores, **model):

@@ -7,14 +7,14 @@ import sys
 import pytest
 
 import zoo
-from tests.bundles import LOUDNESS, breaths, edit_manifest, exported, write_bundle
+from tests.bundles import LOUDNESS, SMALL_TCN, breaths, edit_manifest, exported, write_bundle
 from zoo import pretrained
 from zoo.errors import DataWarning, UserError
 
 
 @pytest.fixture
 def network(fast_run, tmp_path):
-    return shutil.copytree(exported(fast_run("breath_tcn")), tmp_path / "copy")
+    return shutil.copytree(exported(fast_run(*SMALL_TCN)), tmp_path / "copy")
 
 
 def test_a_pretrained_name_is_found_even_beside_a_data_folder_of_that_name(tmp_path, monkeypatch):

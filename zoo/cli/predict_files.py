@@ -16,7 +16,7 @@ from zoo.runtime.archive import Result, Scan
 from zoo.runtime.jobs import find_jobs
 
 ROWS_SHOWN = 20
-NAME_WIDTH = 30
+NAME_WIDTH, TABLE_WIDTH = 30, 98
 LOG_LINES = 20  # of progress, where standard error is a file and so has no bar
 
 
@@ -37,12 +37,11 @@ def predict_files(scan: Scan, inputs: Sequence[Path], shard: slice, processes: i
         if not sys.stderr.isatty() and len(jobs) > ROWS_SHOWN and count % (len(jobs) // LOG_LINES) == 0:
             print(f"Predicting: {count} of {len(jobs)}", file=sys.stderr)
 
-    notes = _notes(totals, len(shown))
     if shown:
-        rows = [_row(result) for result in sorted(shown, key=lambda result: result.name)]
-        print_table(f"{scan.bundle.manifest.get('name', '')} -> {scan.out}", pd.DataFrame(rows), notes)
-    elif totals or not jobs:
-        print("\n".join(notes))
+        _print_summaries(f"{scan.bundle.manifest.get('name', 'predictions')} -> {scan.out}", shown)
+    if totals or not jobs:
+        for note in _notes(totals, len(shown)):
+            print(note)
     if len(jobs) == len(errors) == 1:
         raise UserError(errors[0])
     if errors:
@@ -55,6 +54,21 @@ def _amounts(result: Result) -> dict[str, int]:
     counts = {key: int(value or 0) for key, value in summary.items() if key.endswith("/count")}
     silent = (summary.get("silent_s") or 0) > 0.99 * (summary.get("duration_s") or 0) > 0
     return counts | {"before" if result.done_before else "now": 1, "silent": silent}
+
+
+def _print_summaries(title: str, results: Sequence[Result]) -> None:
+    """In as many tables as it takes to stay within 100 columns."""
+    rows = [_row(result) for result in sorted(results, key=lambda result: result.name)]
+    table = pd.DataFrame(rows).set_index("input")
+    groups: list[list[str]] = [[]]
+    for heading in table:
+        widths = [max(6, *map(len, each.splitlines())) + 3 for each in [*groups[-1], heading]]
+        if groups[-1] and max(map(len, table.index)) + sum(widths) > TABLE_WIDTH:
+            groups.append([])
+        groups[-1].append(heading)
+    print(title)
+    for group in groups:
+        print_table("", table[group].reset_index())
 
 
 def _row(result: Result) -> dict[str, object]:

@@ -12,9 +12,9 @@ import pandas as pd
 from zoo.errors import DataWarning, UserError
 from zoo.io.audio import AUDIO_SUFFIXES, audio_blocks, audio_info
 from zoo.io.files import find_files
-from zoo.runtime.detectors import ResamplingDetector
+from zoo.runtime.detectors import DETECTORS, ResamplingDetector
 from zoo.runtime.prediction import Prediction
-from zoo.runtime.predictor import Predictor
+from zoo.runtime.predictor import Predictor, look_up
 from zoo.runtime.samples import check_sample_rate, mono, mono_blocks
 from zoo.runtime.spec import Graph, Spec
 from zoo.signals.level import LevelMeter
@@ -28,7 +28,10 @@ class EventPredictor(Predictor):
     `channel` counts from 0; without it the channels are averaged.
     """
 
-    requirements = ("av", "scipy", "soundfile", "soxr")
+    def __init__(self, spec: Spec, graph: Graph | None) -> None:
+        super().__init__(spec, graph)
+        look_up(DETECTORS, spec.method)  # an unknown method fails here, and not once for every input
+        self.requirements = ("av", "soundfile", "soxr", *(() if graph else ("scipy",)))
 
     def inputs_in(self, folder: Path) -> list[Path]:
         return find_files(folder, AUDIO_SUFFIXES)

@@ -90,8 +90,6 @@ def _same_file(recorded: str, path: Path) -> bool:
 
 def _is_prediction(path: Path) -> bool:
     """Tables that an earlier command wrote among the inputs look like sensor files."""
-    return (
-        path.suffix == ".csv"
-        and path.with_name(path.name.rsplit(".", 2)[0] + SUMMARY_SUFFIX).exists()
-        and path.name.count(".") > 1
-    )
+    if path.suffix != ".csv":
+        return False
+    return path.name in _read_summary(path.parent, path.name.rsplit(".", 2)[0]).get("files", ())

@@ -8,14 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
+DRAWN = ("events", "rate", "values")
 NOT_DRAWN = ("time_s", "label", "accepted")
 
 
 def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """A panel for the events, and one for each quantity of the other tables."""
+    """A panel for the events, and one for each quantity of the rates or values."""
     panels = [
         (table, column)
         for name, table in tables.items()
+        if name in DRAWN
         for column in (["confidence"] if name == "events" else table.columns)
         if column not in NOT_DRAWN
     ]
