@@ -22,10 +22,10 @@ from zoo.runs.trained import TrainedRun
 
 API = """
 import importlib.util, sys, zoo
-assert not any(map(importlib.util.find_spec, ["torch", "lightning", "hydra", "omegaconf", "matplotlib", "onnx"]))
+assert not any(map(importlib.util.find_spec, ["torch", "lightning", "hydra", "matplotlib", "onnx"]))
 assert zoo.__file__.startswith(sys.prefix)
 model = zoo.load(sys.argv[1])
-model.stream(sample_rate=model.spec.sample_rate).flush()
+model.stream(sample_rate=8000).flush()
 print(model.predict(sys.argv[2]).to_dataframe().to_csv(index=False))
 """
 

@@ -8,6 +8,7 @@ import pytest
 from hydra import compose, initialize_config_module
 from safetensors.numpy import load_file
 from zoo.export import bundle as exporter
+from zoo.export import quantize
 from zoo.export.card import model_card
 from zoo.export.graphs import torchscript_graph
 from zoo.export.recipe import recipe_of
@@ -174,12 +175,17 @@ def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle
         assert value == scores[key.removeprefix("test/")]
 
 
-def test_int8_that_loses_too_much_is_refused(run, tmp_path, monkeypatch, capsys):
-    from zoo.export import quantize
+def round_weights_to_nothing(path, inputs):
+    model = onnx.load(path)
+    for tensor in model.graph.initializer:
+        if "encoder" in tensor.name:
+            tensor.raw_data = bytes(len(tensor.raw_data))
+    onnx.save(model, path)
 
+
+def test_int8_that_loses_too_much_is_refused(run, tmp_path, monkeypatch, capsys):
     assert read_json(run / "metrics.json")["val/exhale/f1"] > 0
-    write_int8 = quantize.write_int8
-    monkeypatch.setattr(quantize, "write_int8", lambda path, inputs: write_int8(path, [0 * inputs[0]]))
+    monkeypatch.setattr(quantize, "write_int8", round_weights_to_nothing)
     message = refusal(
         capsys, "export", f"run='{run}'", f"out='{tmp_path}/new'", "quantize=int8", "torchscript=false"
     )

@@ -31,17 +31,17 @@ def add_folds(grid, run, scores, **model):
 
 
 def test_the_card_pools_the_folds_of_its_own_recipe(run, tmp_path):
-    add_folds(tmp_path / "grid", run, [0.7, 0.8, 0.9])
+    add_folds(tmp_path / "grid", run, [0.4, 0.5, 0.6])
     add_folds(tmp_path / "grid", run, [0.1, 0.1, 0.1], depth=2)
     options = [f"out='{tmp_path}/bundle'", f"cross_validation='{tmp_path}/grid'", "torchscript=false"]
     assert zoo("export", f"run='{exported(run)}'", *options) == 0
     pooled = read_json(tmp_path / "bundle/bundle.json")["cross_validation"]
     assert pooled["folds"] == 3
     assert pooled["metrics"]["test/exhale/f1"] == pytest.approx(
-        {"mean": 0.8, "low": 0.5516, "high": 1.0484}, abs=1e-4
+        {"mean": 0.5, "low": 0.2516, "high": 0.7484}, abs=1e-4
     )
     card = (tmp_path / "bundle/MODEL_CARD.md").read_text()
-    assert "| exhale/f1 | 0.800 (0.552 to 1.05) | 0.250 (0.250 to 0.250) |" in card
+    assert "| exhale/f1 | 0.500 (0.252 to 0.748) | 0.250 (0.250 to 0.250) |" in card
 
 
 def test_folds_with_other_settings_are_declared_or_refused(run, tmp_path):
