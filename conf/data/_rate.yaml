@@ -1,0 +1,21 @@
+defaults:
+  - _base
+  - _self_
+
+_target_: zoo.data.rate.RateData
+channels: ??? # name: kind, which is raw, ppg, ecg or beats; null leaves one out
+preset: ??? # panting_dog, resting_dog, any_dog or human
+preset_changes: {} # as in +data.preset_changes.window_s=60
+endings: [.csv, .csv.gz] # of the recordings' names
+reading: {} # what the files do not state, as in +data.reading.sample_rate=100
+hop_s: 8 # between scored windows, unless the reference has windows of its own
+batch_size: 32
+windows_per_epoch: 3200
+variation: # the share of a network's examples that are
+  stretch: 0.6 # played faster or slower,
+  max_stretch: 2.5 # by up to this factor
+  drop_channel: 0.4 # left with only some of the channels
+  drop_trace: 0.1 # (of the traces) left out
+  disturb: 0.3 # mixed with noise
+  gap: 0.1 # interrupted
+  pure_noise: 0.04 # replaced by noise, which has no rate
