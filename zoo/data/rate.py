@@ -96,7 +96,9 @@ class RateData(ZooData):
         # Validation windows vary too, but alike in every epoch: a few subjects' own rates would pick badly.
         count = self.windows_per_epoch if part == "train" else max(1, self.windows_per_epoch // 8)
         recordings, seed = self._with_reference(part), (self.seed, epoch, part == "train")
-        return RateWindows(recordings, self.take, owners(self.kinds), self.preset, self.variation, count, seed)
+        return RateWindows(
+            recordings, self.take, owners(self.kinds), self.preset, self.variation, count, seed
+        )
 
     def _with_reference(self, part: str) -> list[Recording]:
         if not (recordings := [r for r in self.split[part] if len(self.scored_windows(r))]):

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
+from zoo.io.channels import find_name
 from zoo.io.files import stem_of
 from zoo.io.signals import Channel, Reading, pick, read_signals
-from zoo.io.tables import read_table
-from zoo.runtime.rate_inputs import numbers_in
+from zoo.io.tables import number_column, read_table
 from zoo.signals.impedance import breath_peaks, moving
 from zoo.signals.presets import Preset
 from zoo.signals.resampling import on_grid, unbroken_runs
@@ -60,7 +59,7 @@ class MarkedBreaths(Reference):
         path = self.file_of(recording)
         table, spans = read_table(path), []
         for column in table.columns:
-            marks = numbers_in(table, column, path)
+            marks = number_column(table, column, path)
             marks_s = np.unique(marks[np.isfinite(marks)]) / (self.sample_rate or 1)
             is_repeat = np.diff(marks_s, prepend=-np.inf) < preset.min_breath_s / 2
             spans.append(_breath_spans(marks_s[~is_repeat], preset))
@@ -73,8 +72,10 @@ class RateTable(Reference):
 
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
         path = self.file_of(recording)
-        table = _table_with(path, "start_s", "end_s", "rate_per_min")
-        spans = np.column_stack([numbers_in(table, column, path) for column in table.columns])
+        table = read_table(path)
+        spans = np.column_stack(
+            [number_column(table, column, path) for column in ("start_s", "end_s", "rate_per_min")]
+        )
         rated = np.isfinite(spans[:, 2])
         if len(bad := np.flatnonzero(rated & ~((spans[:, 1] > spans[:, 0]) & (spans[:, 2] > 0)))):
             raise UserError(f"{path}, row {bad[0] + 1}: end_s must be after start_s, and the rate above 0.")
@@ -143,9 +144,12 @@ def _breath_spans(breaths_s: np.ndarray, preset: Preset) -> np.ndarray:
 
 
 def _corrected(peaks_s: np.ndarray, path: Path, tolerance_s: float) -> np.ndarray:
-    table = _table_with(path, "time_s", "action")
-    actions = table["action"].astype(str).str.strip().str.lower()
-    for row, (time_s, action) in enumerate(zip(numbers_in(table, "time_s", path), actions, strict=True), 1):
+    table = read_table(path)
+    actions = table.get(find_name(table.columns, "action"), default=[""] * len(table))
+    actions = [str(action).strip().lower() for action in actions]
+    for row, (time_s, action) in enumerate(
+        zip(number_column(table, "time_s", path), actions, strict=True), 1
+    ):
         distances_s = np.abs(peaks_s - time_s)
         if action not in ("add", "remove") or np.isnan(time_s):
             raise UserError(f"{path}, row {row}: give a time_s, and the action add or remove.")
@@ -159,13 +163,6 @@ def _corrected(peaks_s: np.ndarray, path: Path, tolerance_s: float) -> np.ndarra
                 "Mend the time, or delete the row."
             )
     return peaks_s
-
-
-def _table_with(path: Path, *columns: str) -> pd.DataFrame:
-    table = read_table(path).rename(columns=str.lower)
-    if missing := [column for column in columns if column not in table]:
-        raise UserError(f"{path} has no column {missing[0]}. It needs {', '.join(columns)}.")
-    return table[list(columns)]
 
 
 def _channel(channels: dict[str, Channel], name: str, path: Path) -> Channel:

@@ -114,7 +114,9 @@ class RateWindows(Dataset):
 
 def noise_traces(count: int, samples: int, preset: Preset, rng: Generator) -> np.ndarray:
     """Noise of unit size, between white and wandering."""
-    blur = preset.sample_rate * np.exp(rng.uniform(*np.log([0.03 / preset.low_pass_hz, 0.5 / preset.low_pass_hz])))
+    blur = preset.sample_rate * np.exp(
+        rng.uniform(*np.log([0.03 / preset.low_pass_hz, 0.5 / preset.low_pass_hz]))
+    )
     noise = ndimage.gaussian_filter1d(rng.standard_normal((count, samples)), blur)
     noise += 0.2 * rng.random((count, 1)) ** 3 * noise.cumsum(axis=1)
     return (noise - noise.mean(axis=1, keepdims=True)) / noise.std(axis=1, keepdims=True)

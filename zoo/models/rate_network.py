@@ -31,7 +31,9 @@ class RateNetwork(Network):
     ) -> None:
         super().__init__(spec.using(NETWORK), **training)
         traces = len(owners(spec.parameters["kinds"]))
-        self.net = FusionNet(traces, len(MEASURES), trace_width, encoder(2 * trace_width, width, depth), SUBSTEPS)
+        self.net = FusionNet(
+            traces, len(MEASURES), trace_width, encoder(2 * trace_width, width, depth), SUBSTEPS
+        )
 
     def forward(self, evidence: Tensor) -> Tensor:
         return self.net(evidence).softmax(1)

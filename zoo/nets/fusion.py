@@ -11,7 +11,9 @@ class FusionNet(nn.Module):
     The encoder runs along the candidate rates, where it sees each one's multiples and fractions.
     """
 
-    def __init__(self, traces: int, measures: int, trace_width: int, encoder: nn.Module, substeps: int) -> None:
+    def __init__(
+        self, traces: int, measures: int, trace_width: int, encoder: nn.Module, substeps: int
+    ) -> None:
         super().__init__()
         self.read = nn.Linear(measures, trace_width)
         self.identity = nn.Parameter(torch.zeros(traces, 1, trace_width))

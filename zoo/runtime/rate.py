@@ -58,7 +58,9 @@ class RatePredictor(Predictor):
             raise UserError(f"This model has no channel {unknown[0]!r}. It reads {', '.join(self.kinds)}.")
         return RateStream(self, sample_rate, channels)
 
-    def from_traces(self, traces: np.ndarray, start_s: int, last_s: float, first_s: int | None = None) -> Prediction:
+    def from_traces(
+        self, traces: np.ndarray, start_s: int, last_s: float, first_s: int | None = None
+    ) -> Prediction:
         """A row for each whole second from `first_s` to `last_s`, given traces that begin at `start_s`."""
         times_s = np.arange(start_s if first_s is None else first_s, math.floor(last_s) + 1)
         rates, qualities = self.estimator(traces, (times_s - start_s) * self.estimator.preset.sample_rate)
@@ -70,7 +72,9 @@ class RatePredictor(Predictor):
 class RateStream:
     """Time passes only as samples or beats arrive, in the slowest channel. Feed NaN through a dropout."""
 
-    def __init__(self, predictor: RatePredictor, sample_rate: SampleRate, names: Sequence[str] | None) -> None:
+    def __init__(
+        self, predictor: RatePredictor, sample_rate: SampleRate, names: Sequence[str] | None
+    ) -> None:
         self.delay_s = float(predictor.estimator.reach_s + BLOCK_S + MARGIN_S)
         self._predictor, self._sample_rate = predictor, sample_rate
         self._buffers = {name: self._buffer(name) for name in names or ()}
@@ -84,7 +88,9 @@ class RateStream:
         if self._flushed:
             raise UserError("This stream has been flushed. Start another with stream().")
         by_name = isinstance(chunk, Mapping | pd.DataFrame)
-        arrays = named_arrays(chunk, list(self._buffers if self._buffers and not by_name else self._predictor.kinds))
+        arrays = named_arrays(
+            chunk, list(self._buffers if self._buffers and not by_name else self._predictor.kinds)
+        )
         self._buffers = self._buffers or {name: self._buffer(name) for name in arrays}
         if late := [name for name in arrays if name not in self._buffers]:
             raise UserError(f"This stream began without {late[0]}. Name it in stream(channels=...).")
@@ -114,7 +120,9 @@ class RateStream:
             return
         if self._tracer is None:
             start_s = math.floor(min(buffer.first_s for buffer in self._buffers.values()))
-            self._tracer = Tracer(self._predictor.kinds, self._predictor.estimator.preset.sample_rate, start_s)
+            self._tracer = Tracer(
+                self._predictor.kinds, self._predictor.estimator.preset.sample_rate, start_s
+            )
             self._traces_start_s = self._next_row_s = start_s
         if self._tracer.done_s + BLOCK_S <= until_s:
             since_s = self._tracer.done_s - MARGIN_S

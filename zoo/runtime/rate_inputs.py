@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from zoo.errors import DataWarning, UserError
+from zoo.io.channels import how_to_declare
 from zoo.io.signals import Channel, Reading, pick, read_signals
-from zoo.io.tables import read_table
+from zoo.io.tables import number_column, read_table
+from zoo.io.units import unit_factor
 from zoo.signals.heartbeats import LONGEST_BEAT_S
 
 SLOWEST_HZ = {"ecg": 50.0, "ppg": 15.0, "raw": 1.0}
@@ -33,7 +35,7 @@ def read_channels(path: Path, kinds: Mapping[str, str], reading: Reading | None 
     if not channels:
         raise UserError(
             f"{path} has no channel named {' or '.join(kinds)}; it has {', '.join(available) or 'none'}. "
-            "Say which is which with --column OURS=THEIRS, or data.reading.columns."
+            f"To say which is which, {how_to_declare('columns', f'{next(iter(kinds))}=COLUMN')}."
         )
     if missing := [name for name in kinds if name not in channels]:
         message = f"{path} has no {' or '.join(missing)}, so the rate comes from {', '.join(channels)} alone."
@@ -68,25 +70,9 @@ def named_arrays(chunk: Any, names: list[str]) -> dict[str, np.ndarray]:
     return arrays
 
 
-def numbers_in(table: pd.DataFrame, column: str, path: Path) -> np.ndarray:
-    """A column as floats, with NaN for its blank cells."""
-    numbers = pd.to_numeric(table[column], errors="coerce").to_numpy(float)
-    if len(bad := np.flatnonzero(~np.isfinite(numbers) & table[column].notna())):
-        cell = table[column].iloc[bad[0]]
-        raise UserError(f"{path}, row {bad[0] + 1}: {column} is {cell!r}. Write a number there.")
-    return numbers
-
-
 def _read_beats(path: Path, name: str, reading: Reading) -> Channel:
-    table = read_table(path)
-    column = pick({column: column for column in table.columns}, reading.columns.get(name, name))
-    if column is None:
-        raise UserError(
-            f"{path} has no column {name}; it has {', '.join(table.columns)}. "
-            f"Name the beat times so, or pass --column {name}=THEIRS."
-        )
-    times = numbers_in(table, column, path)
-    beats_s = np.unique(times[np.isfinite(times)]) * {"ms": 1e-3, "us": 1e-6}.get(reading.time_unit or "", 1.0)
+    times = number_column(read_table(path, reading=reading), reading.columns.get(name, name), path)
+    beats_s = np.unique(times[np.isfinite(times)]) * (unit_factor(reading.time_unit or "s", "s") or 1.0)
     if len(beats_s) < 2:
         raise UserError(f"{path} holds fewer than two beats. Give a longer recording.")
     if not 0.1 <= (usual_s := float(np.median(np.diff(beats_s)))) <= LONGEST_BEAT_S:

@@ -41,7 +41,10 @@ def lag_sums(padded: np.ndarray, lag: int, reach: int, step: int = 1) -> tuple[n
     They are given for every `step`th point of `padded` that is `reach` or more samples from both ends.
     """
     points = padded.shape[-1] - 2 * reach
-    after, before = padded[..., reach : reach + points + lag - 1], padded[..., reach - lag : reach + points - 1]
+    after, before = (
+        padded[..., reach : reach + points + lag - 1],
+        padded[..., reach - lag : reach + points - 1],
+    )
     # As the parts of one complex number, both running sums take a single pass.
     running = np.empty((*after.shape[:-1], after.shape[-1] + 1), complex)
     running[..., 0] = 0

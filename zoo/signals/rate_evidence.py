@@ -104,7 +104,12 @@ def _spectral(waves: np.ndarray, bank: _Bank) -> list[np.ndarray]:
     bands = power @ bank.narrow.T
     shares = bands / bands.sum(axis=1, keepdims=True)
     autocorrelation = power @ bank.cosines.T / power.sum(axis=1, keepdims=True)
-    return [4 * np.sqrt(shares), np.log(shares + 1e-4) / 2 + 2.5, power @ bank.moment.T / bands, 2 * autocorrelation]
+    return [
+        4 * np.sqrt(shares),
+        np.log(shares + 1e-4) / 2 + 2.5,
+        power @ bank.moment.T / bands,
+        2 * autocorrelation,
+    ]
 
 
 def _cyclic(waves: np.ndarray, present: np.ndarray, bank: _Bank) -> list[np.ndarray]:

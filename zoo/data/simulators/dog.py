@@ -33,11 +33,15 @@ class DogSimulator:
             rng = np.random.default_rng([self.seed, subject])
             name, weight_kg = f"dog{subject:02d}", round(rng.uniform(8, 45), 1)
             # Every dog rests, breathes fast and pants, but each in other postures.
-            rates = rng.permutation([rng.uniform(*span) for span in ((15, 35), (40, 110), (120, 200), (200, 300))])
+            rates = rng.permutation(
+                [rng.uniform(*span) for span in ((15, 35), (40, 110), (120, 200), (200, 300))]
+            )
             for posture, rate_per_min in zip(POSTURES, rates, strict=True):
                 signals, breaths_s = simulate_dog(rate_per_min, self.duration_s, rng, posture, weight_kg)
                 write_table(folder / name / f"{posture}.csv", signals.round(4))
-                write_table(folder / name / f"{posture}_breaths.csv", pd.DataFrame({"breath_time_s": breaths_s}))
+                write_table(
+                    folder / name / f"{posture}_breaths.csv", pd.DataFrame({"breath_time_s": breaths_s})
+                )
                 rows.append((f"{name}/{posture}.csv", name, posture, weight_kg))
         index = pd.DataFrame(rows, columns=["file", "subject", "condition", "weight_kg"])
         write_table(folder / "recordings.csv", index)
