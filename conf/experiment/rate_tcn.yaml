@@ -6,4 +6,4 @@ defaults:
   - override /task: rate
 
 trainer:
-  max_epochs: 10
+  max_epochs: 4

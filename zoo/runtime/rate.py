@@ -26,7 +26,8 @@ class RatePredictor(Predictor):
         super().__init__(spec, graph)
         self.kinds: dict[str, str] = spec.parameters["kinds"]
         self.estimator = RateEstimator(spec, graph)
-        self.requirements = ("sleepecg",) if "ecg" in self.kinds.values() else ()
+        needs = {"sleepecg": "ecg" in self.kinds.values(), "numba": spec.method == "clie_published"}
+        self.requirements = tuple(package for package, needed in needs.items() if needed)
 
     def inputs_in(self, folder: Path) -> list[Path]:
         others = (*self.spec.parameters["other_endings"], "recordings.csv", ".rate.csv")

@@ -9,8 +9,6 @@ from scipy import ndimage, signal
 
 from zoo.signals.presets import Preset
 
-CHUNK = 4096  # points at a time, so that the scores stay in the processor's cache
-
 
 def band_passed(traces: np.ndarray, preset: Preset) -> np.ndarray:
     """The difference of two Hann averages that step over gaps. Gaps stay NaN, and flat parts become NaN."""
@@ -61,35 +59,15 @@ def local_intervals(traces: np.ndarray, shortest: int, longest: int) -> tuple[np
     A negative LASTA counts as 0. A trace sits out wherever it has a gap within `longest` samples.
     Where no lag scores, the interval is NaN and q is 0.
     """
+    from zoo.signals.clie_loop import best_lags  # only this estimator needs Numba
+
     padded = np.pad(traces, ((0, 0), (longest, longest)), constant_values=np.nan)
     usable = ~ndimage.maximum_filter1d(np.isnan(padded), 2 * longest + 1)[:, longest:-longest]
-    padded, lags = np.nan_to_num(padded), np.arange(shortest, longest + 1)
-    intervals, qualities = np.full(traces.shape[1], np.nan), np.zeros(traces.shape[1])
-    for start in range(0, traces.shape[1], CHUNK):
-        points = slice(start, start + CHUNK)
-        scores = _scores(padded[:, start : start + CHUNK + 2 * longest], usable[:, points], lags)
-        best, total = scores.max(axis=0), scores.sum(axis=0)
-        found = (total > 0) & usable[:, points].any(axis=0)
-        intervals[points] = np.where(found, lags[(scores == best).argmax(axis=0)], np.nan)
-        np.divide(best, total, out=qualities[points], where=found)
-    return intervals, qualities
-
-
-def _scores(padded: np.ndarray, usable: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """S as [lags, points]."""
-    scores = np.ones((len(lags), usable.shape[1]))
-    for trace, present in zip(padded, usable, strict=True):
-        if not present.any():
-            continue
-        trace = trace / (np.abs(trace).max() + 1e-300)  # neither the interval nor q depends on the scale
-        gaps = np.flatnonzero(~present)
-        for row, lag in zip(scores, lags.tolist(), strict=True):
-            products, differences = lag_sums(trace, lag, int(lags[-1]))
-            factor = differences + 1e-12  # an exact repeat has no difference
-            np.divide(products, factor, out=factor)
-            factor[gaps] = 1.0
-            row *= factor.clip(0.0, None, out=factor)
-    return scores
+    padded = np.nan_to_num(padded)
+    padded /= np.abs(padded).max(axis=1, keepdims=True) + 1e-300  # the result does not depend on the scale
+    intervals, qualities = best_lags(np.ascontiguousarray(padded), usable.copy(), shortest, longest)
+    anyone = usable.any(axis=0)
+    return np.where(anyone, intervals, np.nan), qualities * anyone
 
 
 def published_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tuple[np.ndarray, np.ndarray]:

@@ -50,10 +50,10 @@ def _without_ripples(peaks: np.ndarray, slope: np.ndarray) -> np.ndarray:
         return peaks
     starts = np.r_[0, np.flatnonzero(np.diff(slope > 0)) + 1]
     areas = np.add.reduceat(slope, starts)
-    rises = np.flatnonzero(areas > 0)
-    if not len(rises):
-        return peaks
-    rise_of_peak = rises[(np.searchsorted(starts[rises], peaks, "right") - 1).clip(0)]
-    heights = areas[rise_of_peak]
+    # A wiggle can split a rise, so each peak gets the largest area since the peak before it.
+    last = np.searchsorted(starts, peaks, "right")
+    heights = np.array(
+        [areas[first:stop].max(initial=0) for first, stop in zip([0, *last], last, strict=False)]
+    )
     neighbours = np.maximum(np.r_[0, heights[:-1]], np.r_[heights[1:], 0])
     return peaks[AREA_RATIO * heights >= neighbours]

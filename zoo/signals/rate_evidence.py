@@ -27,6 +27,7 @@ STEP = np.log(2) / 12  # between candidates
 SUBSTEPS = 4  # a belief is this much finer
 WIDE_BAND = 0.3  # the standard deviation of a wide band, in the logarithm of the rate
 HALF_QUALITY_ERROR = 0.05
+ROWS = 32  # at a time, so that their bands stay in the processor's cache
 
 
 def candidate_rates(preset: Preset, substeps: int = 1) -> np.ndarray:
@@ -41,10 +42,10 @@ def evidence(windows: np.ndarray, preset: Preset) -> np.ndarray:
     present = np.isfinite(rows)
     spread = np.fmax.reduce(rows, axis=1) - np.fmin.reduce(rows, axis=1)
     usable = (present.mean(axis=1) >= 0.3) & (spread > 1e-9 * np.fmax.reduce(np.abs(rows), axis=1))
-    if usable.any():
-        waves = _levelled(rows[usable], present[usable], bank)
-        result[usable, 0] = present[usable].mean(axis=1, keepdims=True)
-        result[usable, 1:] = np.stack([*_spectral(waves, bank), *_cyclic(waves, present[usable], bank)], 1)
+    for part in np.array_split(np.flatnonzero(usable), -(-usable.sum() // ROWS)) if usable.any() else ():
+        waves = _levelled(rows[part], present[part], bank)
+        result[part, 0] = present[part].mean(axis=1, keepdims=True)
+        result[part, 1:] = np.stack([*_spectral(waves, bank), *_cyclic(waves, present[part], bank)], 1)
     return result.reshape(*windows.shape[:-1], *result.shape[1:])
 
 

@@ -1,7 +1,7 @@
 """CLIE that does not lock on to a multiple of the period.
 
-The whole window first agrees on a lag: the shortest that repeats nearly as well as the best.
-Local intervals are then sought only near it.
+A window's scores peak at every multiple of the period and dip in between, which no multiple can explain.
+The window first agrees on that period, and local intervals are then sought only near it.
 """
 
 import numpy as np
@@ -10,9 +10,9 @@ from zoo.signals.clie import band_passed, lag_range, lag_sums
 from zoo.signals.presets import Preset
 
 LAG_RATIO = 1.03  # between neighbouring candidates
-FLOOR = 0.1  # under each trace's score, so that none can veto a lag
-NEARLY = 0.7  # of the best score
-LOCAL_RATIO = 1.4  # how far a local interval may be from the window's lag
+FLOOR = 0.05  # under each trace's score, so that none can veto a lag
+COMB_PERIODS = 5  # over which the scores must rise and fall
+LOCAL_RATIO = 1.3  # how far a local interval may be from the window's lag
 
 
 def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tuple[np.ndarray, np.ndarray]:
@@ -24,6 +24,7 @@ def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tup
     step = max(n for n in range(1, max(1, preset.sample_rate // 4) + 1) if preset.sample_rate % n == 0)
     lasta, difference, present = _local_measures(band_passed(traces, preset), lags, step)
     local_scores = _fused(_score(lasta, difference), present[:, None])
+    combs, allowed = _combs(lags), (lags >= shortest) & (lags <= longest)
     rates, qualities = np.full(len(centres), np.nan), np.zeros(len(centres))
     for index, start in enumerate(centres - preset.window // 2):
         points = slice(max(0, start) // step, (start + preset.window) // step)
@@ -32,12 +33,14 @@ def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tup
             continue
         shares = (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1))[..., None]
         mean_lasta, mean_difference = ((each[..., points] @ shares)[..., 0] for each in (lasta, difference))
-        own_scores = _score(_above_shorter_lags(mean_lasta, lags), mean_difference)
-        scores = _fused(own_scores, weights.mean(axis=1, keepdims=True))
-        chosen = _first_good_peak(scores, lags >= shortest)
-        if chosen is not None:
+        likeness, presence = mean_lasta / (1 + mean_difference), weights.mean(axis=1, keepdims=True)
+        periodicity = _fused(np.maximum(likeness @ combs, 0), presence)
+        chosen = int((periodicity * allowed).argmax())
+        repetition = _fused(np.maximum(likeness[:, [chosen]], 0), presence)[0]
+        quality = np.sqrt(min(1, periodicity[chosen]) * repetition)
+        if allowed[chosen] and periodicity[chosen] > 1e-6:
             intervals = _intervals_near(chosen, local_scores[:, points][:, weights.any(axis=0)], lags)
-            rates[index], qualities[index] = 60 * preset.sample_rate / np.median(intervals), scores[chosen]
+            rates[index], qualities[index] = 60 * preset.sample_rate / np.median(intervals), quality
     return rates, qualities
 
 
@@ -67,16 +70,13 @@ def _fused(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.maximum(np.exp(logs) - FLOOR, 0)
 
 
-def _above_shorter_lags(lasta: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """Any slow signal resembles itself at a short lag. A period counts only after a dip, as in YIN."""
-    mean_so_far = np.cumsum((1 - lasta) * np.diff(lags, prepend=0), axis=1) / lags
-    return 1 - (1 - lasta) / np.maximum(mean_so_far, 1e-9)
-
-
-def _first_good_peak(scores: np.ndarray, allowed: np.ndarray) -> int | None:
-    peaks = np.flatnonzero((scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]) & allowed[1:-1]) + 1
-    peaks = peaks[scores[peaks] > 1e-6]
-    return int(peaks[np.argmax(scores[peaks] >= NEARLY * scores[peaks].max())]) if len(peaks) else None
+def _combs(lags: np.ndarray) -> np.ndarray:
+    """[lags, periods]: weights that give 1 for scores that rise and fall with that period, and 0 for others."""
+    ratio = lags[:, None] / lags
+    weights = np.gradient(lags)[:, None] * np.cos(np.pi / 2 * np.minimum(ratio / COMB_PERIODS, 1))
+    waves = np.cos(2 * np.pi * ratio)
+    centred = waves - (weights * waves).sum(axis=0) / weights.sum(axis=0)
+    return weights * centred / np.maximum((weights * centred * waves).sum(axis=0), 1e-9)
 
 
 def _intervals_near(chosen: int, scores: np.ndarray, lags: np.ndarray) -> np.ndarray:
