@@ -4,17 +4,19 @@ import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 import torch
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 
-from tests.runs.support import CSV, TINY, history, jobs, logged_to_wandb, snapshot
+from tests.runs.support import CSV, TINY, blank_figures, history, jobs, logged_to_wandb, snapshot  # noqa: F401
 from tests.support import read_json, refusal, zoo
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.overrides import parse
 from zoo.cli.train import out_folder
 from zoo.runs.folder import RunFolder
+from zoo.runs.trained import TrainedRun
 
 KILLED_IN_MID_EPOCH = """
 import os, signal, sys
@@ -89,8 +91,6 @@ def test_changed_settings_are_neither_finished_nor_overwritten(grid, capsys):
 
 
 def test_moved_data_is_the_same_and_changed_data_is_not(grid, tmp_path, capsys):
-    from zoo.runs.trained import TrainedRun
-
     data = shutil.copytree(TrainedRun.open(grid / "fold-0").own_data().root, tmp_path / "data")
     command = ("train", *CSV, f"data.root={data}", f"out={grid / 'fold-0'}")
     assert zoo(*command) == 0
@@ -131,9 +131,7 @@ def test_someone_elses_files_are_not_replaced(tmp_path, capsys):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_a_second_process_waits_for_the_first(grid, capsys):
-    from concurrent.futures import ThreadPoolExecutor, wait
-
+def test_a_second_process_waits_for_the_first(grid):
     run = RunFolder(grid / "fold-0")
 
     def enter():

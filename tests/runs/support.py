@@ -1,10 +1,18 @@
 """The smallest real training, and ways to cut it and to read what it logged."""
 
 import json
+import os
+import shutil
 import struct
+import subprocess
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
+import pytest
+import torch
+from hydra.experimental.callback import Callback
 from torch import nn
 
 TINY = (
@@ -18,6 +26,27 @@ TINY = (
     "model.depth=2",
 )
 CSV = (*TINY, "logger=csv")
+NOTE_WORKER = "+hydra.callbacks.note._target_=tests.runs.support.NoteWorker"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def blank_figures():
+    """For the modules that import it: drawing a report takes longer than all the rest of a tiny run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("zoo.report.page.png_of", lambda figure: b"")
+        yield
+
+
+def unshared(*flags, setup):
+    """The start of a command that runs in new Linux namespaces. Skips the test where that is not allowed."""
+    prefix = ["unshare", *flags, "sh", "-c", f'{setup} && exec "$@"', "sh"]
+    if not shutil.which("unshare") or subprocess.run([*prefix, "true"], capture_output=True).returncode:
+        pytest.skip(f"needs the right to run `unshare {' '.join(flags)}` and `{setup}`")
+    return prefix
+
+
+def loopback_only():
+    return unshared("-n", setup="ip link set lo up")
 
 
 class PlainEncoder(nn.Linear):
@@ -25,6 +54,20 @@ class PlainEncoder(nn.Linear):
 
     def __init__(self, in_features, width, depth, **unused):
         super().__init__(in_features, width)
+
+
+class NoteWorker(Callback):
+    """Leaves, beside the jobs, where each one ran."""
+
+    def on_job_end(self, config, **unused):
+        ray = sys.modules.get("ray")
+        node = ray.get_runtime_context().get_node_id() if ray and ray.is_initialized() else None
+        note = {"pid": os.getpid(), "threads": torch.get_num_threads(), "node": node}
+        Path(config.hydra.sweep.dir, f"worker-{config.hydra.job.num}.json").write_text(json.dumps(note))
+
+
+def workers(grid):
+    return pd.DataFrame(json.loads(path.read_text()) for path in grid.glob("worker-*.json"))
 
 
 def jobs(grid):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import wandb
 
-from tests.runs.support import TINY, history, logged_to_wandb
+from tests.runs.support import TINY, blank_figures, history, logged_to_wandb  # noqa: F401
 from tests.support import read_json, zoo
 from zoo.runs import wandb_run
 from zoo.tasks.events import EventsTask

@@ -18,7 +18,7 @@ from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.job import origin_of_job, run_job
 from zoo.cli.main import show_warning
-from zoo.cli.sweeps import swept_keys, sweep_overrides
+from zoo.cli.sweeps import sweeps, sweep_overrides
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.data.disk import DiskError, writing_to
 from zoo.errors import UserError
@@ -34,7 +34,7 @@ class GridStopped(BaseException):
 
 
 def run_grid(command: HydraCommand, first: DictConfig, out: Path) -> int:
-    grid, start = Grid(out, swept_keys(command, first)), Path.cwd()
+    grid, start = Grid(out, list(sweeps(command, first))), Path.cwd()
     command = replace(command, overrides=sweep_overrides(command, first, out))
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
 

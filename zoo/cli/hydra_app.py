@@ -22,7 +22,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from zoo.cli.overrides import by_key, parse, suggestion, with_quotes
+from zoo.cli.overrides import by_key, listed_values, parse, suggestion, with_quotes
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.errors import UserError
 from zoo.runs.settings import flatten
@@ -78,9 +78,8 @@ class HydraCommand:
             override = parse(argument)
             if not override.is_sweep_override():
                 first.append(argument)
-            elif override.is_choice_sweep() or override.is_range_sweep():
-                values = list(override.sweep_string_iterator()) if "glob(" not in argument else []
-                first += [f"{override.get_key_element()}={value}" for value in values[:1]]
+            else:
+                first += [f"{override.get_key_element()}={value}" for value in listed_values(override)[:1]]
         return ConfigLoaderImpl(search_path).load_configuration(self.config_name, first, RunMode.RUN)
 
     @contextmanager

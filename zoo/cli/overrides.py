@@ -7,18 +7,26 @@ import shlex
 from collections.abc import Collection, Iterable, Sequence
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.errors import OverrideParseException
 
 from zoo.errors import UserError
 
 FOLDER_KEYS = ("out", "run")  # these are never swept
 SWEPT_PATH_KEYS = ("data.root", "data.background", "init")
-GRAMMAR = re.compile(r"""['"\[{]|null$|.*\$\{|(choice|range|interval|glob|tag|sort|shuffle|int|float)\(""")
+GRAMMAR = re.compile(
+    r"""(['"]).*\1$|['"].*,|[\[{].*[\]}]$|null$|.*\$\{|(choice|range|interval|glob|tag|sort|shuffle|int|float)\("""
+)
 
 
 def parse(argument: str) -> Override:
     return OverridesParser.create().parse_overrides([argument])[0]
+
+
+def listed_values(sweep: Override) -> list[str]:
+    """Nothing for an interval or a glob, whose values only a sweeper knows."""
+    listed = sweep.is_range_sweep() or (sweep.is_choice_sweep() and not isinstance(sweep.value(), Glob))
+    return list(sweep.sweep_string_iterator()) if listed else []
 
 
 def by_key(arguments: Iterable[str]) -> dict[str, str]:
@@ -41,7 +49,11 @@ def with_quotes(arguments: Sequence[str], multirun: bool) -> list[str]:
             raise UserError(f"Cannot read {argument}. Write key=value.{whole if '=' in before else ''}")
         name = key.lstrip("+")
         one_path = name in FOLDER_KEYS or ("," in value and os.path.exists(os.path.expanduser(value)))  # noqa: PTH110, PTH111 (these never raise)
-        if value and not GRAMMAR.match(value):
+        if (
+            value
+            and not GRAMMAR.match(value)
+            and (name in (*FOLDER_KEYS, *SWEPT_PATH_KEYS) or value[0] not in "[{")
+        ):
             if one_path or (name in SWEPT_PATH_KEYS and not multirun):
                 argument = f"{key}={quoted(value)}"
             elif name in SWEPT_PATH_KEYS or not _parses(argument):

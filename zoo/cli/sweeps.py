@@ -1,24 +1,26 @@
 """What a grid's command sweeps, and what Hydra's sweepers and launchers have to be told."""
 
+import math
 from pathlib import Path
 
+from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
 
 from zoo.cli.hydra_app import HydraCommand
-from zoo.cli.overrides import by_key, parse, quoted
+from zoo.cli.overrides import by_key, listed_values, parse, quoted
 from zoo.errors import UserError
 from zoo.scoring.direction import higher_is_better
 
 
-def swept_keys(command: HydraCommand, first: DictConfig) -> list[str]:
-    """From the grid's config and the command line, which wins."""
+def sweeps(command: HydraCommand, first: DictConfig) -> dict[str, Override]:
+    """By key, from the grid's config and the command line, which wins."""
     declared = [f"{key}={value}" for key, value in (first.hydra.sweeper.get("params") or {}).items()]
     overrides = {override.key_or_group: override for override in map(parse, [*declared, *command.overrides])}
-    return [key for key, override in overrides.items() if override.is_sweep_override()]
+    return {key: override for key, override in overrides.items() if override.is_sweep_override()}
 
 
 def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list[str]:
-    axes, overrides = swept_keys(command, first), list(command.overrides)
+    axes, overrides = sweeps(command, first), list(command.overrides)
     if any(axis in first.hydra.runtime.choices for axis in axes):
         overrides = [_left_to_jobs(argument) for argument in overrides]
     defaults = {"hydra.sweep.dir": quoted(out), "hydra.sweep.subdir": "."}
@@ -32,8 +34,19 @@ def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list
             "maximize" if higher_is_better(first.task.objective) else "minimize"
         )
         defaults["hydra.sweeper.max_failure_rate"] = "1.0"
+    if first.hydra.runtime.choices["hydra/launcher"] == "joblib" and first.hydra.launcher.n_jobs == -1:
+        import joblib
+
+        # joblib shares the cores out between its workers, so an idle one would waste its share.
+        at_once = first.hydra.sweeper.get("n_jobs") or math.prod(map(_size, axes.values()))
+        defaults["hydra.launcher.n_jobs"] = str(min(at_once, joblib.cpu_count()))
     given = by_key(overrides)
     return [*overrides, *(f"{key}={value}" for key, value in defaults.items() if key not in given)]
+
+
+def _size(sweep: Override) -> float:
+    values = listed_values(sweep)
+    return len(values) if values else math.inf
 
 
 def _left_to_jobs(argument: str) -> str:

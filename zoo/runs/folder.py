@@ -72,16 +72,22 @@ class RunFolder:
         return config
 
     def record(self) -> dict[str, Any]:
-        return read_json(self.path / "run.json")
+        return self._read("run.json")
 
     def split(self) -> dict[str, Any]:
-        return read_json(self.path / "split.json")
+        return self._read("split.json")
 
     def spec(self) -> Spec:
-        return Spec(**read_json(self.path / "spec.json"))
+        return Spec(**self._read("spec.json"))
 
     def metrics(self) -> dict[str, float]:
-        return read_json(self.path / "metrics.json")
+        return self._read("metrics.json")
+
+    def _read(self, name: str) -> dict[str, Any]:
+        content = read_json(self.path / name)
+        if not isinstance(content, dict) or (name == "run.json" and "format_version" not in content):
+            raise UserError(f"{self.path / name} is damaged. Restore it from a copy, or train again.")
+        return content
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -39,7 +39,7 @@ class Grid:
         if not RunFolder(self.folder / name).started:
             for record in sorted(self.folder.glob("*/run.json")):
                 with suppress(UserError):  # a damaged record is the concern of its own job
-                    if read_json(record).get("settings_digest") == settings_digest:
+                    if RunFolder(record.parent).record().get("settings_digest") == settings_digest:
                         return record.parent
         return self.folder / name
 

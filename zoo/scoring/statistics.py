@@ -72,10 +72,13 @@ def _estimate(
         method="percentile",  # BCa is undefined where the values are equal, as scores of few events often are
         rng=0,
     ).confidence_interval
+    # SciPy finds ties by a relative tolerance, which misses those at an effect of 0. An offset changes no p.
+    offset = 4 * max(np.abs(sample).max() for sample in samples)
     test = stats.permutation_test(
         samples,
-        _effect,
+        lambda *resampled, axis: offset + _effect(*resampled, axis=axis),
         permutation_type=permutation_type,
+        vectorized=True,
         n_resamples=PERMUTATIONS,
         alternative=alternative,
         rng=0,
