@@ -80,13 +80,13 @@ def test_finished_jobs_are_left_alone(grid, capsys):
 
 def test_a_new_axis_finds_the_jobs_that_ran_without_it(grid):
     assert zoo("train", "-m", *CSV, "fold=0", "seed=0,1", f"out={grid}") == 0
-    assert jobs(grid) == ["fold-0", "fold-1", "seed-1"]
+    assert jobs(grid) == ["fold-0", "fold-0+seed-1", "fold-1"]
 
 
 def test_changed_settings_are_neither_finished_nor_overwritten(grid, capsys):
     before = snapshot(grid / "fold-0")
-    assert zoo("train", "-m", *CSV, "fold=0,1", "model.lr=0.5", f"out={grid}") == 2
-    assert "model.lr was 0.005 and is now 0.5" in capsys.readouterr().err
+    assert zoo("train", "-m", *CSV, "fold=0,1", "model.depth=3", f"out={grid}") == 2
+    assert "model.depth was 2 and is now 3" in capsys.readouterr().err
     assert snapshot(grid / "fold-0") == before
 
 
@@ -118,7 +118,7 @@ def test_a_setting_that_only_the_swept_experiments_have(tmp_path, capsys):
         (configs / f"{name}.yaml").write_text("# @package _global_\ndefaults: [breath_tcn]\nown: {key: 1}\n")
     arguments = ("--config-dir", configs.parent, "experiment=a,b", "own.key=2", "fold=9")
     assert zoo("train", "-m", *CSV, *arguments, f"out={tmp_path / 'grid'}") == 2
-    assert "experiment-b failed: fold=9" in capsys.readouterr().out
+    assert "experiment-b+fold-9 failed: fold=9" in capsys.readouterr().out
 
 
 def test_a_grid_is_not_put_inside_a_run(grid, capsys):

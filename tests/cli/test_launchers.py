@@ -40,6 +40,7 @@ def expected(tmp_path_factory):
     out = tmp_path_factory.mktemp("plain")
     assert zoo("train", "-m", *CSV, "fold=0,1", f"out={out}") == 0
     assert jobs(out) == ["fold-0", "fold-1"]
+    assert read_json(out / "fold-1" / "metrics.json")["test/exhale/f1"] > 0  # or any two runs would agree
     return {job: read_json(out / job / "metrics.json") for job in jobs(out)}
 
 
@@ -66,7 +67,7 @@ def test_submitit_with_its_local_executor(expected, tmp_path, monkeypatch):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     monkeypatch.chdir(tmp_path)
     assert zoo("train", "-m", *CSV, "hydra/launcher=submitit_local", "fold=1", "out=grid") == 0
-    assert scores(tmp_path / "grid") == {"job": expected["fold-1"]}
+    assert scores(tmp_path / "grid") == {"fold-1": expected["fold-1"]}
     assert "trained" in next(tmp_path.glob("grid/.submitit/*/*.out")).read_text()
     assert [path.name for path in tmp_path.iterdir()] == ["grid"]
 
@@ -101,7 +102,7 @@ def test_two_ray_nodes_share_a_grid(expected, tmp_path):
 @pytest.mark.parametrize(("objective", "best"), [("exhale/f1", max), ("exhale/rate_mae", min)])
 def test_optuna_optimises_on_validation(objective, best, tmp_path, capsys):
     pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
-    search = ("search=optuna", "hydra.sweeper.n_trials=2", "model.lr=tag(log,interval(1e-6,1e-1))")
+    search = ("search=optuna", "hydra.sweeper.n_trials=2", "model.lr=tag(log,interval(1e-4,1e-1))")
     command = ("train", "-m", *CSV, *search, f"task.objective={objective}", f"out={tmp_path}")
     assert zoo(*command) == 0
     metrics = [read_json(tmp_path / job / "metrics.json") for job in jobs(tmp_path)]

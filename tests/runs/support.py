@@ -22,7 +22,8 @@ TINY = (
     "data.clip_s=2.56",
     "model.before_s=0.32",
     "model.after_s=0.32",
-    "model.width=8",
+    "trainer.limit_train_batches=12",
+    "model.width=16",
     "model.depth=2",
 )
 CSV = (*TINY, "logger=csv")

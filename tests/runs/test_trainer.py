@@ -11,14 +11,15 @@ from zoo.runs.build import build_model, build_split_data
 
 
 def test_two_processes_score_as_one(tmp_path, capfd):
-    # Batches of 3, 3 and 1 do not divide by two, and the last leaves a process with nothing.
-    uneven = ("data.batch_size=3", "data.clips_per_epoch=7", "trainer.limit_train_batches=null")
+    # Batches of 3 do not divide by two, and the last, of 1, leaves a process with nothing.
+    uneven = ("data.batch_size=3", "data.clips_per_epoch=31", "model.lr=0.05")
     settings = (*TINY, *uneven, "model.encoder._target_=tests.runs.support.PlainEncoder")
     one, two = tmp_path / "one", tmp_path / "two"
     assert zoo("train", *settings, "logger=csv", f"out={one}") == 0
     ddp = ("trainer=ddp", "trainer.accelerator=cpu", "logger.artifacts=false")
     assert zoo("train", *settings, *ddp, f"out={two}") == 0
     assert capfd.readouterr().err == ""
+    assert read_json(one / "metrics.json")["test/exhale/f1"] > 0
     assert read_json(two / "metrics.json") == pytest.approx(read_json(one / "metrics.json"))
     torch.testing.assert_close(*(torch.load(run / "best.ckpt")["state_dict"] for run in (one, two)))
     losses = history(one)["val/loss"].tolist()

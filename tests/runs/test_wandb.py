@@ -57,7 +57,9 @@ def test_curves_metrics_predictions_and_figures(grid):
     )
     (table,) = (json.loads(path.read_text()) for path in run.glob("wandb/offline*/**/*.table.json"))
     assert table["columns"] == ["recording", "start_s", "end_s", "label", "confidence"]
-    assert len(table["data"]) == sum(len(p.read_text().splitlines()) - 1 for p in run.rglob("*.events.csv"))
+    assert (
+        0 < len(table["data"]) == sum(len(p.read_text().splitlines()) - 1 for p in run.rglob("*.events.csv"))
+    )
 
 
 def test_the_checkpoint_and_the_bundle_are_artifacts_kept_in_the_run(grid):

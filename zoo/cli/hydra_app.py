@@ -131,6 +131,7 @@ def run_with_hydra(config_name: str, job: Callable[[DictConfig], Any], arguments
 
 
 def quieten_lightning() -> None:
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Lightning imports it
     import lightning  # noqa: F401 (it sets its loggers' levels on import)
 
     for name in ("lightning.pytorch", "lightning.fabric"):

@@ -26,9 +26,9 @@ def origin_of_job(grid: Path | None = None) -> Origin:
 
 
 def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
+    quieten_lightning()
     from zoo.runs.train import train  # here, so that a process that only launches jobs imports no torch
 
-    quieten_lightning()
     config.out = str(out)
     return train(config, origin, _export_bundle)
 

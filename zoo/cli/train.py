@@ -24,7 +24,7 @@ def main(arguments: Sequence[str]) -> int:
     from zoo.cli.job import run_alone
 
     out = out_folder(command, first)
-    if command.options.multirun or first.hydra.mode == RunMode.MULTIRUN:
+    if _is_grid(command, first):
         return run_grid(command, first, out)
     command.run(lambda config: run_alone(config, out))
     return 0
@@ -40,6 +40,10 @@ def _with_recipe_of_init(command: HydraCommand) -> HydraCommand:
     return replace(command, overrides=[*implied_overrides(given["init"], given), *command.overrides])
 
 
+def _is_grid(command: HydraCommand, first: DictConfig) -> bool:
+    return command.options.multirun or first.hydra.mode == RunMode.MULTIRUN
+
+
 def out_folder(command: HydraCommand, first: DictConfig) -> Path:
     """Without out=, the same command finds its folder again and no other command shares it."""
     setup_globals()
@@ -53,4 +57,4 @@ def out_folder(command: HydraCommand, first: DictConfig) -> Path:
     settings = by_key(each for each in command.overrides if each != f"experiment={name}")
     ignored = {*BOOKKEEPING} - {"grid", "search"}
     kept = {key: value for key, value in settings.items() if not is_under(key, ignored)}
-    return Path.cwd() / "runs" / folder_name(kept, f"{name}-grid" if command.options.multirun else name)
+    return Path.cwd() / "runs" / folder_name(kept, f"{name}-grid" if _is_grid(command, first) else name)

@@ -32,7 +32,9 @@ class Grid:
     launch: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
     def job_name(self, overrides: Mapping[str, str]) -> str:
-        return folder_name({key: overrides[key] for key in self.axes if key in overrides}) or "job"
+        """Seed and fold count even where they are fixed, because grids grow by another of those."""
+        keys = (*self.axes, "seed", "fold")
+        return folder_name({key: overrides[key] for key in keys if key in overrides}) or "job"
 
     def job_folder(self, name: str, settings_digest: str) -> Path:
         """`name`, unless the job ran under another one, before the grid gained or lost an axis."""
