@@ -9,6 +9,7 @@ frontend:
   bands: 40
   hop_s: 0.032
   flatten: 0.7
+  range_db: 80
 model:
   width: 48
   depth: 7

@@ -6,6 +6,7 @@ defaults:
   - override /model: yolo
 
 frontend:
-  bands: 32
+  flatten: 0.7
+  range_db: 80
 trainer:
   max_epochs: 30
