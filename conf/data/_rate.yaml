@@ -6,7 +6,7 @@ _target_: zoo.data.rate.RateData
 channels: ??? # name: kind, which is raw, ppg, ecg or beats; null leaves one out
 preset: ??? # panting_dog, resting_dog, any_dog or human
 preset_changes: {} # as in +data.preset_changes.window_s=60
-endings: [.csv, .csv.gz] # of the recordings' names
+endings: null # of the recordings' names; null takes every kind of sensor file
 reading: {} # what the files do not state, as in +data.reading.sample_rate=100
 hop_s: 8 # between scored windows, unless the reference has windows of its own
 batch_size: 32

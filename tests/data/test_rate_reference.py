@@ -22,9 +22,9 @@ def panting_spans(tmp_path, corrections=None, **options):
     impedance = -np.cos(2 * np.pi * 2 * times_s) + 0.4 * np.cos(np.pi * 1.3 * times_s) ** 400
     acc = np.sin(20 * times_s) * (abs(times_s - 21.5) < 1.5)
     pd.DataFrame({"time_s": times_s, "z": impedance, "acc": acc}).to_csv(tmp_path / "a.csv", index=False)
-    (tmp_path / "fix.csv").write_text(f"time_s,action\n{corrections}\n")
+    (tmp_path / "a_corrections.csv").write_text(f"time_s,action\n{corrections}\n")
     recording = Recording(
-        "a", tmp_path / "a.csv", "s", companions=(tmp_path / "fix.csv",) * bool(corrections)
+        "a", tmp_path / "a.csv", "s", companions=(tmp_path / "a_corrections.csv",) * bool(corrections)
     )
     return Impedance(endings=[], channel="z", **options).spans(recording, PANTING, Reading())
 
@@ -47,13 +47,13 @@ def test_corrections_add_and_remove_breaths(tmp_path):
     ("row", "message"), [("99,remove", "no breath was found"), ("5,move", "add or remove")]
 )
 def test_a_wrong_correction_is_named(tmp_path, row, message):
-    with pytest.raises(UserError, match=f"fix.csv, row 1.*{message}"):
+    with pytest.raises(UserError, match=f"a_corrections.csv, row 1.*{message}"):
         panting_spans(tmp_path, row)
 
 
 def test_marks_are_sorted_freed_of_repeats_and_averaged(tmp_path):
     first, second = [*range(0, 6001, 400), 800, 801], list(range(0, 6001, 300))
-    text = pd.DataFrame({"a": pd.Series(first), "b": second}).to_csv(index=False)
+    text = pd.DataFrame({"a": pd.Series(first), "b": pd.Series(second)}).to_csv(index=False)
     reference = MarkedBreaths(endings=[], sample_rate=100)
     windows = reference.windows(spans_from(reference, tmp_path, text), 32, 10)
     np.testing.assert_allclose(windows, [[16, 17.5], [26, 17.5], [36, 17.5]])

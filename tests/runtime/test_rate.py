@@ -86,7 +86,7 @@ def test_no_signal_has_a_rate_but_no_quality(kind, value):
     assert prediction.to_dataframe().drop(columns="time_s").drop_duplicates().to_numpy().tolist() == [
         [17, 0, False]
     ]
-    assert prediction.summary == {"rate_per_min": None, "coverage": 0}
+    assert prediction.summary == {"duration_s": 40, "rate_per_min": None, "coverage": 0}
 
 
 def test_a_missing_channel_is_a_warning_and_no_channel_an_error(tmp_path):

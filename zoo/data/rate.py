@@ -14,7 +14,7 @@ from zoo.data.rate_reference import CORRECTIONS_ENDING, Reference, corrections_o
 from zoo.data.rate_windows import RateTake, RateWindows, Variation
 from zoo.data.recordings import Recording, find_recordings
 from zoo.errors import UserError
-from zoo.io.signals import Channel, Reading
+from zoo.io.signals import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.progress import track
 from zoo.runtime.rate_inputs import read_channels
 from zoo.runtime.spec import Spec
@@ -33,7 +33,7 @@ class RateData(ZooData):
         channels: Mapping[str, str | None],
         preset: str,
         reference: Reference,
-        endings: Sequence[str],
+        endings: Sequence[str] | None,
         hop_s: int,
         windows_per_epoch: int,
         preset_changes: Mapping[str, float] | None = None,
@@ -51,7 +51,7 @@ class RateData(ZooData):
         self.preset = preset_named(preset, **(preset_changes or {}))
         self.reference, self.reading = reference, Reading(**(reading or {}))
         self.variation, self.windows_per_epoch = Variation(**(variation or {})), windows_per_epoch
-        self.endings, self.hop_s = list(endings), hop_s
+        self.endings, self.hop_s = list(endings or SIGNAL_SUFFIXES), hop_s
         self.other_endings = [ending.lower() for ending in (*reference.endings, CORRECTIONS_ENDING)]
         self._takes: dict[Recording, RateTake] = {}
         super().__init__(**common)
@@ -59,7 +59,9 @@ class RateData(ZooData):
     def recordings(self) -> list[Recording]:
         found = find_recordings(self.root, self.endings, self.reference.endings)
         recordings = [
-            replace(each, companions=(corrections_of(each),)) if corrections_of(each).is_file() else each
+            replace(each, companions=(*each.companions, corrections_of(each)))
+            if corrections_of(each).is_file()
+            else each
             for each in found
             if not each.name.lower().endswith(tuple(self.other_endings))
         ]
@@ -110,7 +112,10 @@ class RateData(ZooData):
         def channels() -> dict[str, Channel]:
             return read_channels(recording.path, self.kinds, self.reading)
 
-        rate, source = self.preset.sample_rate, [recording.path, list(self.kinds.items()), self.reading]
+        rate, source = (
+            self.preset.sample_rate,
+            [recording.path, *recording.companions, list(self.kinds.items()), self.reading],
+        )
         traces = cached_array("traces", [*source, rate], lambda: traces_of(channels(), self.kinds, rate))
         start_s, end_s = cached_array("traces", source, lambda: np.array(span_of(channels()), float))
         spans = np.array(

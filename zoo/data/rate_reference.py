@@ -104,8 +104,8 @@ class Impedance(Reference):
             values = on_grid(impedance, grid_s, np.inf)
             peaks.append(grid_s[breath_peaks(values, impedance.sample_rate, preset)])
         peaks_s = np.concatenate(peaks)
-        for corrections in recording.companions:
-            peaks_s = _corrected(peaks_s, corrections, preset.min_breath_s)
+        if corrections_of(recording) in recording.companions:
+            peaks_s = _corrected(peaks_s, corrections_of(recording), preset.min_breath_s)
         spoilt_s = impedance.times_s[[run.start for run in runs[1:]]]
         if self.motion_channel:
             motion = _channel(channels, self.motion_channel, path)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator, NullLocator
 
 from zoo.data.recordings import Recording
 from zoo.report.figures import COLOURS, bland_altman, literal, panels
@@ -58,7 +59,9 @@ def error_against_coverage(windows: pd.DataFrame, clie: pd.DataFrame, learned: b
     if (chosen := windows["accepted"].to_numpy()).any():
         axis.plot(100 * chosen.mean(), errors[chosen].mean(), "o", color=COLOURS[4], label="the thresholds")
     axis.set(xlabel="coverage (%)", ylabel="mean relative error (%)", yscale="log", xlim=(0, 101))
-    axis.yaxis.set_major_formatter("{x:g}")
+    axis.yaxis.set(
+        major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator()
+    )
     axis.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     text = (
         "Windows are let in from the most trusted down. The best possible curve sorts the model's windows by "

@@ -27,7 +27,7 @@ class RatePredictor(Predictor):
         self.kinds: dict[str, str] = spec.parameters["kinds"]
         self.estimator = RateEstimator(spec, graph)
         needs = {"sleepecg": "ecg" in self.kinds.values(), "numba": spec.method == "clie_published"}
-        self.requirements = tuple(package for package, needed in needs.items() if needed)
+        self.requirements = ("scipy", *(package for package, needed in needs.items() if needed))
 
     def inputs_in(self, folder: Path) -> list[Path]:
         others = (*self.spec.parameters["other_endings"], "recordings.csv", ".rate.csv")
@@ -42,6 +42,7 @@ class RatePredictor(Predictor):
         **options: Any,
     ) -> Prediction:
         """`source` is a file, or whatever a stream's `feed` takes."""
+        _refuse(options if channel is None else {"channel": channel})
         if isinstance(source, str | Path):
             channels = read_channels(Path(source), self.kinds, reading)
             traces = traces_of(channels, self.kinds, self.estimator.preset.sample_rate)
@@ -52,7 +53,8 @@ class RatePredictor(Predictor):
     def stream(
         self, sample_rate: SampleRate = None, channels: Sequence[str] | None = None, **options: Any
     ) -> "RateStream":
-        """`channels` are those that will be fed: by default, the ones with a sample rate or in the first chunk."""
+        """`channels` will be fed: by default, those with a sample rate, or else those of the first chunk."""
+        _refuse(options)
         if channels is None and isinstance(sample_rate, Mapping):
             channels = list(sample_rate)
         if unknown := [name for name in channels or () if name not in self.kinds]:
@@ -167,9 +169,15 @@ class _Buffer:
         return Channel(self.name, self.pieces[0][0], self.pieces[0][1], self.sample_rate or 1.0)
 
 
+def _refuse(options: Mapping[str, Any]) -> None:
+    if options:
+        raise UserError(f"A rate model has no option {next(iter(options))!r}. Name columns with --column.")
+
+
 def _prediction(rows: pd.DataFrame) -> Prediction:
     rates = rows["rate_per_min"].to_numpy()[rows["accepted"].to_numpy()]
     summary = {
+        "duration_s": float(len(rows)),
         "rate_per_min": float(np.median(rates)) if len(rates) else None,
         "coverage": len(rates) / len(rows) if len(rows) else None,
     }

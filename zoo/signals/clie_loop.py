@@ -6,7 +6,7 @@ import numpy as np
 
 @numba.njit(error_model="numpy")  # no check before each division, so that lags go through SIMD
 def best_lags(padded: np.ndarray, usable: np.ndarray, shortest: int, longest: int) -> np.ndarray:
-    """The interval and q, as [2, points], for traces with `longest` more samples at each end than `usable`."""
+    """The interval and q, as [2, points], for traces padded by `longest` samples at each end."""
     count = longest - shortest + 1
     result, scores = np.zeros((2, usable.shape[1])), np.empty(count)
     # Lags run from the longest down, so that the samples they reach lie in memory's order.

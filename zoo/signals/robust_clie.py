@@ -71,7 +71,7 @@ def _fused(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _combs(lags: np.ndarray) -> np.ndarray:
-    """[lags, periods]: weights that give 1 for scores that rise and fall with that period, and 0 for others."""
+    """[lags, periods]: weights that give 1 where scores rise and fall with that period, else about 0."""
     ratio = lags[:, None] / lags
     weights = np.gradient(lags)[:, None] * np.cos(np.pi / 2 * np.minimum(ratio / COMB_PERIODS, 1))
     waves = np.cos(2 * np.pi * ratio)
