@@ -107,7 +107,7 @@ def test_fitted_intervals_keep_their_target_on_new_data(independent):
     [
         ("data.sample_rate=16000", "data.sample_rate=22050"),
         ("model.target_precision=90", "such as 0.9"),
-        ("model.intervals={pitch:{min:1}}", "there is no pitch"),
+        ("model.intervals={pitch:{min:1}}", "no feature pitch"),
     ],
 )
 def test_settings_that_cannot_work_are_refused(override, message, tmp_path, capsys):

@@ -3,7 +3,7 @@ import pytest
 import soxr
 
 from zoo.data.sounds import cough
-from zoo.signals.cough_features import feature_names, measure
+from zoo.signals.cough_features import group_of_feature, measure
 from zoo.signals.denoising import SAMPLE_RATE, power_frames, subtract_noise, track_noise
 from zoo.signals.selection import CORE_FRAMES, FRAME_S, Selection, SoundSelector
 
@@ -68,7 +68,7 @@ def test_features_of_a_known_sound():
     tones = 0.2 * np.sin(2 * np.pi * 1000 * times_s) + 0.02 * np.sin(2 * np.pi * 3000 * times_s)
     (sound,) = select(with_sound(noise(4, 1e-4), tones, 2.0))
     features = measure(sound)
-    assert tuple(features) == feature_names()
+    assert list(features) == list(group_of_feature())
     assert features["duration_s"] == pytest.approx(0.4, abs=0.03)
     assert features["time_percentile_range_s"] == pytest.approx(0.32, abs=0.02)
     assert features["time_concentration_s"] == pytest.approx(0.32, abs=0.02)

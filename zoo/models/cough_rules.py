@@ -16,10 +16,10 @@ from zoo.errors import DataWarning, UserError
 from zoo.models.base import Exhibit, Model, Workspace
 from zoo.models.intervals import edges_of, fit_intervals
 from zoo.progress import track
-from zoo.runtime.cough_rules import Interval
+from zoo.runtime.cough_rules import Interval, by_group
 from zoo.runtime.spec import Spec
 from zoo.scoring.matching import count_covered, match_events
-from zoo.signals.cough_features import Features, feature_names, measure
+from zoo.signals.cough_features import Features, measure
 from zoo.signals.denoising import SAMPLE_RATE
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
@@ -54,10 +54,7 @@ class CoughRules(Model):
         choices = product(*(np.atleast_1d(values).tolist() for values in selection.values()))
         self.selections = [Selection(**dict(zip(selection, choice, strict=True))) for choice in choices]
         self.preset = [Interval(feature, **limits) for feature, limits in (intervals or {}).items()]
-        if unknown := [rule.feature for rule in self.preset if rule.feature not in feature_names()]:
-            raise UserError(
-                f"model.intervals: there is no {unknown[0]}. Choose from {', '.join(feature_names())}."
-            )
+        by_group(self.preset)  # only to refuse unknown features before any work
         self.min_iou, self.independent, self.target_precision = min_iou, independent, target_precision
         self.spec = spec.using("cough_rules", independent=independent, lowest_sample_rate=SAMPLE_RATE)
 

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from zoo.errors import UserError
 from zoo.runtime.spec import Spec
-from zoo.signals.cough_features import feature_names, measure, outline
+from zoo.signals.cough_features import GROUPS, Group, group_of_feature
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
 
@@ -41,10 +41,17 @@ def combine(margins: np.ndarray, independent: bool) -> np.ndarray:
 
 
 def confidence(features: Mapping[str, float], intervals: Sequence[Interval], independent: bool) -> float:
-    """By the rules whose features are given. More features can only lower it."""
-    rules = (rule for rule in intervals if rule.feature in features)
-    margins = [margin for rule in rules for margin in rule.margins(float(features[rule.feature]))]
+    margins = [margin for rule in intervals for margin in rule.margins(float(features[rule.feature]))]
     return float(combine(np.array(margins), independent))
+
+
+def by_group(intervals: Sequence[Interval]) -> dict[Group, list[Interval]]:
+    """The groups of features that these rules need, the cheapest first."""
+    group_of = group_of_feature()
+    if unknown := [rule.feature for rule in intervals if rule.feature not in group_of]:
+        raise UserError(f"The cough rules have no feature {unknown[0]}. Choose from {', '.join(group_of)}.")
+    rules = {group: [rule for rule in intervals if group_of[rule.feature] is group] for group in GROUPS}
+    return {group: own for group, own in rules.items() if own}
 
 
 class RulesDetector:
@@ -53,7 +60,7 @@ class RulesDetector:
     def __init__(
         self, label: str, selection: Selection, intervals: Sequence[Interval], independent: bool
     ) -> None:
-        self.label, self.intervals, self.independent = label, intervals, independent
+        self.label, self.rules, self.independent = label, by_group(intervals), independent
         self.selector = SoundSelector(selection)
         self.delay_s = self.selector.delay_s
 
@@ -64,17 +71,16 @@ class RulesDetector:
         return [self._classified(sound) for sound in self.selector.flush()]
 
     def _classified(self, sound: Sound) -> Event:
-        fit = confidence(outline(sound), self.intervals, self.independent)
-        if fit >= HOPELESS:  # faint sounds, which are most of a barn's, need no spectral features
-            fit = confidence(measure(sound), self.intervals, self.independent)
+        fit = 1.0
+        for group, rules in self.rules.items():
+            own = confidence(group(sound), rules, self.independent)
+            fit = min(fit, own) if self.independent else fit * own
+            if fit < HOPELESS:  # further rules can only lower it
+                break
         return Event(sound.start_s, sound.end_s, self.label, fit)
 
 
 def rules_detector(spec: Spec, graph: None) -> RulesDetector:
     rules = spec.parameters
     intervals = [Interval(**interval) for interval in rules["intervals"]]
-    if unknown := [rule.feature for rule in intervals if rule.feature not in feature_names()]:
-        raise UserError(
-            f"The cough rules have no feature {unknown[0]!r}. Choose from {', '.join(feature_names())}."
-        )
     return RulesDetector(spec.classes[0], Selection(**rules["selection"]), intervals, rules["independent"])

@@ -74,13 +74,15 @@ def _rise_db(clean: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Sound:
+    """Powers are denoised, and relative to the sound's loudest frame."""
+
     start_s: float
     end_s: float
-    power: np.ndarray  # [frames, bins], denoised
+    power: np.ndarray  # [frames, bins]
     envelope: np.ndarray  # [frames]: its sum over the bins
-    lead: np.ndarray  # [frames]: the denoised power just before it
-    noise: float  # the power of a frame of noise
-    loudest_nearby: float  # the power of the loudest frame within a second of it
+    noise: float  # a frame of what was subtracted
+    before: float  # the quietest frame just before it
+    loudest_nearby: float  # the loudest frame within a second of it
 
 
 class SoundSelector:
@@ -123,12 +125,11 @@ class SoundSelector:
             if ours and offset + (start + stop) / 2 > self._last_stop:
                 self._last_stop = offset + stop
                 start_s, end_s = ((offset + frame + 0.5) * FRAME_S for frame in (start, stop))
-                lead = envelope[max(0, start - LEAD_FRAMES) : max(1, start)]
-                loudest = envelope[max(0, start - NEARBY_FRAMES) : stop + NEARBY_FRAMES].max()
-                own = slice(start, stop)
-                sounds.append(
-                    Sound(start_s, end_s, clean[own], envelope[own], lead, noise[start].sum(), loudest)
-                )
+                before = envelope[max(0, start - LEAD_FRAMES) : max(1, start)].min()
+                nearby = envelope[max(0, start - NEARBY_FRAMES) : stop + NEARBY_FRAMES].max()
+                powers = (clean[start:stop], envelope[start:stop], noise[start].sum(), before, nearby)
+                peak = envelope[start:stop].max()
+                sounds.append(Sound(start_s, end_s, *(each / peak for each in powers)))
         self._samples = self._samples[len(fresh) * HOP :]
         self._core_start, self._first_frame = core_stop, core_stop - CONTEXT_FRAMES
         self._power = power[self._first_frame - offset :]
