@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,6 +64,14 @@ def test_a_stream_gives_the_same_events_in_chunks_of_any_size(run, scene, size):
     pd.testing.assert_frame_equal(
         pd.concat([*tables, stream.flush().to_dataframe()], ignore_index=True), whole
     )
+
+
+def test_stopping_early_loses_no_cough(run, scene):
+    spec = run.spec()
+    every = EventPredictor(replace(spec, thresholds={}), None).predict(scene, RATE).to_dataframe()
+    expected = every[every.confidence >= 0.5].reset_index(drop=True)
+    assert 0 < len(expected) < len(every)
+    pd.testing.assert_frame_equal(EventPredictor(spec, None).predict(scene, RATE).to_dataframe(), expected)
 
 
 def test_a_higher_rate_changes_nothing_and_a_lower_one_warns(run, scene):

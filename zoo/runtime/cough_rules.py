@@ -12,8 +12,6 @@ from zoo.signals.cough_features import GROUPS, Group, group_of_feature
 from zoo.signals.selection import Selection, Sound, SoundSelector
 from zoo.timeline.events import Event
 
-HOPELESS = 0.01  # the lowest threshold that a sweep tries
-
 
 @dataclass(frozen=True)
 class Interval:
@@ -55,13 +53,16 @@ def by_group(intervals: Sequence[Interval]) -> dict[Group, list[Interval]]:
 
 
 class RulesDetector:
-    """Gives every selected sound, so that a threshold of 0 shows the selection stage on its own."""
+    """Gives every selected sound, so that the selection stage can be scored on its own.
 
-    def __init__(
-        self, label: str, selection: Selection, intervals: Sequence[Interval], independent: bool
-    ) -> None:
-        self.label, self.rules, self.independent = label, by_group(intervals), independent
-        self.selector = SoundSelector(selection)
+    It stops measuring a sound once that has failed the threshold, so lower confidences are upper limits.
+    """
+
+    def __init__(self, spec: Spec) -> None:
+        self.label, self.independent = spec.classes[0], spec.parameters["independent"]
+        self.rules = by_group([Interval(**interval) for interval in spec.parameters["intervals"]])
+        self.threshold = spec.thresholds.get(self.label, 0.0)
+        self.selector = SoundSelector(Selection(**spec.parameters["selection"]))
         self.delay_s = self.selector.delay_s
 
     def feed(self, chunk: np.ndarray) -> list[Event]:
@@ -75,12 +76,10 @@ class RulesDetector:
         for group, rules in self.rules.items():
             own = confidence(group(sound), rules, self.independent)
             fit = min(fit, own) if self.independent else fit * own
-            if fit < HOPELESS:  # further rules can only lower it
+            if fit < self.threshold:  # further rules can only lower it
                 break
         return Event(sound.start_s, sound.end_s, self.label, fit)
 
 
 def rules_detector(spec: Spec, graph: None) -> RulesDetector:
-    rules = spec.parameters
-    intervals = [Interval(**interval) for interval in rules["intervals"]]
-    return RulesDetector(spec.classes[0], Selection(**rules["selection"]), intervals, rules["independent"])
+    return RulesDetector(spec)

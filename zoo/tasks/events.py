@@ -110,7 +110,8 @@ class EventsTask(Task):
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> dict[Recording, Detections]:
         _warn_of_low_rates(spec, recordings)
-        predictor, candidates = EventPredictor(spec, graph), {}
+        # With no thresholds, since a detector may cut short its work on what lies below them.
+        predictor, candidates = EventPredictor(replace(spec, thresholds={}), graph), {}
         for recording in track(recordings, "Detecting"):
             take = data.take(recording)
             found = predictor.candidates(take.blocks(), take.sample_rate)
