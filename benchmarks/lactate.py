@@ -118,7 +118,7 @@ def _speed() -> list[Row]:
 
         channels = read()
         pandas_s, features_s, both_s = (
-            seconds(work, clock=time.process_time)
+            seconds(work, 5, clock=time.process_time)
             for work in (
                 lambda: [pd.read_csv(file) for file in files],
                 lambda: features_of(channels, IMUS, Windowing(200)),

@@ -49,7 +49,7 @@ def read_blood(path: Path, session: Session, reading: Reading) -> pd.DataFrame:
         before = trace.values[(trace.times_s >= time_s - SAMPLE_SPAN_S) & (trace.times_s <= time_s)]
         if len(before):
             blood.loc[row, "heart_rate_bpm"] = before.mean()
-        elif blood.step[row]:
+        elif blood.step[row] or np.isnan(time_s):
             message = (
                 f"{path}: there is no heart rate in the {SAMPLE_SPAN_S:g} s before the sample at "
                 f"{table[time][row]!r}, so the curve leaves it out. Check its time, or note its heart_rate."

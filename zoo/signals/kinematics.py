@@ -6,7 +6,7 @@ A window with no whole stride has NaN for all of them, and a `strides` count of 
 import numpy as np
 
 from zoo.signals.strides import PHASES, Strides, hoof_events, limb_strides, sacrum_strides
-from zoo.signals.window_statistics import autocorrelation
+from zoo.signals.window_statistics import similarity_at
 
 GRAVITY_M_S2 = 9.80665
 
@@ -64,7 +64,7 @@ def _timing(
     }
     means = _by_window(strides, durations, count)
     lags = np.nan_to_num(means["stride_s"] * sample_rate).round().astype(int)
-    regularity = np.where(lags, autocorrelation(main_axis[:, None])[np.arange(count), lags], np.nan)
+    regularity = np.where(lags, similarity_at(main_axis, lags), np.nan)
     return {"strides": np.bincount(strides.window, minlength=count), "regularity": regularity} | means
 
 

@@ -30,7 +30,7 @@ def on_grid(channel: Channel, times_s: np.ndarray, max_gap_s: float) -> np.ndarr
         if first == stop:
             continue
         if ratio <= SAME_RATE:
-            values[first:stop] = np.interp(times_s[first:stop], own_s, own)
+            values[first:stop] = _interpolated(times_s[first:stop], own_s, own)
             continue
         reach = REACH_STEPS * factor
         fine_steps = np.arange(-reach, (stop - first - 1) * factor + reach + 1)
@@ -46,3 +46,11 @@ def unbroken_runs(times_s: np.ndarray, max_gap_s: float) -> list[slice]:
         return []
     starts = [0, *(np.flatnonzero(np.diff(times_s) > max_gap_s + SAME_INSTANT_S) + 1).tolist()]
     return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(times_s)], strict=True)]
+
+
+def _interpolated(times_s: np.ndarray, own_s: np.ndarray, own: np.ndarray) -> np.ndarray:
+    first = int(np.searchsorted(own_s, times_s[0] - SAME_INSTANT_S))
+    alike = slice(first, first + len(times_s))
+    if alike.stop <= len(own_s) and np.abs(own_s[alike] - times_s).max() <= SAME_INSTANT_S:
+        return own[alike]  # on the grid already, as is usual
+    return np.interp(times_s, own_s, own)

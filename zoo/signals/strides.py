@@ -12,6 +12,7 @@ PHASES = 100  # points at which a stride is sampled
 SMALLEST_SWING_RAD = np.radians(15)
 SMALLEST_BOUNCE_M_S2 = 0.3
 LEAST_REGULARITY = 0.4
+PERIOD_SEARCH_HZ = 50  # a rough period will do, since the bounces place the borders
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,15 @@ def sacrum_strides(samples: np.ndarray, vertical_m_s2: np.ndarray, sample_rate: 
 
 def _period(samples: np.ndarray, sample_rate: float) -> np.ndarray:
     """The shortest lag at which a window repeats nearly as well as at any. NaN if it does not repeat."""
-    shortest, longest = (round(limit_s * sample_rate) for limit_s in STRIDE_RANGE_S)
-    similarity = autocorrelation(samples)[:, : min(longest, samples.shape[-1] * 3 // 4)]
+    step = max(1, int(sample_rate // PERIOD_SEARCH_HZ))
+    shortest, longest = (round(limit_s * sample_rate / step) for limit_s in STRIDE_RANGE_S)
+    similarity = autocorrelation(samples[..., ::step])[:, : min(longest, samples.shape[-1] // step * 3 // 4)]
     inner = similarity[:, 1:-1]
     peaks = np.where((inner > similarity[:, :-2]) & (inner >= similarity[:, 2:]), inner, 0)
     peaks[:, : shortest - 1] = 0
     best = peaks.max(axis=1, keepdims=True)
-    return np.where(best[:, 0] >= LEAST_REGULARITY, (peaks >= 0.75 * best).argmax(axis=1) + 1, np.nan)
+    lags = step * ((peaks >= 0.75 * best).argmax(axis=1) + 1)
+    return np.where(best[:, 0] >= LEAST_REGULARITY, lags, np.nan)
 
 
 def _zero_after(samples: np.ndarray, window: np.ndarray, index: np.ndarray) -> np.ndarray:

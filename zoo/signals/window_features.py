@@ -11,21 +11,19 @@ from zoo.signals.window_statistics import signal_features
 from zoo.signals.windows import Windows
 
 KINEMATICS = {"sacrum": sacrum_kinematics, "limb": limb_kinematics}
-BLOCK_WINDOWS = 128  # at a time, which bounds memory and stays in the processor's cache
+BLOCK_WINDOWS = 100  # at a time, which bounds memory and stays in the processor's cache
 
 
 def window_features(windows: Windows, channels: Sequence[str], sample_rate: float) -> pd.DataFrame:
     """Every feature of these channels but speed and NSEF. A window with a gap is a row of NaN."""
     complete = np.flatnonzero(windows.complete(channels))
-    blocks = np.array_split(complete, len(complete) // BLOCK_WINDOWS + 1)
-    tables = [pd.DataFrame(_features(windows[block], channels, sample_rate), block) for block in blocks]
-    return pd.concat(tables).reindex(range(len(windows))).astype(np.float32)
-
-
-def feature_names(channels: Sequence[str], sample_rate: float, length: int) -> list[str]:
-    """The columns of `window_features` for windows of `length` samples."""
-    nothing = Windows(np.zeros(0), channels, np.zeros((0, len(channels), length), np.float32))
-    return list(_features(nothing, channels, sample_rate))
+    blocks = []
+    for block in np.array_split(complete, len(complete) // BLOCK_WINDOWS + 1):
+        features = _features(windows[block], channels, sample_rate)
+        blocks.append(np.stack(list(features.values()), axis=1))
+    table = np.full((len(windows), len(features)), np.nan, np.float32)
+    table[complete] = np.concatenate(blocks)
+    return pd.DataFrame(table, columns=list(features))
 
 
 def _features(windows: Windows, channels: Sequence[str], sample_rate: float) -> dict[str, np.ndarray]:
@@ -36,7 +34,7 @@ def _features(windows: Windows, channels: Sequence[str], sample_rate: float) -> 
             continue
         samples = windows.of(names)
         for row, name in enumerate(names):
-            own = signal_features(np.ascontiguousarray(samples[:, row]), UNITS[name].replace("/", "_"))
+            own = signal_features(samples[:, row], UNITS[name].replace("/", "_"))
             features |= {f"{name}_{feature}": values for feature, values in own.items()}
         features |= {
             f"{imu}_{feature}": values for feature, values in kinematics(samples, sample_rate).items()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage, signal
+from scipy import signal
 
 from zoo.errors import UserError
 from zoo.io.signals import Channel
@@ -110,7 +110,7 @@ class Windowing:
         span = 2 * self._smoothing_reach + 1
         if span <= SMOOTHING_ORDER + 1:  # the polynomial would pass through every sample
             return values
-        smoothed = ndimage.convolve1d(values, signal.savgol_coeffs(span, SMOOTHING_ORDER))
+        smoothed = np.convolve(values, signal.savgol_coeffs(span, SMOOTHING_ORDER), "same")
         return np.where(np.isnan(smoothed), values, smoothed)  # a gap must not grow
 
 
