@@ -90,6 +90,7 @@ def test_two_ray_nodes_share_a_grid(expected, tmp_path):
             "RAY_TMPDIR": home,
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_worker_niceness": "0",  # or tests that run beside it starve its workers
             "PYTHONPATH": str(ROOT),
         }
         arguments = ["launcher=ray", "fold=0,1", f"out={tmp_path}"]

@@ -1,8 +1,11 @@
 """The Lightning Trainer of a run."""
 
+import logging
 import multiprocessing
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from lightning import Callback, LightningModule, Trainer
@@ -25,8 +28,7 @@ def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: 
             "trainer",
             logger=False,  # see tracking.py
             callbacks=[*callbacks, TQDMProgressBar() if with_bar else EpochLines(label)],
-            # A job starts its own processes, also under SLURM, where Lightning would expect srun to.
-            plugins=[WholeCheckpoints(), LightningEnvironment()],
+            plugins=[WholeCheckpoints(), OwnProcesses()],
             enable_progress_bar=with_bar,
             enable_model_summary=False,
             num_sanity_val_steps=0,
@@ -40,6 +42,23 @@ def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: 
 
 def _on_gpu(config: DictConfig) -> bool:
     return config.trainer.accelerator != "cpu" and torch.cuda.is_available()
+
+
+class OwnProcesses(LightningEnvironment):
+    """A job starts its own processes, also under SLURM, where Lightning would expect srun to.
+
+    It is pickled to each, and brings along how much the job lets libraries say.
+    """
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        levels = {name: logging.getLogger(name).level for name in ("lightning.pytorch", "lightning.fabric")}
+        return vars(self), levels, warnings.showwarning
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        attributes, levels, warnings.showwarning = state
+        vars(self).update(attributes)
+        for name, level in levels.items():
+            logging.getLogger(name).setLevel(level)
 
 
 class EpochLines(Callback):
