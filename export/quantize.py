@@ -52,7 +52,7 @@ def quantize(source: Source, path: Path, max_loss: float) -> dict[str, Any]:
             "Raise max_loss, or leave out quantize."
         )
     metrics = source.about["metrics"]
-    record = {"type": "int8", "max_loss": max_loss, "float": before, "int8": after, "float_metrics": metrics}
+    record = {"type": "int8", "float": before, "int8": after, "float_metrics": metrics}
     if not source.bundle:  # the bundle states what its own graph scores
         part = "test" if data.split.test else "val"
         scores = prefixed(part, task.assess(source.spec, graph, data, data.split[part]).metrics)

@@ -5,6 +5,10 @@ defaults:
   - override /frontend: static
   - override /model: frame_tcn
 
+data:
+  augment:
+    gain:
+      peak_db: [-40, 3] # as far down as real takes go: with fixed scaling, the network meets every level
 frontend:
   bands: 40
   hop_s: 0.032 # as long as the window, which therefore needs no later samples
