@@ -208,3 +208,12 @@ def test_the_causal_tcn_is_causal_and_within_its_delay():
     start, first, count = sum(clip.values()), clip["before"] // hop, clip["core"] // hop
     alone = graph(audio[:, start : 2 * start])[0, first : first + count]
     np.testing.assert_allclose(alone, graph(audio)[0, start // hop + first :][:count], atol=1e-5)
+
+
+@pytest.mark.parametrize("experiment", ["lactate_lstm", "rate_tcn"])
+def test_int8_serves_recurrent_layers_and_every_task(experiment, fast_run, tmp_path):
+    options = ["quantize=int8", "max_loss=inf", "torchscript=false"]
+    assert zoo("export", f"run='{fast_run(experiment)}'", f"out='{tmp_path}'", *options) == 0
+    record = read_json(tmp_path / "bundle.json")["quantization"]
+    assert record["int8"]["size_bytes"] < 0.8 * record["float"]["size_bytes"]
+    assert record["int8"]["score"] == pytest.approx(record["float"]["score"], rel=0.1)
