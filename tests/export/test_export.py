@@ -150,7 +150,14 @@ def test_mistakes_get_one_message(bundle, tmp_path, capsys, setting, message):
 
 def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle, tmp_path, capsys):
     assert (
-        zoo("export", f"run='{run}'", f"out='{tmp_path}'", "quantize=int8", "max_loss=inf", "torchscript=false")
+        zoo(
+            "export",
+            f"run='{run}'",
+            f"out='{tmp_path}'",
+            "quantize=int8",
+            "max_loss=inf",
+            "torchscript=false",
+        )
         == 0
     )
     printed = capsys.readouterr().out
@@ -177,8 +184,9 @@ def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle
 
 def round_weights_to_nothing(path, inputs):
     model = onnx.load(path)
+    head = next(node for node in model.graph.node if node.name == "/head/MatMul")
     for tensor in model.graph.initializer:
-        if "encoder" in tensor.name:
+        if tensor.name in head.input:
             tensor.raw_data = bytes(len(tensor.raw_data))
     onnx.save(model, path)
 
