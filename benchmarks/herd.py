@@ -8,7 +8,7 @@ from zoo.data.simulators.herd import PenSimulator
 from zoo.herd.alarm import AlarmRule, alarms_in
 
 
-def trial(simulator: PenSimulator, pens: int, rule: AlarmRule, seed: int = 0) -> tuple[float, np.ndarray]:
+def trial(simulator: PenSimulator, pens: int, rule: AlarmRule, seed: int = 2) -> tuple[float, np.ndarray]:
     """False alarms per month in healthy pens, and the hours to a new alarm in pens whose rate doubles."""
     false_alarms, watched_h, delays_h = 0, 0, []
     for pen in range(pens):

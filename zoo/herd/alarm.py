@@ -19,7 +19,7 @@ class AlarmRule:
     """
 
     ratio: float = 1.5
-    sigmas: float = 2.5
+    sigmas: float = 2.7
     baseline_days: int = 14
 
     def __post_init__(self) -> None:
