@@ -109,9 +109,9 @@ def test_optuna_optimises_on_validation(objective, best, tmp_path, capsys):
     metrics = [read_json(tmp_path / job / "metrics.json") for job in jobs(tmp_path)]
     val, test = ({each[f"{part}/{objective}"] for each in metrics} for part in ("val", "test"))
     assert len(val) == 2
-    assert best(val) not in test
     assert yaml.safe_load((tmp_path / "optimization_results.yaml").read_text())["best_value"] == best(val)
-    if best is max:
+    if best is min:  # an error in breaths a minute is never the same on two sets, as an F1 of 1 can be
+        assert best(val) not in test
         assert zoo(*command) == 0
         assert "2 skipped" in capsys.readouterr().out
 

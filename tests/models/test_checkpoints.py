@@ -40,8 +40,8 @@ class ToyData(ZooData):
 class Toy(Network):
     warmup_epochs = 2
 
-    def __init__(self, cut_at, cut_with, val_losses):
-        super().__init__(None, lr=0.1, one_cycle=True, patience=2)
+    def __init__(self, cut_at, cut_with, val_losses, keep_last):
+        super().__init__(None, lr=0.1, one_cycle=True, patience=2, keep_last=keep_last)
         self.layers = nn.Sequential(nn.Linear(3, 4), nn.BatchNorm1d(4), nn.Dropout(0.5), nn.Linear(4, 1))
         self.cut_at, self.cut_with, self.val_losses = cut_at, cut_with, val_losses
 
@@ -53,10 +53,10 @@ class Toy(Network):
         return (self.layers(batch[0]) - batch[0][:, :1]).square().mean()
 
 
-def fit(folder, cut_at=None, cut_with=signal.SIGINT, val_losses=VAL_LOSSES):
+def fit(folder, cut_at=None, cut_with=signal.SIGINT, val_losses=VAL_LOSSES, keep_last=False):
     """Two steps an epoch. Returns the curves, the best weights and the last weights."""
     torch.manual_seed(0)
-    model, tracker = Toy(cut_at, cut_with, val_losses), Tracker(folder / "curves.csv", WandbRun())
+    model, tracker = Toy(cut_at, cut_with, val_losses, keep_last), Tracker(folder / "curves.csv", WandbRun())
     config = OmegaConf.create({"trainer": TRAINER})
     data = ToyData(root=folder, simulator=None, batch_size=4)
     model.fit(data, Workspace(folder, lambda callbacks: make_trainer(config, [tracker, *callbacks])))
@@ -114,6 +114,11 @@ def test_a_moved_run_remembers_its_best_epoch(unbroken, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         fit(tmp_path / "here", cut_at=5)
     assert fit(shutil.move(tmp_path / "here", tmp_path / "there")) == unbroken
+
+
+def test_keep_last_takes_the_last_epoch_for_the_best(unbroken, tmp_path):
+    _, lowest_loss, last = unbroken
+    assert fit(tmp_path, keep_last=True)[1] == last != lowest_loss
 
 
 def test_a_damaged_checkpoint_is_named(tmp_path):

@@ -56,6 +56,10 @@ class PlainEncoder(nn.Linear):
     def __init__(self, in_features, width, depth, **unused):
         super().__init__(in_features, width)
 
+    def forward(self, sequence):
+        centred = sequence - sequence.mean(dim=1, keepdim=True)
+        return super().forward(centred / (sequence.std(dim=1, keepdim=True) + 0.01)).relu()
+
 
 class NoteWorker(Callback):
     """Leaves, beside the jobs, where each one ran."""

@@ -18,7 +18,7 @@ from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.job import origin_of_job, run_job
 from zoo.cli.main import show_warning
-from zoo.cli.sweeps import sweeps, sweep_overrides
+from zoo.cli.sweeps import sweep_overrides, sweeps
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.data.disk import DiskError, writing_to
 from zoo.errors import UserError

@@ -50,7 +50,7 @@ def _size(sweep: Override) -> float:
 
 
 def _left_to_jobs(argument: str) -> str:
-    """As a sweep of one value. Hydra checks a plain one against a swept group's default, which may lack it."""
+    """As a sweep of one value. Hydra checks a plain one against a swept group's default, not its jobs."""
     override = parse(argument)
     key, _, value = argument.partition("=")
     plain = not (override.is_sweep_override() or override.is_hydra_override() or override.is_delete())

@@ -20,14 +20,18 @@ MONITOR = "val/loss"
 
 
 class BestAndLast(Checkpoint):
-    """Saves after each epoch. Unlike ModelCheckpoint, it remembers the best loss in a folder that has moved."""
+    """Saves after each epoch. Unlike ModelCheckpoint, it remembers the best loss after its folder has moved.
 
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.best_loss = folder, math.inf
+    With `keep_last`, the newest epoch that has a finite loss counts as the best.
+    """
+
+    def __init__(self, folder: Path, keep_last: bool = False) -> None:
+        self.folder, self.keep_last, self.best_loss = folder, keep_last, math.inf
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         loss = float(trainer.callback_metrics.get(MONITOR, math.nan))
-        if trainer.strategy.reduce_boolean_decision(loss < self.best_loss):  # all processes save, or none
+        is_best = math.isfinite(loss) if self.keep_last else loss < self.best_loss
+        if trainer.strategy.reduce_boolean_decision(is_best):  # all processes save, or none
             self.best_loss = loss
             trainer.save_checkpoint(self.folder / BEST_CHECKPOINT, weights_only=True)
         trainer.save_checkpoint(self.folder / LAST_CHECKPOINT, weights_only=False)

@@ -43,10 +43,12 @@ class Network(LightningModule, Model):
         weight_decay: float = 0.0,
         one_cycle: bool = False,
         patience: int | None = None,
+        keep_last: bool = False,
     ) -> None:
         super().__init__()
         self.spec = spec
         self.lr, self.weight_decay, self.one_cycle, self.patience = lr, weight_decay, one_cycle, patience
+        self.keep_last = keep_last
 
     @abstractmethod
     def loss(self, batch: Any) -> Tensor:
@@ -91,7 +93,7 @@ class Network(LightningModule, Model):
         if resume.exists():
             read_weights(resume, "Delete it to train from the start.")
         stopping = [LateEarlyStopping(self.patience, self.warmup_epochs)] if self.patience else []
-        trainer = workspace.make_trainer([*stopping, BestAndLast(folder)])
+        trainer = workspace.make_trainer([*stopping, BestAndLast(folder, self.keep_last)])
         with _interruptible():
             trainer.fit(
                 self, datamodule=data, ckpt_path=resume if resume.exists() else None, weights_only=True

@@ -1,6 +1,7 @@
 """The figures of a comparison."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ def p_value_plot(table: pd.DataFrame, block: str, alpha: float) -> Figure:
     figure, series = _by_rule_and_variant(table, block)
     for axis, positions, rows, style in series:
         axis.plot(positions, rows["p"], **style)
-        axis.plot(positions, rows["p_holm"], **{**style, "label": None}, markerfacecolor="none", markersize=9)
+        axis.plot(positions, rows["p_holm"], **style | {"label": None}, markerfacecolor="none", markersize=9)
     for axis in figure.axes:
         axis.axhline(alpha, color="black", linewidth=0.8, linestyle="--")
         axis.set(yscale="log", ylim=(min(table["p"].min(), alpha) / 2, 1.4))
@@ -58,7 +59,7 @@ def p_value_plot(table: pd.DataFrame, block: str, alpha: float) -> Figure:
 
 def _by_rule_and_variant(
     table: pd.DataFrame, block: str
-) -> tuple[Figure, list[tuple[Axes, np.ndarray, pd.DataFrame, Mapping]]]:
+) -> tuple[Figure, list[tuple[Axes, np.ndarray, pd.DataFrame, dict[str, Any]]]]:
     """A panel for each rule, with the blocks along x and the variants side by side."""
     table = table.assign(**{column: "" for column in ("rule", "block") if column not in table})
     rules, blocks, variants = (list(table[column].unique()) for column in ("rule", "block", "variant"))

@@ -82,14 +82,15 @@ class Comparison:
         board, *effect_tables = self.tables().values()
         text = (
             f"{self.metric}, where {_better(self.metric)} is better, ranked on validation. The interval is "
-            "Student's over folds, or over seeds if there is one fold. Baseline is the task's trivial baseline."
+            "Student's over folds, or over seeds if there is one fold. Baseline is the task's trivial one."
         )
         sections = [Section("Leaderboard", text, [board], [ranking(top, names, scores, self.metric)])]
         if found := self.effects:
             table, block = self._all_effects(), found.block or ""
             text = (
-                f"Test {found.metric} of each variant minus that of {found.baseline}; {_better(found.metric)} is "
-                "better. Intervals are bootstrapped, and p is one-sided, for the variant being better. "
+                f"Test {found.metric} of each variant minus that of {found.baseline}; "
+                f"{_better(found.metric)} is better. Intervals are bootstrapped, and p is one-sided, "
+                "for the variant being better. "
             )
             figures = [effect_plot(table, block, found.metric)]
             figures += [p_value_plot(table, block, ALPHA)] if table["p"].notna().any() else []

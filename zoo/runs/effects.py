@@ -119,8 +119,8 @@ def _too_few(table: pd.DataFrame, units: str, test: str) -> list[str]:
     weakest, floor = made.loc[made["smallest_p"].idxmax()], made["smallest_p"].min() * len(made)
     if weakest["smallest_p"] >= ALPHA:
         notes.append(
-            f"Too few {units} for {test}: with {weakest[units]}, p cannot fall below {weakest['smallest_p']:.3g}, "
-            "and the bootstrap interval is too narrow."
+            f"Too few {units} for {test}: with {weakest[units]}, p cannot fall below "
+            f"{weakest['smallest_p']:.3g}, and the bootstrap interval is too narrow."
         )
     elif floor >= ALPHA:
         notes.append(

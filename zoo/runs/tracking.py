@@ -21,7 +21,7 @@ class Tracker(Callback):
         self.rows = {row["epoch"]: row for row in self._written().to_dict("records")}
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        row = {"epoch": trainer.current_epoch, "step": trainer.global_step}
+        row: dict[str, float] = {"epoch": trainer.current_epoch, "step": trainer.global_step}
         row |= {name: float(value) for name, value in sorted(trainer.callback_metrics.items())}
         row["lr"] = trainer.optimizers[0].param_groups[0]["lr"]
         if trainer.is_global_zero:

@@ -68,6 +68,7 @@ def _estimate(
         samples,
         _effect,
         n_resamples=BOOTSTRAP_RESAMPLES,
+        vectorized=True,
         confidence_level=CONFIDENCE,
         method="percentile",  # BCa is undefined where the values are equal, as scores of few events often are
         rng=0,
@@ -88,5 +89,6 @@ def _estimate(
     )
 
 
-def _effect(variant: np.ndarray, baseline: np.ndarray | None = None, axis: int = -1) -> np.ndarray:
-    return variant.mean(axis) - (0 if baseline is None else baseline.mean(axis))
+def _effect(*samples: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Of a variant and its baseline, or of differences that were already taken."""
+    return samples[0].mean(axis) - (samples[1].mean(axis) if samples[1:] else 0)
