@@ -86,10 +86,11 @@ def test_each_input_set_feeds_each_network(inputs, channels, features, stable):
         assert torch.isfinite(build_model(config, data.spec()).loss(batch))
 
 
-def test_a_network_learns(tmp_path):
+@pytest.mark.parametrize(("experiment", "metric"), [("effort_cnn", "mape"), ("lactate_lstm", "rmse")])
+def test_a_network_learns(experiment, metric, tmp_path):
     overrides = ["trainer.limit_train_batches=null", "trainer.max_epochs=12", "data.batch_size=8"]
-    metrics = read_json(train(tmp_path / "run", "effort_cnn", *overrides) / "metrics.json")
-    assert metrics["test/mape"] < metrics["test/baseline/mape"] / 2
+    metrics = read_json(train(tmp_path / "run", experiment, *overrides) / "metrics.json")
+    assert metrics[f"test/{metric}"] < metrics[f"test/baseline/{metric}"] / 2
 
 
 def test_the_onnx_forest_is_the_one_that_was_fitted(fast_run):
@@ -156,9 +157,8 @@ def test_the_published_grids_vary_settings_that_exist(model, size):
     sweeps = OverridesParser.create().parse_overrides([f"{key}={values}" for key, values in axes.items()])
     choices = [[f"{s.key_or_group}={value}" for value in s.sweep_string_iterator()] for s in sweeps]
     assert len(list(product(*choices))) == size
-    assert configured(f"lactate_{model}", *(values[-1] for values in choices)) != configured(
-        f"lactate_{model}"
-    )
+    last = configured(f"lactate_{model}", f"grid=lactate_{model}", *(values[-1] for values in choices))
+    assert last.model != configured(f"lactate_{model}").model
 
 
 def test_the_public_effort_set_splits_without_a_leak(real_data):
