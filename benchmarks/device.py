@@ -10,6 +10,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -33,7 +34,8 @@ SAMPLE_RATE = 16_000
 
 
 def run(models: Sequence[str] = MODELS) -> list[Row]:
-    table, rows = [], []
+    table: list[dict[str, Any]] = []
+    rows: list[Row] = []
     with TemporaryDirectory() as scratch:
         for index, model in enumerate(models):
             folder = Path(scratch, str(index))
@@ -82,7 +84,7 @@ def _start_and_memory(name: str, bundle: Path, recording: Path) -> list[Row]:
 
     short = predict_repeated(1)
     start_s, torch_s = (
-        seconds(lambda c=c: _python(*c)) for c in (["-m", "zoo", *short], ["-c", "import torch"])
+        seconds(partial(_python, *c)) for c in (["-m", "zoo", *short], ["-c", "import torch"])
     )
     long_mb, usual_mb = (_probe(*predict_repeated(4 * minutes))["peak MB"] for minutes in (120, 12))
     return [

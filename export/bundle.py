@@ -40,7 +40,9 @@ def export(options: DictConfig) -> Path:
     _check_values(options)
     source = open_source(options)
     out = _destination(options)
-    about = source.about | {key: str(options[key]) for key in ("name", "limits") if options[key]}
+    about: dict[str, Any] = source.about | {
+        key: str(options[key]) for key in ("name", "limits") if options[key]
+    }
     if options.cross_validation:
         from zoo.export.folds import pool_folds
 

@@ -1,6 +1,5 @@
 """zoo predict on files and folders: progress while it runs, and a summary that fits a terminal."""
 
-import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from zoo.errors import UserError
 from zoo.progress import track
 from zoo.runtime.archive import Result, Scan
 from zoo.runtime.jobs import find_jobs
+from zoo.runtime.prediction import in_words
 
 ROWS_SHOWN = 20
 NAME_WIDTH, TABLE_WIDTH = 30, 98
@@ -82,8 +82,7 @@ def _row(result: Result) -> dict[str, object]:
 
 def _heading(key: str) -> str:
     """Narrow: `exhale/rate_per_min` is `exhale` over `rate` over `(/min)`."""
-    lines = key.replace("/", "\n").replace("duration", "length").replace("_per_min", "\n(/min)")
-    return re.sub(r"_s$", "\n(s)", lines).replace("_", " ")
+    return in_words(key.replace("/", "\n").replace("duration", "length"), "\n")
 
 
 def _notes(totals: Counter[str], shown: int) -> list[str]:

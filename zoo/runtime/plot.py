@@ -7,6 +7,8 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from zoo.runtime.prediction import in_words
+
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
 DRAWN = ("events", "rate", "values")
 NOT_DRAWN = ("time_s", "label", "accepted")
@@ -29,7 +31,7 @@ def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
     for axes, (table, column) in zip(grid[:, 0], panels, strict=True):
         for label, rows in table.groupby("label") if "label" in table else [(None, table)]:
             _draw(axes, rows, column, label, colours.get(label, COLOURS[0]))
-        axes.set_ylabel(column.replace("_per_min", " (1/min)").replace("_", " "))
+        axes.set_ylabel(in_words(column))
         axes.spines[["top", "right"]].set_visible(False)
     if grid[0, 0].get_legend_handles_labels()[0]:
         grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(COLOURS), frameon=False)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUMMARY_SUFFIX = ".summary.json"  # what `zoo predict` writes for an input once its tables are there
+UNITS = {"_per_min": "/min", "_mmol_l": "mmol/l", "_m_s": "m/s", "_bpm": "bpm", "_s": "s"}  # longest first
 
 
 @dataclass(frozen=True)
@@ -50,3 +51,9 @@ class Prediction:
             written.append(Path(folder, f"{stem}.labels.txt"))
             write_audacity(written[-1], (Label(row.start_s, row.end_s, row.label) for row in rows))
         return written
+
+
+def in_words(name: str, before_unit: str = " ") -> str:
+    """A column's name as a heading: `speed_m_s` is `speed (m/s)`."""
+    suffix = next((suffix for suffix in UNITS if name.endswith(suffix)), "")
+    return name.removesuffix(suffix).replace("_", " ") + (f"{before_unit}({UNITS[suffix]})" if suffix else "")
