@@ -48,7 +48,7 @@ def python(*arguments: object) -> tuple[float, float]:
 
 
 def default_models(folder: Path) -> list[str]:
-    """Rules fitted to the simulated barn, and the pretrained network."""
+    """Rules fitted to the simulated barn, and the pretrained network if there is one."""
     run = folder / "cough_rules"
     python("-m", "zoo", "train", "experiment=cough_rules", "logger=csv", f"out='{run}'")
     python("-m", "zoo", "export", f"run='{run}'")

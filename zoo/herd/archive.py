@@ -55,7 +55,7 @@ def read_archive(folder: Path, naming: Naming, label: str, file_s: float) -> dic
 def _scans(folder: Path, naming: Naming, label: str, file_s: float) -> Iterator[Scan]:
     paths = find_files(folder, [EVENTS_SUFFIX]) if folder.is_dir() else []
     if not paths:
-        raise UserError(f"{folder} holds no *{EVENTS_SUFFIX}. Run: zoo predict cough ARCHIVE --out {folder}")
+        raise UserError(f"{folder} holds no *{EVENTS_SUFFIX}. Run: zoo predict MODEL ARCHIVE --out {folder}")
     top, untimed, unmeasured, labels = PurePosixPath(folder.resolve().as_posix()), [], [], set()
     for path in track(paths, "Counting coughs"):
         stem = path.name[: -len(EVENTS_SUFFIX)]

@@ -26,8 +26,10 @@ def power_frames(samples: np.ndarray) -> np.ndarray:
     """[samples] -> [frames, bins], for as many whole windows as there are."""
     if len(samples) < WINDOW:
         return np.zeros((0, len(FREQUENCIES_HZ)), np.float32)
-    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::HOP] * HANN)[:, BINS]
-    return np.square(spectra.real) + np.square(spectra.imag)
+    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::HOP] * HANN)
+    parts = spectra.view(spectra.real.dtype)
+    np.square(parts, out=parts)
+    return spectra.real[:, BINS] + spectra.imag[:, BINS]
 
 
 def track_noise(power: np.ndarray) -> np.ndarray:
@@ -43,4 +45,6 @@ def track_noise(power: np.ndarray) -> np.ndarray:
 
 
 def subtract_noise(power: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    return np.maximum(power - OVERSUBTRACTION * noise, RESIDUE * noise)
+    clean = -OVERSUBTRACTION * noise  # then in place: fresh arrays of this size cost more than the sums
+    clean += power
+    return np.maximum(clean, RESIDUE * noise, out=clean)
