@@ -7,7 +7,7 @@ from zoo.runtime.predictor import Predictor
 
 BASE = ("numpy", "pandas", "rich", "tqdm")
 HEADER = """\
-# All that this bundle needs, after: pip install --no-deps vitalzoo-*.whl
+# All that this bundle needs, besides: pip install --no-deps vitalzoo-*.whl
 # Prediction.plot() also needs matplotlib. A file in a rarer format, such as EDF, names its own package.
 """
 
