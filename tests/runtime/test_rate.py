@@ -65,6 +65,12 @@ def test_beats_give_the_same_from_a_file_an_array_and_a_stream(tmp_path):
     pd.testing.assert_frame_equal(joined([*map(stream.feed, times_s), stream.flush()]), rows)
 
 
+def test_beats_to_the_millisecond_are_not_taken_for_thousands(tmp_path):
+    (tmp_path / "a.csv").write_text("beat_time_s\n" + "".join(f"{each:.3f}\n" for each in beats()[2:]))
+    prediction = predictor(beat_time_s="beats").predict(tmp_path / "a.csv")
+    assert prediction.summary["rate_per_min"] == pytest.approx(12, abs=0.2)
+
+
 def test_a_streams_memory_stays_flat():
     stream, sizes = predictor(a="raw").stream(10), []
     for _ in range(12):

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
+from omegaconf import OmegaConf
 
 from tests.support import read_json, refusal
+from zoo.data.rate_estimates import estimate_windows
 from zoo.data.simulators.dog import CHANNELS
+from zoo.runs.evaluate import other_data
 from zoo.runs.trained import TrainedRun
 from zoo.runtime.rate import RatePredictor
 from zoo.scoring.coverage import absolute_errors
-from zoo.tasks.rate import estimate_windows
 
 LEARNING = ("trainer.limit_train_batches=null", "data.batch_size=16", "data.windows_per_epoch=800")
 
@@ -17,13 +19,13 @@ def run(request, fast_run):
 
 
 def test_fusion_beats_each_single_channel_and_the_constant(run):
-    data = run.own_data()
-    unseen = [*data.split.val, *data.split.test]
+    data = other_data(run, OmegaConf.create({"simulator": {"seed": 1, "subjects": 6, "duration_s": 30.0}}))
+    unseen = data.recordings()
 
     def error(channels):
         return absolute_errors(estimate_windows(run.spec, run.model.graph(), data, unseen, channels)).mean()
 
-    assert error(CHANNELS) < min(error([name]) for name in CHANNELS)
+    assert error(None) < min(error([name]) for name in CHANNELS)
     metrics = run.folder.metrics()
     assert metrics["test/mae"] < metrics["test/baseline/mae"] / 2
 

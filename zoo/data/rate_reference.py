@@ -15,6 +15,7 @@ from zoo.io.channels import find_name
 from zoo.io.files import stem_of
 from zoo.io.signals import Channel, Reading, pick, read_signals
 from zoo.io.tables import number_column, read_table
+from zoo.runtime.rate_inputs import read_seconds_table
 from zoo.signals.impedance import breath_peaks, moving
 from zoo.signals.presets import Preset
 from zoo.signals.resampling import on_grid, unbroken_runs
@@ -57,7 +58,8 @@ class MarkedBreaths(Reference):
 
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
         path = self.file_of(recording)
-        table, spans = read_table(path), []
+        table = read_table(path, reading=reading) if self.sample_rate else read_seconds_table(path, reading)
+        spans = []
         for column in table.columns:
             marks = number_column(table, column, path)
             marks_s = np.unique(marks[np.isfinite(marks)]) / (self.sample_rate or 1)
@@ -72,7 +74,7 @@ class RateTable(Reference):
 
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
         path = self.file_of(recording)
-        table = read_table(path)
+        table = read_table(path, reading=reading)
         spans = np.column_stack(
             [number_column(table, column, path) for column in ("start_s", "end_s", "rate_per_min")]
         )

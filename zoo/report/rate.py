@@ -101,7 +101,7 @@ def channel_ranking(subsets: Mapping[str, pd.DataFrame], windows: pd.DataFrame) 
         return []
     rows = []
     constant = windows.assign(rate_per_min=windows["constant"])
-    for name, own in {**subsets, "all channels": windows, "constant rate": constant}.items():
+    for name, own in {**subsets, "the model": windows, "constant rate": constant}.items():
         errors, scores = relative_errors(own), error_scores(own.assign(accepted=True))
         best = error_curve(errors, -errors, np.array([0.5]))[0]
         rows.append(

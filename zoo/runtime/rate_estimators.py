@@ -10,6 +10,7 @@ from zoo.signals.clie import published_rates
 from zoo.signals.presets import Preset
 from zoo.signals.rate_evidence import evidence, rates_from_belief
 from zoo.signals.robust_clie import robust_rates
+from zoo.signals.traces import owners
 
 CLIE_METHODS = {"clie": robust_rates, "clie_published": published_rates}
 NETWORK = "rate_network"
@@ -23,6 +24,7 @@ class RateEstimator:
         if spec.method not in (*CLIE_METHODS, NETWORK):
             raise UserError(f"This model needs {spec.method!r}, which this version lacks. Upgrade vitalzoo.")
         self.spec, self.graph, self.preset = spec, graph, Preset(**spec.parameters["preset"])
+        self.unused = ~np.isin(owners(spec.parameters["kinds"]), spec.parameters.get("fused", spec.channels))
         # How far from its centre a window's result can see: CLIE adds its lags, filter and test for flatness.
         beyond_s = 0.0 if graph else 1.6 * self.preset.longest_lag_s + 0.5 / self.preset.high_pass_hz
         self.reach_s = int(self.preset.window_s / 2 + beyond_s) + 2
@@ -38,6 +40,7 @@ class RateEstimator:
             own = centres // piece == number
             start = centres[own].min() - centres[own].min() % self.preset.sample_rate - reach
             near = cut(traces, start, centres[own].max() + reach - start)
+            near[self.unused] = np.nan
             if np.isfinite(near).any():
                 rates[own], qualities[own] = self._estimate(near, centres[own] - start)
         return np.where(np.isnan(rates), self.spec.parameters["constant_rate_per_min"], rates), qualities

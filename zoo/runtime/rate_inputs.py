@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -70,8 +71,18 @@ def named_arrays(chunk: Any, names: list[str]) -> dict[str, np.ndarray]:
     return arrays
 
 
+def read_seconds_table(path: Path, reading: Reading) -> pd.DataFrame:
+    """Times to the millisecond, such as 28.816, look like grouped thousands. As seconds they never are."""
+    try:
+        return read_table(path, reading=reading)
+    except UserError:
+        if reading.decimal:
+            raise
+        return read_table(path, reading=replace(reading, decimal="."))
+
+
 def _read_beats(path: Path, name: str, reading: Reading) -> Channel:
-    times = number_column(read_table(path, reading=reading), reading.columns.get(name, name), path)
+    times = number_column(read_seconds_table(path, reading), reading.columns.get(name, name), path)
     beats_s = np.unique(times[np.isfinite(times)]) * (unit_factor(reading.time_unit or "s", "s") or 1.0)
     if len(beats_s) < 2:
         raise UserError(f"{path} holds fewer than two beats. Give a longer recording.")

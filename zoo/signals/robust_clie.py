@@ -11,7 +11,7 @@ from zoo.signals.presets import Preset
 
 LAG_RATIO = 1.03  # between neighbouring candidates
 FLOOR = 0.05  # under each trace's score, so that none can veto a lag
-COMB_PERIODS = 5  # over which the scores must rise and fall
+COMB_PERIODS = 8  # over which the scores must rise and fall
 LOCAL_RATIO = 1.3  # how far a local interval may be from the window's lag
 
 
@@ -23,7 +23,6 @@ def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tup
     # About five points a second, on the same samples wherever a stream is cut.
     step = max(n for n in range(1, max(1, preset.sample_rate // 4) + 1) if preset.sample_rate % n == 0)
     lasta, difference, present = _local_measures(band_passed(traces, preset), lags, step)
-    local_scores = _fused(_score(lasta, difference), present[:, None])
     combs, allowed = _combs(lags), (lags >= shortest) & (lags <= longest)
     rates, qualities = np.full(len(centres), np.nan), np.zeros(len(centres))
     for index, start in enumerate(centres - preset.window // 2):
@@ -34,12 +33,16 @@ def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tup
         shares = (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1))[..., None]
         mean_lasta, mean_difference = ((each[..., points] @ shares)[..., 0] for each in (lasta, difference))
         likeness, presence = mean_lasta / (1 + mean_difference), weights.mean(axis=1, keepdims=True)
-        periodicity = _fused(np.maximum(likeness @ combs, 0), presence)
+        own = np.maximum(likeness @ combs, 0)
+        periodicity = _fused(own, presence)
         chosen = int((periodicity * allowed).argmax())
         repetition = _fused(np.maximum(likeness[:, [chosen]], 0), presence)[0]
         quality = np.sqrt(min(1, periodicity[chosen]) * repetition)
         if allowed[chosen] and periodicity[chosen] > 1e-6:
-            intervals = _intervals_near(chosen, local_scores[:, points][:, weights.any(axis=0)], lags)
+            # A trace that follows another rhythm, such as the heart's, would pull the intervals its way.
+            support = ((own[:, chosen] / own[:, chosen].max()) ** 4 + 1e-6)[:, None] * weights
+            local = _fused(_score(lasta[..., points], difference[..., points]), support[:, None])
+            intervals = _intervals_near(chosen, local[:, weights.any(axis=0)], lags)
             rates[index], qualities[index] = 60 * preset.sample_rate / np.median(intervals), quality
     return rates, qualities
 

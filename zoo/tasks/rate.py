@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.data.rate import RateData
+from zoo.data.rate_estimates import estimate_windows
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.signals import Channel
@@ -19,7 +20,7 @@ from zoo.runtime.rate import RatePredictor
 from zoo.runtime.rate_estimators import RateEstimator
 from zoo.runtime.spec import Graph, Spec
 from zoo.scoring.coverage import error_scores, fit_thresholds, left_out_verdicts, verdicts
-from zoo.signals.traces import owners, traces_of
+from zoo.signals.traces import traces_of
 from zoo.tasks.base import Assessment, Calibration, Task, prefixed
 
 NOISE_WINDOWS = 20  # the length of the noise that calibration tries
@@ -93,29 +94,6 @@ class RateTask(Task):
 
     def predict(self, spec: Spec, graph: Graph | None, data: RateData, recording: Recording) -> Prediction:
         return RatePredictor(spec, graph).predict(recording.path, reading=data.reading)
-
-
-def estimate_windows(
-    spec: Spec,
-    graph: Graph | None,
-    data: RateData,
-    recordings: Sequence[Recording],
-    channels: Sequence[str] | None = None,
-) -> pd.DataFrame:
-    """A row for each window that has a reference, with what the model makes of it from `channels`."""
-    estimator, tables = RateEstimator(spec, graph), []
-    used = np.isin(owners(data.kinds), channels or spec.channels)[:, None]
-    for recording in track(recordings, "Scoring"):
-        take, (times_s, references) = data.take(recording), data.scored_windows(recording).T
-        centres = (times_s.astype(int) - take.start_s) * data.preset.sample_rate
-        rates, qualities = estimator(np.where(used, take.traces, np.nan), centres)
-        columns = {"time_s": times_s, "reference": references, "rate_per_min": rates, "quality": qualities}
-        whose = {"recording": recording.name, "subject": recording.subject, "condition": recording.condition}
-        tables.append(pd.DataFrame(columns).assign(**whose))
-    windows = pd.concat(tables, ignore_index=True)
-    if windows.empty:
-        raise UserError(f"{recordings[0].path} and those scored with it have no reference. Remove them.")
-    return windows
 
 
 def _noise_quality(spec: Spec, graph: Graph | None) -> float:
