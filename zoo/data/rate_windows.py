@@ -71,11 +71,11 @@ class RateWindows(Dataset):
         vary, own = self.variation, subjects[rng.integers(len(subjects))]
         window, rate = self._window(self.take(own[rng.integers(len(own))]), rng)
         if rng.random() < vary.pure_noise:
-            window, rate = noise_traces(*window.shape, self.preset, rng), np.nan
+            window, rate = noise_traces(window.shape, self.preset, rng), np.nan
         elif rng.random() < vary.disturb:
             size = np.sqrt(np.nansum((window - _means(window)) ** 2, 1, keepdims=True) / window.shape[1])
             strength = rng.uniform(0, 1.2, size.shape) ** 2
-            window += strength * size * noise_traces(*window.shape, self.preset, rng)
+            window += strength * size * noise_traces(window.shape, self.preset, rng)
         if rng.random() < vary.gap:
             start = rng.integers(-window.shape[1] // 2, window.shape[1])
             window[:, max(0, start) : max(0, start + rng.integers(window.shape[1] // 2))] = np.nan
@@ -112,13 +112,13 @@ class RateWindows(Dataset):
         return (bumps / bumps.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def noise_traces(count: int, samples: int, preset: Preset, rng: Generator) -> np.ndarray:
+def noise_traces(shape: tuple[int, ...], preset: Preset, rng: Generator) -> np.ndarray:
     """Noise of unit size, between white and wandering."""
     blur = preset.sample_rate * np.exp(
         rng.uniform(*np.log([0.03 / preset.low_pass_hz, 0.5 / preset.low_pass_hz]))
     )
-    noise = ndimage.gaussian_filter1d(rng.standard_normal((count, samples)), blur)
-    noise += 0.2 * rng.random((count, 1)) ** 3 * noise.cumsum(axis=1)
+    noise = ndimage.gaussian_filter1d(rng.standard_normal(shape), blur)
+    noise += 0.2 * rng.random((shape[0], 1)) ** 3 * noise.cumsum(axis=1)
     return (noise - noise.mean(axis=1, keepdims=True)) / noise.std(axis=1, keepdims=True)
 
 
