@@ -15,6 +15,7 @@ frontend:
   scaling: fixed # the other scalings look at the whole clip
   range_db: 100 # reaches down to quiet breaths, as there is no peak to refer to
 model:
+  keep_last: true
   width: 48
   depth: 6
   encoder:

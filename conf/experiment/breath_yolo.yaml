@@ -8,5 +8,7 @@ defaults:
 frontend:
   flatten: 0.7
   range_db: 80
+model:
+  keep_last: true
 trainer:
   max_epochs: 30
