@@ -20,7 +20,7 @@ defaults:
 
 name: ${hydra:runtime.choices.experiment}
 out: null # a folder in runs/, named after the command's settings
-init: null # a pretrained model, a bundle or a run to start from
+init: null # a bundle or an exported run to start from
 seed: 0
 fold: 0
 

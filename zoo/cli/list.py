@@ -6,6 +6,7 @@ from importlib.resources import files
 
 import pandas as pd
 
+from zoo import pretrained
 from zoo.cli.console import print_table
 
 
@@ -17,6 +18,8 @@ def main(arguments: Sequence[str]) -> None:
     ).parse_args(arguments)
     for group in ("experiment", "model"):
         print_table(f"zoo train {group}=...", pd.DataFrame(describe(group), columns=[group, "what it is"]))
+    if names := pretrained.names():
+        print_table("zoo predict NAME ...", pd.DataFrame({"pretrained": names}))
 
 
 def describe(group: str) -> list[tuple[str, str]]:
