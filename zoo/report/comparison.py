@@ -48,7 +48,8 @@ def p_value_plot(table: pd.DataFrame, block: str, alpha: float) -> Figure:
     figure, series = _by_rule_and_variant(table, block)
     for axis, positions, rows, style in series:
         axis.plot(positions, rows["p"], **style)
-        axis.plot(positions, rows["p_holm"], **style | {"label": None}, markerfacecolor="none", markersize=9)
+        hollow: dict[str, Any] = {**style, "label": None, "markerfacecolor": "none", "markersize": 9}
+        axis.plot(positions, rows["p_holm"], **hollow)
     for axis in figure.axes:
         axis.axhline(alpha, color="black", linewidth=0.8, linestyle="--")
         axis.set(yscale="log", ylim=(min(table["p"].min(), alpha) / 2, 1.4))

@@ -47,7 +47,7 @@ def resolved(config: DictConfig) -> DictConfig:
 def flatten(config: DictConfig | Mapping[str, Any], without: Collection[str] = ()) -> dict[str, Any]:
     """Values by the dotted keys that set them on the command line."""
     tree: Any = OmegaConf.to_container(config) if isinstance(config, DictConfig) else config
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": leaf for inner, leaf in flatten(value).items()}
