@@ -86,12 +86,11 @@ def test_the_yolo_layout_keeps_its_folders_and_the_report_says_so(tmp_path):
         for kind in ("images", "labels"):
             (root / kind / part).mkdir(parents=True, exist_ok=True)
         shutil.copy(audio, root / "images" / part / f"{number}.wav")
-        (root / "labels" / part / f"{number}.txt").write_text(
-            "".join(
-                f"{int(e.text == 'exhale')} {(e.start_s + e.end_s) / 2 / length_s} 0.5 {(e.end_s - e.start_s) / length_s} 1\n"
-                for e in read_labels(audio.with_suffix(".txt"))
-            )
-        )
+        rows = []
+        for label in read_labels(audio.with_suffix(".txt")):
+            left, right = label.start_s / length_s, label.end_s / length_s
+            rows.append(f"{int(label.text == 'exhale')} {(left + right) / 2} 0.5 {right - left} 1\n")
+        (root / "labels" / part / f"{number}.txt").write_text("".join(rows))
     run = train(tmp_path / "run", "breath_envelope", f"data.root='{root}'")
     assert list(read_json(run / "split.json")["val"]["recordings"]) == ["images/val/2.wav"]
     assert read_json(run / "metrics.json")["val/exhale/f1"] > 0.8
@@ -105,6 +104,7 @@ def test_the_yolo_layout_keeps_its_folders_and_the_report_says_so(tmp_path):
         ("+model.dept=3", "dept"),
         ("+trainer.max_epoch=3", "max_epoch"),
         ("data.root=/no/such/folder", "/no/such/folder is not a folder"),
+        ("data=bidmc", "has no simulator"),
         ("fold=7", "folds 0 to 4"),
         ("data.clip_s=2", "Lengthen data.clip_s"),
         ("data.classes=[cough]", "label 'cough'"),

@@ -10,7 +10,7 @@ def no_network(event, arguments):
         os._exit(9)
 
 def state():
-    return dict(os.environ), torch.save, torch.get_num_threads(), numpy.get_printoptions(), str(torch.ones(99))
+    return {**os.environ}, torch.save, torch.get_num_threads(), numpy.get_printoptions(), str(torch.ones(99))
 
 from zoo.nets.yolo import Yolo
 import torch._dynamo  # sets a variable of its own on import

@@ -121,7 +121,7 @@ class AudioData(ZooData):
     def dataset(self, part: str, epoch: int) -> Dataset:
         recordings, seed = self.split[part], (self.seed, epoch)
         if part != "train":
-            # Mixed, as YOLO divides its loss by the number of events: a batch with none would outweigh the rest.
+            # Mixed, as YOLO divides its loss by the number of events: a batch with none would dominate.
             return TiledClips(recordings, self.take, self.clip_length, mixed=True)
         sounds = [recording for recording in recordings if recording.condition == BACKGROUND]
         augment = Augmenter(self.augmentations, partial(self._noise, sounds))
@@ -144,6 +144,6 @@ class AudioData(ZooData):
     def _noise(self, sounds: Sequence[Recording], length: int, rng: Generator) -> np.ndarray:
         if not sounds or rng.random() < 0.3:  # real rooms have steady noise too
             return coloured_noise(length, rng)
-        sound = self.take(sounds[rng.integers(len(sounds))]).audio
+        sound = self.take(sounds[int(rng.integers(len(sounds)))]).audio
         start = rng.integers(len(sound))
         return np.resize(np.concatenate([sound[start : start + length], sound[: min(start, length)]]), length)

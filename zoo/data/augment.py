@@ -4,7 +4,7 @@ A pair of numbers is a range to draw from; give the same number twice to fix it.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 
 from zoo.data.takes import Take
 
-Range = Sequence[float]
+Range = tuple[float, float]
 # Gives that many samples of background sound from the training side of the split.
 NoiseSource = Callable[[int, Generator], np.ndarray]
 

@@ -4,7 +4,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import torch
@@ -22,6 +22,7 @@ from zoo.runtime.spec import Spec
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
+@runtime_checkable
 class Simulator(Protocol):
     """A frozen dataclass, whose fields decide all that it writes."""
 
@@ -51,7 +52,7 @@ class ZooData(LightningDataModule, ABC):
         self.simulated, self.credit = root is None, credit
         if root is not None:
             self.root = Path(str(root)).expanduser()
-        elif simulator is not None:
+        elif isinstance(simulator, Simulator):  # debug=fast sets its keys even where there is none
             self.root = cached_folder("simulated", [simulator], simulator.write)
         else:
             raise UserError("This data config has no simulator. Give data.root=FOLDER.")

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,7 @@ class LearnedSpectrogram:
     duration_s: float
 
 
-Exhibit = pd.DataFrame | LearnedSpectrogram
+Exhibit: TypeAlias = pd.DataFrame | LearnedSpectrogram
 
 
 class Model(ABC):

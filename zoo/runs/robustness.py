@@ -49,7 +49,8 @@ def assess_degraded(
 ) -> tuple[dict[str, float], pd.DataFrame, Section]:
     """Metrics by degradation, their summary, and the report's section."""
     assert isinstance(data, AudioData)
-    metrics, tables, by_snr = {}, [], {}
+    metrics: dict[str, float] = {}
+    tables, by_snr = [], {}
     for name, degradation in chosen.items():
         assessment = run.task.assess(run.spec, run.model.graph(), data.degraded(degradation), recordings)
         metrics |= prefixed(name, assessment.metrics)

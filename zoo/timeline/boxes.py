@@ -57,7 +57,9 @@ class BoxStitcher:
         while len(left):
             best, left = left[0], left[1:]
             start_s, end_s = float(clip_start_s + starts_s[best]), float(clip_start_s + ends_s[best])
-            events.append(Event(start_s, end_s, self.classes[boxes[best, 2:].argmax()], float(scores[best])))
+            events.append(
+                Event(start_s, end_s, self.classes[int(boxes[best, 2:].argmax())], float(scores[best]))
+            )
             shared_s = np.minimum(ends_s[left], ends_s[best]) - np.maximum(starts_s[left], starts_s[best])
             left = left[shared_s <= self.max_overlap * np.minimum(lengths_s[left], lengths_s[best])]
         return events

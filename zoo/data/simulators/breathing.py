@@ -1,7 +1,6 @@
 """Breathing as shaped noise, from a person at rest to a horse at work."""
 
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +22,7 @@ class BreathingSimulator:
     subjects: int = 12
     takes: int = 3
     duration_s: float = 24.0
-    rates_per_min: Sequence[float] = (8.0, 150.0)
+    rates_per_min: tuple[float, float] = (8.0, 150.0)
     sample_rate: int = 16_000
     seed: int = 0
 
