@@ -11,6 +11,7 @@ frontend:
   flatten: 0.7
   range_db: 80
 model:
+  alternate: true
   keep_last: true
   width: 48
 trainer:

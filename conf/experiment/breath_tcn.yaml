@@ -3,7 +3,7 @@
 defaults:
   - override /augment: breath
   - override /frontend: static
-  - override /model: frame_conv_tcn
+  - override /model: frame_long_tcn
 
 frontend:
   bands: 40
@@ -11,12 +11,7 @@ frontend:
   flatten: 0.7
   range_db: 80
 model:
+  alternate: true
   keep_last: true
-  width: 48
-  depth: 7
-  encoder:
-    channels: [12, 16, 24]
-    encoder:
-      dropout: 0.0
 trainer:
   max_epochs: 20

@@ -9,6 +9,7 @@ frontend:
   flatten: 0.7
   range_db: 80
 model:
+  alternate: true
   keep_last: true
 trainer:
   max_epochs: 30

@@ -31,7 +31,7 @@ def test_the_frontend_is_unchanged_while_frozen_and_moves_after_the_thaw(
     trained = weights(run)
     moved = [
         name
-        for name, initial in MelFrontend(16_000, frontend).nnaudio.state_dict().items()
+        for name, initial in MelFrontend(16_000, frontend, bands=40).nnaudio.state_dict().items()
         if not torch.equal(initial, trained[f"frontend.nnaudio.{name}"])
     ]
     assert (part in moved) if moves else not moved

@@ -65,3 +65,10 @@ def test_both_rules_choose_between_the_false_and_the_true_events():
     found = sorted(breaths(1, 3, 5, 7, confidence=0.7) + breaths(2, 6, confidence=0.3))
     curve = sweep([Detections(found, breaths(1, 3, 5, 7), 8.0)], 0.5)
     assert pr_intersection(curve) == min_mae(curve) == 0.51
+
+
+def test_one_stray_event_does_not_pull_the_threshold_to_the_edge():
+    truth = breaths(*range(1, 100, 2))
+    found = breaths(*range(1, 100, 2), confidence=0.9) + breaths(2, confidence=0.88)
+    found += breaths(*range(4, 40, 2), confidence=0.2)
+    assert pr_intersection(sweep([Detections(sorted(found), truth, 100.0)], 0.5)) == 0.56

@@ -25,9 +25,12 @@ class AudioNetwork(Network):
         frontend: Callable[[int], MelFrontend],
         frontend_lr: float = 1e-6,
         freeze_epochs: int = 0,
+        alternate: bool = False,
         **recipe: Any,
     ) -> None:
-        super().__init__(spec, **recipe)
+        if alternate and len(spec.classes) != 2:
+            raise UserError("model.alternate is for two classes that take turns. Set model.alternate=false.")
+        super().__init__(spec.using(spec.method, alternate=alternate), **recipe)
         self.frontend = frontend(int(spec.sample_rate))
         self.frontend_lr, self.warmup_epochs = frontend_lr, freeze_epochs
         self.frame_s = self.frontend.hop / spec.sample_rate

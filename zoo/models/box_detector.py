@@ -46,7 +46,7 @@ class BoxDetector(AudioNetwork):
             _whole_strides(self.columns),
         )
         rules = {"max_overlap": max_overlap, "border_s": BORDER_FRAMES * self.frame_s}
-        self.spec = spec.using("boxes", clip=clip, rules=rules)
+        self.spec = self.spec.using("boxes", clip=clip, rules=rules)
 
     def forward(self, audio: Tensor) -> Tensor:
         boxes = self.yolo(self.images(audio))

@@ -42,7 +42,9 @@ class FrameDetector(AudioNetwork):
         self.head = nn.Linear(self.encoder.out_features, 2 * len(spec.classes))
         whole_frames_s = round(clip_s / self.frame_s) * self.frame_s
         clip = clip_layout(spec.sample_rate, self.frontend.hop, whole_frames_s, before_s, after_s)
-        self.spec = spec.using("frames", clip=clip, hop=self.frontend.hop, rules=asdict(FrameRules(**rules)))
+        self.spec = self.spec.using(
+            "frames", clip=clip, hop=self.frontend.hop, rules=asdict(FrameRules(**rules))
+        )
 
     def forward(self, audio: Tensor) -> Tensor:
         return self.logits(audio).sigmoid()

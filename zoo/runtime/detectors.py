@@ -9,6 +9,7 @@ import soxr
 
 from zoo.runtime.predictor import look_up
 from zoo.runtime.spec import Graph, Spec
+from zoo.timeline.alternation import alternating_frames
 from zoo.timeline.boxes import BoxStitcher
 from zoo.timeline.clips import ClipCutter, ClipLayout
 from zoo.timeline.events import Event
@@ -110,6 +111,7 @@ def box_detector(spec: Spec, graph: Graph) -> Detector:
         layout.before / rate,
         layout.core / rate,
         layout.after / rate,
+        alternate=spec.parameters.get("alternate", False),
         **spec.parameters["rules"],
     )
     return ClipDetector(layout, rate, graph, stitcher, stitcher.before_s + stitcher.border_s)
@@ -119,9 +121,14 @@ def frame_detector(spec: Spec, graph: Graph) -> Detector:
     layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
     core = slice(layout.before // hop, (layout.before + layout.core) // hop)
     stitcher = FrameStitcher(spec.classes, hop / spec.sample_rate, FrameRules(**spec.parameters["rules"]))
-    return ClipDetector(
-        layout, spec.sample_rate, lambda clips: graph(clips)[:, core], stitcher, stitcher.held_s
-    )
+
+    def core_frames(clips: np.ndarray) -> np.ndarray:
+        frames = graph(clips)[0]
+        if spec.parameters.get("alternate"):
+            frames = alternating_frames(frames, hop / spec.sample_rate)
+        return frames[None, core]
+
+    return ClipDetector(layout, spec.sample_rate, core_frames, stitcher, stitcher.held_s)
 
 
 def envelope_detector(spec: Spec, graph: None) -> Detector:

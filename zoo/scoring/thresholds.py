@@ -13,6 +13,8 @@ from zoo.timeline.events import Event, confident, with_label
 
 THRESHOLDS = np.arange(1, 101) / 100
 UNCALIBRATED = 0.5
+# One or two events of a small validation set. The exact crossing would follow a single stray event.
+EQUAL_WITHIN = 0.03
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ def sweep(recordings: Sequence[Detections], min_iou: float, rates: bool = True) 
 
 def pr_intersection(curve: pd.DataFrame) -> float:
     """Where precision equals recall. They also meet at 0 when nothing is found, which does not count."""
-    return lowest_cost((curve.precision - curve.recall).abs().where(curve.f1 > 0))
+    gap = (curve.precision - curve.recall).abs().where(curve.f1 > 0)
+    return lowest_cost(gap.clip(lower=gap.min() + EQUAL_WITHIN))
 
 
 def min_mae(curve: pd.DataFrame) -> float:

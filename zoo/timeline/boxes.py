@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zoo.timeline.alternation import alternating_events
 from zoo.timeline.events import Event, most_confident, overlap_s
 
 LOWEST_CONFIDENCE = 0.001
+CLEARLY_HEARD = 0.25  # fainter boxes are mostly false, and must not take a turn
 # Halves of one event score alike. Without this, a stray faint box would stretch a good one.
 JOIN_CONFIDENCE_RATIO = 0.1
 
@@ -22,6 +24,7 @@ class BoxStitcher:
     after_s: float
     max_overlap: float
     border_s: float  # a box this near the end of its clip counts as cut off by it
+    alternate: bool = False  # the two classes take turns
 
     def __post_init__(self) -> None:
         self._clips_seen = 0
@@ -53,16 +56,26 @@ class BoxStitcher:
         lengths_s = ends_s - starts_s
         left = np.flatnonzero((scores >= LOWEST_CONFIDENCE) & (lengths_s > 0))
         left = left[np.argsort(-scores[left], kind="stable")]
-        events = []
+        kept = []
         while len(left):
             best, left = left[0], left[1:]
-            start_s, end_s = float(clip_start_s + starts_s[best]), float(clip_start_s + ends_s[best])
-            events.append(
-                Event(start_s, end_s, self.classes[int(boxes[best, 2:].argmax())], float(scores[best]))
-            )
+            kept.append(best)
             shared_s = np.minimum(ends_s[left], ends_s[best]) - np.maximum(starts_s[left], starts_s[best])
             left = left[shared_s <= self.max_overlap * np.minimum(lengths_s[left], lengths_s[best])]
-        return events
+        kept.sort(key=lambda index: starts_s[index])
+        by_class = boxes[kept, 2:].astype(float)
+        clear = by_class.sum(axis=1) >= CLEARLY_HEARD
+        if self.alternate and clear.any():
+            by_class[clear] = alternating_events(by_class[clear])
+        return [
+            Event(
+                float(clip_start_s + starts_s[index]),
+                float(clip_start_s + ends_s[index]),
+                self.classes[int(own.argmax())],
+                float(own.max()),
+            )
+            for index, own in zip(kept, by_class, strict=True)
+        ]
 
     def _join(self, fresh: list[Event], core_start_s: float) -> list[Event]:
         """The open and fresh events, with those that a clip border cut in two put together again."""
