@@ -28,7 +28,8 @@ def session_figure(
     for level in levels:
         axis.axhline(level, color="grey", linewidth=0.6, linestyle=":")
     axis.set(title=literal(name), xlabel="time (min)", ylabel=literal(unit))
-    axis.set_ylim(bottom=min(0, axis.get_ylim()[0]))
+    low, high = axis.get_ylim()
+    axis.set_ylim(min(0, low), max(0, 1.1 * high))
     axis.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
