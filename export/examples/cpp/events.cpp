@@ -12,6 +12,8 @@
 #include <map>
 #include <sstream>
 
+#include "alternation.h"
+
 // One class. An event is a run of active frames, with short gaps closed.
 struct Track {
   std::string label;
@@ -39,6 +41,7 @@ int main(int argc, char** argv) {
   const double active_above = parameter("rules.active_above"), longest_s = parameter("rules.max_duration_s");
   const long max_gap = std::lrint(parameter("rules.max_gap_s") / frame_s);
   const long min_frames = std::max(1L, std::lrint(parameter("rules.min_duration_s") / frame_s));
+  const bool alternate = settings["parameters.alternate"] == "true";
   std::vector<Track> tracks;
   while (settings.count("classes." + std::to_string(tracks.size()))) {
     const auto label = settings["classes." + std::to_string(tracks.size())];
@@ -63,12 +66,14 @@ int main(int argc, char** argv) {
     if (first >= (samples += arrived)) break;
 
     const auto output = model.forward({at::from_blob(clip.data(), {1, length})}).toTensor();
-    const auto scores = output.accessor<float, 4>();  // [clip][frame][class][active, onset]
+    auto active = output[0].select(2, 0).to(at::kDouble);  // of [clip][frame][class][active, onset]
+    if (alternate) active = alternating(active, frame_s);
+    const auto scores = active.accessor<double, 2>();
     for (size_t index = 0; index < tracks.size(); ++index) {
       Track& track = tracks[index];
       for (long step = 0; step < core / hop; ++step) {
         const long frame = first / hop + step;
-        const double activity = scores[0][before / hop + step][index][0];
+        const double activity = scores[before / hop + step][index];
         if (activity > active_above && track.start < 0) track.start = frame, track.sum = 0;
         track.sum += activity;
         if (activity > active_above) track.stop = frame + 1, track.sum_to_stop = track.sum;
