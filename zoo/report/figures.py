@@ -37,7 +37,7 @@ def learning_curves(history: pd.DataFrame) -> Figure:
     for column, name in (("train/loss", "training"), ("val/loss", "validation")):
         curve = history.groupby("epoch")[column].last().dropna()
         axis.plot(curve.index, curve, marker=".", label=name)
-    axis.axvline(curve.idxmin(), color="grey", linestyle=":", label="best checkpoint")
+    axis.axvline(curve.idxmin(), color="grey", linestyle=":", label="lowest validation loss")
     axis.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axis.set(xlabel="epoch", ylabel="loss")
     axis.legend(frameon=False)
