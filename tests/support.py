@@ -31,4 +31,5 @@ def refusal(capsys, *arguments):
     message = capsys.readouterr().err
     assert message.count("error: ") == 1
     assert "Traceback" not in message
+    assert "Error executing job" not in message
     return message

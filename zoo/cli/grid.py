@@ -54,7 +54,7 @@ def run_grid(command: HydraCommand, first: DictConfig, out: Path) -> int:
     with writing_to(out, OUT_REMEDY):
         grid.open()
         try:
-            command.run(job)
+            command.run(job, grid=True)
         except GridStopped as error:
             raise UserError(str(error)) from None
         except (UserError, OSError):

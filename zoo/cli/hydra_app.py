@@ -7,7 +7,7 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -58,15 +58,27 @@ class HydraCommand:
         with self.own_errors():
             return self._compose(self.overrides)
 
-    def run(self, job: Callable[[DictConfig], Any]) -> None:
+    def run(self, job: Callable[[DictConfig], Any], grid: bool = False) -> None:
+        """A grid's jobs may run in other processes, and report their own errors."""
         keep_library_files_in_cache()
-        app = hydra.main(CONFIGS, self.config_name, version_base="1.3")(job)
+        mistakes: list[Exception] = []
+
+        def guarded(config: DictConfig) -> Any:
+            try:
+                return job(config)
+            except (UserError, OSError) as error:  # Hydra would print a line of its own before ours
+                mistakes.append(error)
+
+        app = hydra.main(CONFIGS, self.config_name, version_base="1.3")(job if grid else guarded)
         with (
             self.own_errors(),
             patch.object(sys, "argv", [sys.argv[0], *self.overrides, *self.flags]),
             patch.dict(os.environ, HYDRA_FULL_ERROR="1"),  # raise errors, rather than print them and exit
+            _own_wandb_service(),
         ):
             app()
+        if mistakes:
+            raise mistakes[0]
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
         search_path = create_config_search_path(self.options.config_path or CONFIGS)
@@ -113,6 +125,18 @@ class HydraCommand:
             rest = [each for each in overrides if unknown and unknown[1] not in by_key([each])]
             return self._known_keys(rest) if len(rest) < len(overrides) else []
         return [*flatten(config), *config.hydra.runtime.choices]
+
+
+@contextmanager
+def _own_wandb_service() -> Iterator[None]:
+    """Ends a W&B service that the command started: the variable by which DDP finds it ends here too."""
+    inherited = "WANDB_SERVICE" in os.environ
+    try:
+        yield
+    finally:
+        if not inherited and "WANDB_SERVICE" in os.environ and "wandb" in sys.modules:
+            with suppress(Exception):  # a failure of W&B never costs a run
+                sys.modules["wandb"].teardown()
 
 
 def _no_such_option(error: MissingConfigException) -> str:

@@ -11,7 +11,7 @@ EVIDENCE_PER_S = 10.0  # neighbouring frames err together, so each counts for le
 
 
 def alternating_events(scores: np.ndarray) -> np.ndarray:
-    """[events, 2] in order of time -> the same, with each event's total shared out anew between the classes."""
+    """[events, 2] in order of time -> the same, with each event's total shared out anew."""
     turns = np.array([[REPEAT_SHARE, 1 - REPEAT_SHARE], [1 - REPEAT_SHARE, REPEAT_SHARE]])
     posterior = _forward_backward(scores.astype(float).clip(min=1e-3), turns)
     return scores.sum(axis=1, keepdims=True).clip(max=1) * posterior / posterior.sum(axis=1, keepdims=True)
