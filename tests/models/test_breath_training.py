@@ -104,14 +104,15 @@ def test_the_yolo_layout_keeps_its_folders_and_the_report_says_so(tmp_path):
         ("+model.dept=3", "dept"),
         ("+trainer.max_epoch=3", "max_epoch"),
         ("data.root=/no/such/folder", "/no/such/folder is not a folder"),
-        ("data=bidmc", "has no simulator"),
+        ("experiment=rate_tcn data=bidmc", "has no simulator"),
+        ("data=bidmc", "data.clip_s"),
         ("fold=7", "folds 0 to 4"),
         ("data.clip_s=2", "Lengthen data.clip_s"),
         ("data.classes=[cough]", "label 'cough'"),
     ],
 )
 def test_a_mistake_is_one_clear_error_before_any_work(tmp_path, capsys, override, words):
-    assert words in refusal(capsys, "train", "debug=fast", override, f"out='{tmp_path}/run'")
+    assert words in refusal(capsys, "train", "debug=fast", *override.split(), f"out='{tmp_path}/run'")
     assert not (tmp_path / "run").exists()
 
 

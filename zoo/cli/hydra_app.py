@@ -66,8 +66,8 @@ class HydraCommand:
         def guarded(config: DictConfig) -> Any:
             try:
                 return job(config)
-            except (UserError, OSError) as error:  # Hydra would print a line of its own before ours
-                mistakes.append(error)
+            except (UserError, OSError, OmegaConfBaseException) as error:
+                mistakes.append(error)  # raised below, as Hydra would print a line of its own first
 
         app = hydra.main(CONFIGS, self.config_name, version_base="1.3")(job if grid else guarded)
         with (
@@ -77,8 +77,8 @@ class HydraCommand:
             _own_wandb_service(),
         ):
             app()
-        if mistakes:
-            raise mistakes[0]
+            if mistakes:
+                raise mistakes[0]
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
         search_path = create_config_search_path(self.options.config_path or CONFIGS)
