@@ -3,7 +3,7 @@
 defaults:
   - override /augment: breath
   - override /frontend: static
-  - override /model: frame_bilstm
+  - override /model: frame_conv_bilstm
 
 frontend:
   bands: 40
@@ -13,7 +13,6 @@ frontend:
 model:
   alternate: true
   keep_last: true
-  width: 48
 trainer:
   max_epochs: 20
   gradient_clip_val: 1.0
