@@ -18,7 +18,7 @@ demo: install
 	$(BIN)/zoo predict $(DEMO) $(DEMO)/stranger.wav --out $(DEMO)/stranger
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from scipy import signal
 
-pytestmark = pytest.mark.xdist_group("browser")
-
 PACE = {"inhale": 0.4, "hold": 0.1, "exhale": 0.3, "rest": 0.2}
 
 

@@ -12,7 +12,6 @@ from tests.support import read_json, train
 from zoo.io.labels import read_labels
 
 expect = pytest.importorskip("playwright.sync_api").expect
-pytestmark = pytest.mark.xdist_group("browser")
 
 PACE = {"inhale": 0.4, "hold": 0.1, "exhale": 0.3, "rest": 0.2}  # a breath a second
 
@@ -47,7 +46,7 @@ def locate(snippet, samples):
     return exact[0] + len(snippet) if len(exact) and any(snippet) else None
 
 
-def test_labels_lie_within_50_ms_of_what_the_guide_showed(page, server, record_property):
+def test_labels_lie_within_50_ms_of_what_the_guide_showed(page, server):
     page.evaluate(Path(__file__).with_name("probe.js").read_text())
     record(page, breaths=4)
     take = save(page, server, "ana")
@@ -69,7 +68,6 @@ def test_labels_lie_within_50_ms_of_what_the_guide_showed(page, server, record_p
     for guide_s, label_s in zip(guide_edges_s, label_edges_s, strict=True):
         nearest = np.argsort(np.abs(shown_s - guide_s))[:9]  # several: the probe itself may be interrupted
         errors_s.append(label_s - (guide_s + np.median((file_s - shown_s)[nearest])))
-    record_property("worst_label_error_ms", 1000 * np.abs(errors_s).max())
     assert np.abs(errors_s).max() < 0.05
 
     for cue, (start_s, end_s) in {"Breathe in": (0, 0.4), "Breathe out": (0.5, 0.8)}.items():
