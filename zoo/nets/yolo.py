@@ -30,7 +30,7 @@ class Yolo(nn.Module):
         layout["scales"] = {"n": [depth, width, 1024]}
         self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
         self.detector.args = ultralytics.cfg.get_cfg()  # the gains of the three losses
-        self.detector.to(memory_format=torch.channels_last)  # halves the time of a step on a CPU
+        self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU
 
     def forward(self, images: Tensor) -> Tensor:
         return self.detector(images)[0].transpose(1, 2)
