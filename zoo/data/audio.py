@@ -1,6 +1,6 @@
 """The datamodule of the events task."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
 from typing import Any, Self
@@ -11,14 +11,15 @@ from torch.utils.data import Dataset
 
 from zoo.data.annotations import read_events
 from zoo.data.augment import Augmentation, coloured_noise
-from zoo.data.cache import cached_array
+from zoo.data.cache import cached_audio
 from zoo.data.clips import Augmenter, RandomClips, TiledClips, collate_clips
+from zoo.data.degrade import Degradation
 from zoo.data.module import ZooData
 from zoo.data.negatives import BACKGROUND, find_background, find_negatives
 from zoo.data.recordings import Recording, find_recordings
 from zoo.data.takes import Take
 from zoo.errors import UserError
-from zoo.io.audio import AUDIO_SUFFIXES, audio_info, read_audio
+from zoo.io.audio import AUDIO_SUFFIXES, audio_info
 from zoo.io.labels import LABEL_SUFFIXES
 from zoo.runtime.spec import Spec
 from zoo.timeline.events import Event
@@ -61,7 +62,7 @@ class AudioData(ZooData):
         self.collate = partial(collate_clips, classes=self.classes)
         self._events: dict[Recording, list[Event]] = {}
         self._takes: dict[Recording, Take] = {}
-        self._degrade: Callable[[Recording, Take], Take] | None = None
+        self._degrade: Degradation | None = None
 
     def recordings(self) -> list[Recording]:
         recordings = find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES)
@@ -106,13 +107,12 @@ class AudioData(ZooData):
         if recording not in self._takes:
             if len(self._takes) >= OPEN_TAKES:
                 del self._takes[next(iter(self._takes))]
-            source = (recording.path, self.sample_rate, self.channel)
-            audio = cached_array("audio", list(source), lambda: read_audio(*source))
+            audio = cached_audio(recording.path, self.sample_rate, self.channel)
             self._takes[recording] = Take(audio, self.sample_rate, self.events(recording))
         take = self._takes[recording]
         return self._degrade(recording, take) if self._degrade else take
 
-    def degraded(self, degrade: Callable[[Recording, Take], Take]) -> Self:
+    def degraded(self, degrade: Degradation) -> Self:
         """The same data, with every take passed through `degrade`."""
         twin = copy(self)
         twin._degrade = degrade

@@ -59,6 +59,12 @@ def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray
     return np.load(path, mmap_mode="r", allow_pickle=False)
 
 
+def cached_audio(path: Path, sample_rate: int, channel: int | None = None) -> np.ndarray:
+    from zoo.io.audio import read_audio  # here, as every command imports this module and few read audio
+
+    return cached_array("audio", [path, sample_rate, channel], lambda: read_audio(path, sample_rate, channel))
+
+
 def cached_folder(kind: str, sources: list[Any], write: Callable[[Path], None]) -> Path:
     """The folder that `write` fills, written again if any file in it has changed."""
     folder = cache_root() / kind / content_key(__version__, sources)

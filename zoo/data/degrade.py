@@ -1,7 +1,7 @@
 """Worse copies of test recordings, to measure robustness."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +9,11 @@ import numpy as np
 import soxr
 
 from zoo.data.augment import mix_at_snr
-from zoo.data.cache import cached_array
+from zoo.data.cache import cached_audio
 from zoo.data.recordings import Recording
 from zoo.data.takes import Take
-from zoo.io.audio import read_audio
+
+Degradation = Callable[[Recording, Take], Take]
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class AddedNoise:
         rng = np.random.default_rng(zlib.crc32(recording.name.encode()))
         pieces, length = [], 0
         for index in rng.permutation(len(self.sounds)):
-            sound = _sound(self.sounds[index], take.sample_rate)
+            sound = cached_audio(self.sounds[index], take.sample_rate)
             if sound.any():
                 pieces.append(sound / sound.std())
                 length += len(sound)
@@ -44,7 +45,3 @@ class LowRateCopy:
         copy = soxr.resample(np.asarray(take.audio), take.sample_rate, self.sample_rate)
         audio = soxr.resample(copy, self.sample_rate, take.sample_rate)
         return Take(audio, take.sample_rate, take.events)
-
-
-def _sound(path: Path, sample_rate: int) -> np.ndarray:
-    return cached_array("audio", [path, sample_rate, None], lambda: read_audio(path, sample_rate))

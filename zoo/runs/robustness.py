@@ -1,16 +1,15 @@
 """Scoring a run on noisier and narrower copies of its recordings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.audio import AudioData
-from zoo.data.degrade import AddedNoise, LowRateCopy
+from zoo.data.degrade import AddedNoise, Degradation, LowRateCopy
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
-from zoo.data.takes import Take
 from zoo.errors import UserError
 from zoo.io.audio import AUDIO_SUFFIXES
 from zoo.io.files import file_digest, find_files
@@ -18,8 +17,6 @@ from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
 from zoo.runs.trained import TrainedRun
 from zoo.tasks.base import prefixed
-
-Degradation = Callable[[Recording, Take], Take]
 
 
 def degradations(run: TrainedRun, options: DictConfig) -> dict[str, Degradation]:
