@@ -10,6 +10,7 @@ encoder:
   _target_: zoo.nets.stem.ConvStem
   _partial_: true
   channels: [16, 16, 32]
+  stride: 1 # frames for each step of the TCN
   encoder:
     _target_: zoo.nets.tcn.TCN
     _partial_: true

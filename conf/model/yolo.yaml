@@ -6,6 +6,7 @@ defaults:
 _target_: zoo.models.box_detector.BoxDetector
 width: 0.125 # YOLO11n has 0.25
 depth: 0.5
+box_bins: 16 # a box reaches up to 32 x (box_bins - 1) frames from its centre; fewer are faster
 band_stretch: 1
 image_height: null
 max_overlap: 0.3 # of the shorter of two events, before the less confident is dropped

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from torch.utils.data import Dataset
 
 from zoo.data.annotations import read_events
-from zoo.data.augment import Augmentation, coloured_noise
+from zoo.data.augment import Step, coloured_noise
 from zoo.data.cache import cached_audio
 from zoo.data.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.degrade import Degradation
@@ -41,7 +41,7 @@ class AudioData(ZooData):
         label_map: Mapping[str, str | None] | None = None,
         clips_per_epoch: int | None = None,
         cycle_shift: bool = False,
-        augment: Mapping[str, Augmentation | None] | None = None,
+        augment: Mapping[str, Step | None] | None = None,
         background: str | None = None,
         background_source: str | None = None,
         negatives: Sequence[str] = (),

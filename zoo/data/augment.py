@@ -19,6 +19,8 @@ from zoo.data.takes import Take
 Range = tuple[float, float]
 # Gives that many samples of background sound from the training side of the split.
 NoiseSource = Callable[[int, Generator], np.ndarray]
+# What `data.augment` holds. Those that change the audio alone derive from `Augmentation`.
+Step = Callable[[Take, Generator, NoiseSource], Take]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +58,7 @@ class Stretch(Augmentation):
         count = max(2, round(len(take.audio) * factor / hop))
         # Jitter keeps repeated grains from adding up to a comb filter.
         starts = np.linspace(0, len(take.audio), count + 1) + rng.uniform(-hop, hop, count + 1) / 2
-        grains = np.lib.stride_tricks.sliding_window_view(np.pad(take.audio, 2 * hop), 2 * hop)
-        window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))  # keeps noise power
-        chosen = grains[starts.astype(int) + hop] * window
-        return (chosen[:-1, hop:] + chosen[1:, :hop]).ravel()
+        return overlap_grains(take.audio, starts - hop, hop)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +113,14 @@ class Gate(Augmentation):
             start_s, end_s = event.start_s + rng.uniform(-0.05, 0.02), event.end_s + rng.uniform(-0.02, 0.15)
             gain[max(0, round(start_s * take.sample_rate)) : round(end_s * take.sample_rate)] = 1
         return take.audio * gain
+
+
+def overlap_grains(audio: np.ndarray, starts: np.ndarray, hop: int) -> np.ndarray:
+    """The stretches of two hops from each of `starts`, faded into each other a hop apart."""
+    grains = np.lib.stride_tricks.sliding_window_view(np.pad(audio, 2 * hop), 2 * hop)
+    window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))  # keeps noise power
+    chosen = grains[starts.astype(int) + 2 * hop] * window
+    return (chosen[:-1, hop:] + chosen[1:, :hop]).ravel()
 
 
 def mix_at_snr(audio: np.ndarray, noise: np.ndarray, snr_db: float) -> np.ndarray:

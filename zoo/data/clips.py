@@ -9,7 +9,7 @@ import torch
 from numpy.random import Generator
 from torch.utils.data import Dataset
 
-from zoo.data.augment import Augmentation, NoiseSource
+from zoo.data.augment import NoiseSource, Step
 from zoo.data.recordings import Recording
 from zoo.data.takes import Take, join
 from zoo.timeline.events import with_label
@@ -35,7 +35,7 @@ def collate_clips(clips: Sequence[Take], classes: Sequence[str]) -> ClipBatch:
 
 @dataclass
 class Augmenter:
-    steps: Sequence[Augmentation]
+    steps: Sequence[Step]
     noise: NoiseSource
 
     def __call__(self, take: Take, rng: Generator, length: int) -> Take:

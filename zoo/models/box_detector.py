@@ -35,10 +35,11 @@ class BoxDetector(AudioNetwork):
         band_stretch: int = 1,
         image_height: int | None = None,
         max_overlap: float = 0.3,
+        box_bins: int = 16,
         **recipe: Any,
     ) -> None:
         super().__init__(spec, **recipe)
-        self.yolo = Yolo(len(spec.classes), depth, width)
+        self.yolo = Yolo(len(spec.classes), depth, width, box_bins)
         clip = clip_layout(spec.sample_rate, self.frontend.hop, clip_s, before_s, after_s)
         self.rows, self.columns = self.frontend.bands * band_stretch, sum(clip.values()) // self.frontend.hop
         self.height, self.width = (

@@ -21,13 +21,15 @@ class Yolo(nn.Module):
     """[batch, 1, height, width] -> [batch, boxes, 4 + classes]: centre x, y, width, height in pixels, scores.
 
     `depth` and `width` scale the layers; the defaults are YOLO11n's. Weights start from scratch.
+    A box's edge lies up to `bins - 1` cells from its centre; the layers that place it are `4 * bins` wide.
     """
 
-    def __init__(self, classes: int, depth: float = 0.5, width: float = 0.25) -> None:
+    def __init__(self, classes: int, depth: float = 0.5, width: float = 0.25, bins: int = 16) -> None:
         super().__init__()
         ultralytics = _import_ultralytics()
         layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
         layout["scales"] = {"n": [depth, width, 1024]}
+        layout["reg_max"] = bins
         self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
         self.detector.args = ultralytics.cfg.get_cfg()  # the gains of the three losses
         self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU

@@ -86,6 +86,12 @@ def max_f1(curve: pd.DataFrame) -> float:
     return lowest_cost(-curve.f1.where(curve.f1 > 0))
 
 
+def f1_plateau(curve: pd.DataFrame) -> float:
+    """The middle of the thresholds whose F1 is close to the best: steadier than `max_f1` on few subjects."""
+    f1 = curve.f1.where(curve.f1 > 0)
+    return lowest_cost(-f1.clip(upper=f1.max() - EQUAL_WITHIN))
+
+
 def for_precision(curve: pd.DataFrame, target: float) -> float:
     """The best recall at a precision of `target` or more; failing that, at the best precision there is."""
     precise = curve.precision >= min(target, curve.precision.max())
@@ -103,6 +109,7 @@ def threshold_rules(target_precision: float) -> dict[str, Callable[[pd.DataFrame
         "pr_intersection": pr_intersection,
         "min_mae": min_mae,
         "max_f1": max_f1,
+        "f1_plateau": f1_plateau,
         "target_precision": partial(for_precision, target=target_precision),
         "fixed": lambda curve: UNCALIBRATED,
     }
