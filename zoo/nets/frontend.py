@@ -9,6 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import pad
 
 from zoo.errors import UserError
+from zoo.nets.spectrum import TwoStagePower
 
 MIN_POWER = 1e-10
 EMPTY_BAND_SHARE = 1e-4  # of the strongest band's power; lifting weaker ones further would only lift noise
@@ -60,6 +61,9 @@ class MelFrontend(nn.Module):
             trainable_STFT=trainable == "stft",
             verbose=False,
         )
+        # For export, where an FFT is missing or slow. It needs a hop that divides into lanes.
+        window = self.nnaudio.stft.window_mask.flatten()
+        self.two_stage = TwoStagePower(window, self.hop) if self.hop % 8 == 0 else None
         self.register_buffer("thawed", torch.tensor(False))
         self.register_buffer("static_bank", self.nnaudio.mel_basis.detach().clone(), persistent=False)
 
@@ -82,7 +86,9 @@ class MelFrontend(nn.Module):
     def _power(self, audio: Tensor, learned: bool) -> Tensor:
         overhang = self.n_fft - self.hop
         audio = pad(audio, (overhang // 2, overhang - overhang // 2))
-        if learned or torch.jit.is_tracing():  # nnAudio's convolution exports everywhere; torch.stft does not
+        if self.two_stage and torch.jit.is_tracing() and not learned:
+            return self.two_stage(audio)
+        if learned or torch.jit.is_tracing():
             parts = self.nnaudio.stft(audio[:, None], output_format="Complex")
             return parts[..., 0].square() + parts[..., 1].square()
         spectrum = torch.fft.rfft(
