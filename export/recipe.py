@@ -1,20 +1,17 @@
 """The settings that rebuild a bundle's network, as JSON that is at home on any machine."""
 
-import inspect
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from pkgutil import resolve_name
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import UserError
+from zoo.runs.build import is_our_class
 
 GROUPS = ("model", "frontend", "data", "task", "split", "trainer", "seed", "fold")
 BUILT_GROUPS = ("model", "data", "task")
-OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
 
 
 def recipe_of(config: DictConfig) -> dict[str, Any]:
@@ -27,7 +24,7 @@ def config_of(recipe: Any, manifest: Path) -> DictConfig:
     if not isinstance(recipe, dict) or not all(isinstance(recipe.get(g), dict) for g in BUILT_GROUPS):
         raise UserError(f"{manifest} has no recipe to rebuild its network from. Export its run instead.")
     groups = {group: recipe[group] for group in BUILT_GROUPS}
-    foreign = [target for target in _targets(groups) if not _is_our_class(target)]
+    foreign = [target for target in _targets(groups) if not is_our_class(target)]
     if foreign or "${" in json.dumps(groups):
         raise UserError(
             f"{manifest} asks for {foreign[0] if foreign else 'an interpolation'}, which is not a class "
@@ -57,14 +54,3 @@ def _targets(value: Any) -> Iterator[Any]:
     if isinstance(value, list):
         for item in value:
             yield from _targets(item)
-
-
-def _is_our_class(target: Any) -> bool:
-    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
-        return False
-    try:
-        found = resolve_name(target)
-    except (ImportError, AttributeError):
-        return False
-    # By where it was defined: a dotted name can lead through our modules to whatever they import.
-    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target

@@ -37,7 +37,11 @@ def _with_recipe_of_init(command: HydraCommand) -> HydraCommand:
         return command
     from zoo.runs.fine_tuning import implied_overrides
 
-    return replace(command, overrides=[*implied_overrides(given["init"], given), *command.overrides])
+    def defaults_of(experiment: str) -> DictConfig:
+        return replace(command, overrides=[f"experiment={experiment}"]).first_config()
+
+    implied = implied_overrides(given["init"], given, defaults_of)
+    return replace(command, overrides=[*implied, *command.overrides])
 
 
 def _is_grid(command: HydraCommand, first: DictConfig) -> bool:

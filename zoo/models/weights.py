@@ -18,7 +18,8 @@ def load_weights(network: nn.Module, path: Path) -> None:
         raise UserError(f"{path} is missing. Copy the whole bundle.")
     weights, shapes = load_file(path), {name: value.shape for name, value in network.state_dict().items()}
     misfits = [name for name, value in weights.items() if shapes.get(name) != value.shape]
-    if misfits := misfits + [name for name in _learned(network) if name not in weights]:
+    # A front-end that the weights lack was static, and keeps its first values.
+    if misfits := misfits + [name for name in shapes if name not in weights and not _of_nnaudio(name)]:
         raise UserError(
             f"{path} does not fit this network at {misfits[0]}. Use the settings in its bundle.json."
         )
@@ -27,5 +28,9 @@ def load_weights(network: nn.Module, path: Path) -> None:
 
 def _learned(network: nn.Module) -> dict[str, Tensor]:
     """All but nnAudio's fixed kernels, which follow from the settings and can outweigh the rest."""
-    fixed = {name for name, _ in network.named_buffers() if "nnaudio" in name.split(".")}
+    fixed = {name for name, _ in network.named_buffers() if _of_nnaudio(name)}
     return {name: value for name, value in network.state_dict().items() if name not in fixed}
+
+
+def _of_nnaudio(name: str) -> bool:
+    return "nnaudio" in name.split(".")

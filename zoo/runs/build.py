@@ -1,5 +1,8 @@
 """From a config to the objects that it describes."""
 
+import inspect
+import re
+from pkgutil import resolve_name
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -10,6 +13,8 @@ from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model
 from zoo.runtime.spec import Spec
+
+OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
 
 
 def build(config: DictConfig, group: str, *arguments: Any, **keywords: Any) -> Any:
@@ -33,3 +38,15 @@ def build_split_data(config: DictConfig) -> ZooData:
 
 def build_model(config: DictConfig, spec: Spec) -> Model:
     return build(config, "model", spec)
+
+
+def is_our_class(target: Any) -> bool:
+    """Whether a `_target_` from a bundle, which may come from anyone, is safe to build."""
+    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
+        return False
+    try:
+        found = resolve_name(target)
+    except (ImportError, AttributeError):
+        return False
+    # By where it was defined: a dotted name can lead through our modules to whatever they import.
+    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target

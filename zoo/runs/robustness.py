@@ -17,6 +17,7 @@ from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
 from zoo.runs.trained import TrainedRun
 from zoo.tasks.base import prefixed
+from zoo.tasks.event_report import BASELINE_ROW
 
 
 def degradations(run: TrainedRun, options: DictConfig) -> dict[str, Degradation]:
@@ -51,10 +52,8 @@ def assess_degraded(
     for name, degradation in chosen.items():
         assessment = run.task.assess(run.spec, run.model.graph(), data.degraded(degradation), recordings)
         metrics |= prefixed(name, assessment.metrics)
-        is_baseline = assessment.summary.astype(str).apply(
-            lambda row: row.str.contains("baseline").any(), axis=1
-        )
-        tables.append(assessment.summary[~is_baseline].copy())
+        # The metronome hears nothing, so its row would be the same for every copy.
+        tables.append(assessment.summary[assessment.summary["detector"] != BASELINE_ROW].copy())
         tables[-1].insert(0, "audio", name.replace("_", " "))
         if isinstance(degradation, AddedNoise):
             by_snr[degradation.snr_db] = assessment.metrics

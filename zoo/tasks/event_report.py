@@ -19,6 +19,7 @@ from zoo.scoring.thresholds import Detections
 from zoo.tasks.base import groups_of
 from zoo.timeline.rates import median_rate_per_min
 
+BASELINE_ROW = "metronome baseline"
 DETECTION = {"f1": "F1", "precision": "precision", "recall": "recall"}
 PERIODIC_HEADINGS = DETECTION | {
     "false_per_min": "false /min",
@@ -54,7 +55,7 @@ class EventReport:
 
     def summary(self) -> pd.DataFrame:
         clear = {f"model, quality {self.min_quality} or more": "clear/"} if self.min_quality else {}
-        return self._table("detector", {"model": "", **clear, "metronome baseline": "baseline/"})
+        return self._table("detector", {"model": "", **clear, BASELINE_ROW: "baseline/"})
 
     def sections(self) -> list[Section]:
         sections = [self._examples(), *(self._agreement() if self.periodic else self._stages())]
