@@ -1,4 +1,4 @@
-"""Train a pretrained bundle and put it in the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
+"""Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
 Each takes the same steps: folds by subject for the figures, the same recipe on everyone, and the export.
 A repeated command goes on where it stopped.
@@ -17,7 +17,11 @@ COSWARA = (
     "Recordings from Coswara (LEAP Lab, Indian Institute of Science, CC BY 4.0), with model-labelled events. "
     "Background sounds from ESC-10 (K. Piczak, CC BY 3.0)."
 )
-BACKGROUND = ("data.background={data}/background", "data.background_source='-([0-9]+)-'", f"data.credit={quoted(COSWARA)}")
+BACKGROUND = (
+    "data.background={data}/background",
+    "data.background_source='-([0-9]+)-'",
+    f"data.credit={quoted(COSWARA)}",
+)
 BREATH = (
     "data.root={data}/breath",
     "data.negatives=['{data}/cough/*/counting.flac','{data}/cough/*/vowel.flac']",

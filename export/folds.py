@@ -1,7 +1,6 @@
 """The test scores of a recipe's folds, pooled for the final model that has no test set of its own."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from zoo.export.recipe import recipe_of
 from zoo.export.source import published
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.runs.folder import RunFolder
 from zoo.runs.leaderboard import pooled
 from zoo.runs.settings import HARDWARE, flatten
@@ -37,7 +36,7 @@ def pool_folds(grid: Path, recipe: Mapping[str, Any], simulated: bool) -> dict[s
         raise UserError(f"cross_validation={grid} holds one fold of this model. Train the others.")
     if differences:
         message = f"The folds in {grid} had other settings, as the model card says: {', '.join(differences)}."
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
     metrics = {}
     for key in dict.fromkeys(key for run in runs for key in published(dict(run.metrics))):
         estimate = pooled(runs, key)

@@ -8,9 +8,9 @@ import pytest
 import soundfile
 
 from zoo.data.pairing import MEDIA_FOLDERS
-from zoo.data.recordings import COLUMN_NAMES, INDEX_FILE, PART_NAMES, find_recordings
+from zoo.data.recordings import PART_NAMES, find_recordings
+from zoo.io.index import INDEX_FILE
 from zoo.io.labels import Label, read_labels
-from zoo.recorder import index
 from zoo.recorder.server import MAX_TAKE_BYTES
 
 SAMPLES = np.random.default_rng(0).uniform(-1, 1, 8000).astype("<f4")
@@ -107,7 +107,6 @@ def test_a_name_that_is_no_plain_folder_is_refused(server, name):
 
 
 def test_the_recorder_and_training_agree_on_the_layout(server):
-    assert (index.INDEX_FILE, index.COLUMN_NAMES) == (INDEX_FILE, COLUMN_NAMES)
     assert {post(server, subject=name)[0] for name in [*PART_NAMES, *MEDIA_FOLDERS]} == {400}
 
 

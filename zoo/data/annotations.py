@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.labels import Label, read_labels
-from zoo.io.libraries import warn
 from zoo.io.names import plain
 from zoo.timeline.events import Event
 

@@ -1,13 +1,12 @@
 """A session's blood samples, with the heart rate at which each was drawn."""
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import find_name
 from zoo.io.signals import Reading
 from zoo.io.tables import number_column, read_table
@@ -54,7 +53,7 @@ def read_blood(path: Path, session: Session, reading: Reading) -> pd.DataFrame:
                 f"{path}: there is no heart rate in the {SAMPLE_SPAN_S:g} s before the sample at "
                 f"{table[time][row]!r}, so the curve leaves it out. Check its time, or note its heart_rate."
             )
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn(message)
     return blood
 
 

@@ -9,13 +9,12 @@ from typing import Any
 from zoo.data.pairing import MEDIA_FOLDERS, folded
 from zoo.data.survey_audio import label_problems, survey_audio
 from zoo.data.survey_signals import survey_signals
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.audio import AUDIO_SUFFIXES, audio_info
 from zoo.io.channels import Reading
 from zoo.io.columns import NoTimeColumn
 from zoo.io.files import find_files, format_of
 from zoo.io.labels import LABEL_SUFFIXES, holds_labels, read_labels
-from zoo.io.libraries import warn
 from zoo.io.signals import SIGNAL_SUFFIXES, read_signals
 from zoo.io.tables import read_table
 

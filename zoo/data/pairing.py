@@ -5,8 +5,8 @@ from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
+from zoo.errors import warn
 from zoo.io.files import stem_of
-from zoo.io.libraries import warn
 
 MEDIA_FOLDERS = ("images", "audio")  # in the YOLO layout, `labels` lies beside one of these
 

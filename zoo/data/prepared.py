@@ -11,9 +11,10 @@ import pandas as pd
 
 from zoo.data.blood import read_blood
 from zoo.data.cache import cached_folder
-from zoo.data.recordings import INDEX_FILE, Recording
-from zoo.errors import DataWarning, UserError
+from zoo.data.recordings import Recording
+from zoo.errors import DataWarning, UserError, warn
 from zoo.io.files import read_json, write_json
+from zoo.io.index import INDEX_FILE
 from zoo.io.signals import Reading
 from zoo.signals.lactate_curve import LactateCurve
 from zoo.signals.sensors import HEART_RATE, SPEED
@@ -64,7 +65,7 @@ class Preparation:
         folder = cached_folder("sessions", sources, partial(self._write, recording.path, source))
         facts = read_json(folder / "facts.json")
         for message in facts["warnings"]:
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn(message)
         windows = self.windowing.cut(_mapped(folder / "grid.npy"), facts["rows"], facts["start_s"])
         curve = LactateCurve(**facts["curve"]) if self.from_curve else None
         target = windows.mean(source) if source else np.full(len(windows), constant)

@@ -5,17 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from zoo.data.pairing import MEDIA_FOLDERS, Pairing
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.files import find_files
-from zoo.io.layout import Row
-from zoo.io.libraries import warn
-from zoo.io.names import plain, plain_header
-from zoo.io.tables import read_document
+from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
+from zoo.io.names import plain
 
-INDEX_FILE = "recordings.csv"
 PART_NAMES = {"train": "train", "training": "train", "test": "test", "testing": "test"}
 PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
-COLUMN_NAMES = {"filename": "file", "subjectid": "subject"}
 
 
 @dataclass(frozen=True)
@@ -79,15 +75,10 @@ def _from_path(path: Path, pairing: Pairing) -> Recording | str:
 
 
 def _from_index(index: Path, pairing: Pairing) -> Iterator[Recording | str]:
-    def is_header(row: Row) -> bool:
-        return {"file", "subject"} <= set(map(_column_name, row.cells))
-
     known = [name for path in find_files(pairing.root, pairing.endings) for name in path.parts[-2:]]
-    table = read_document(index, as_text=True, is_header=is_header, known=known)[0].rename(
-        columns=_column_name
-    )
-    if missing := {"file", "subject"} - set(table.columns):
-        yield f"{index} needs a column named {' and '.join(sorted(missing))}. It has {', '.join(table)}."
+    table = read_index(index, known).rename(columns=column_name)
+    if missing := missing_columns(table.columns):
+        yield f"{index} needs a column named {' and '.join(missing)}. It has {', '.join(table)}."
         return
     if table.columns.has_duplicates:
         yield f"{index} has two columns for {table.columns[table.columns.duplicated()][0]}. Rename one."
@@ -121,11 +112,6 @@ def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
         pairing.companions_of(path),
         row,
     )
-
-
-def _column_name(header: str) -> str:
-    name = "_".join(header.lower().split())
-    return COLUMN_NAMES.get(plain_header(name), name)
 
 
 def _with_one_spelling(recordings: list[Recording], root: Path) -> list[Recording]:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from zoo.data.recordings import INDEX_FILE, Recording
+from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.files import file_digest
+from zoo.io.index import INDEX_FILE
 
 PARTS = ("train", "val", "test")
 

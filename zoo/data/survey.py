@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from zoo.data.recordings import INDEX_FILE, Recording, survey_recordings
+from zoo.data.recordings import Recording, survey_recordings
 from zoo.errors import DataWarning, UserError
 from zoo.io.files import find_files
+from zoo.io.index import INDEX_FILE
 
 MIN_SUBJECTS = 3  # one each for training, validation and test
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from zoo.data.annotations import WITH_QUALITY, labels_of, misplacement
-from zoo.data.recordings import INDEX_FILE
 from zoo.data.survey import Entry, Survey
 from zoo.io.audio import AUDIO_SUFFIXES, audio_frames, audio_info
 from zoo.io.channels import Reading
+from zoo.io.index import INDEX_FILE
 from zoo.io.labels import LABEL_SUFFIXES, Label, read_labels
 from zoo.io.names import plain
 from zoo.progress import track

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from zoo.data.recordings import INDEX_FILE, Recording
+from zoo.data.recordings import Recording
 from zoo.data.survey import Entry, Survey
 from zoo.io.channels import Channel, Reading
 from zoo.io.files import find_files, stem_of
+from zoo.io.index import INDEX_FILE
 from zoo.io.signals import SIGNAL_SUFFIXES, read_signals
 from zoo.io.tables import number_column, read_table
 from zoo.progress import track

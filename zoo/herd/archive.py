@@ -2,7 +2,6 @@
 
 import csv
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.herd.naming import Naming, Origin
 from zoo.io.files import find_files, read_json
 from zoo.io.names import plain
@@ -82,11 +81,9 @@ def _scans(folder: Path, naming: Naming, label: str, file_s: float) -> Iterator[
     if labels and plain(label) not in map(plain, labels):
         raise UserError(f"{folder} has no event {label!r}, only {', '.join(sorted(labels))}. Give --label.")
     if untimed:
-        _warn(f"{len(untimed)} files, such as {untimed[0]}, have no usable time and are left out. {remedy}")
+        warn(f"{len(untimed)} files, such as {untimed[0]}, have no usable time and are left out. {remedy}")
     if unmeasured:
-        _warn(
-            f"{len(unmeasured)} files have no *{SUMMARY_SUFFIX}, and count as {file_s / 60:g} minutes each."
-        )
+        warn(f"{len(unmeasured)} files have no *{SUMMARY_SUFFIX}, and count as {file_s / 60:g} minutes each.")
 
 
 def _events(path: Path) -> list[tuple[float, str]]:
@@ -134,12 +131,8 @@ def _on_grid(pen: str, rows: pd.DataFrame, hours: np.ndarray) -> pd.DataFrame:
     table.index = pd.to_datetime(hours * HOUR_S, unit="s").rename("hour")
     layers = (table.heard_s / HOUR_S).clip(lower=1)
     if (layers > 1.1).any():
-        _warn(
+        warn(
             f"Pen {pen} has recordings that overlap, first at {layers.index[layers > 1.1][0]}. They are "
             "averaged. If they are of different pens, say where the name is with {pen} in --pattern."
         )
     return table.assign(heard_s=table.heard_s / layers, coughs=table.coughs / layers)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)

@@ -1,14 +1,13 @@
 """Blood tests, and how the number of calves diagnosed goes with the cough count."""
 
 import re
-import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.names import plain, plain_header
 from zoo.io.tables import number_column, read_table
 
@@ -41,7 +40,7 @@ def read_diagnoses(path: Path, pens: Collection[str], date_format: str | None = 
         message = f"{path}: pens {unknown} have no recordings. The recorded ones are {sorted(pens)}."
         if names.isna().all():
             raise UserError(message)
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
     sick = numbers > NEUTROPHILS_PER_UL if value == "neutrophils" else numbers
     rows = pd.DataFrame({"pen": names, "date": dates, "diagnosed": sick.astype(float)})
     if "calf" in text:  # a calf that is tested twice in a day is still one calf

@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import Channel, Reading
 from zoo.io.columns import timed_channels
-from zoo.io.libraries import library, parsing, warn
+from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_ACTIVITY_BYTES
 from zoo.io.text import as_utf8, read_bytes
 from zoo.io.times import timeline_of

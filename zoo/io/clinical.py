@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import Channel, Reading
-from zoo.io.libraries import library, parsing, warn
+from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_COLUMNS, MAX_LABEL_BYTES, MAX_VALUES, check_limit
 from zoo.io.units import known_unit
 

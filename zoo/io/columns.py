@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.cells import is_value, to_number
 from zoo.io.channels import Channel, Reading, find_name, how_to_declare
 from zoo.io.delimited import place_of, to_numbers
-from zoo.io.libraries import warn
 from zoo.io.names import words_of
 from zoo.io.sampling import time_order, usual_rate, without_repeats
 from zoo.io.times import stated_time_unit, timeline_of

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.cells import MISSING, OTHER_MARK, decimal_marks, restored, to_number
 from zoo.io.channels import how_to_declare
 from zoo.io.layout import SPACES, TOTALS, Layout, Row, find_layout, find_separator, split_rows
-from zoo.io.libraries import warn
 from zoo.io.limits import MAX_COLUMNS, MAX_VALUES, check_limit
 
 HEAD_BYTES, HEAD_LINES = 1 << 20, 120

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from zoo.errors import UserError
-from zoo.io.libraries import library, warn
+from zoo.errors import UserError, warn
+from zoo.io.libraries import library
 from zoo.io.limits import MAX_AUDIO_HOURS, check_limit
 
 # FFmpeg also knows playlists, which would make it open other files and addresses.

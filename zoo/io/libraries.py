@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError
 
 
 def library(module: str, path: Path) -> ModuleType:
@@ -30,7 +30,3 @@ def parsing(path: Path, format_name: str) -> Iterator[None]:
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise UserError(f"{path} cannot be read as {format_name} ({reason}). Export it again.") from error
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)

@@ -9,8 +9,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from zoo.errors import UserError
-from zoo.io.libraries import library, warn
+from zoo.errors import UserError, warn
+from zoo.io.libraries import library
 from zoo.io.limits import check_limit
 from zoo.io.names import plain
 

@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.cells import to_number
 from zoo.io.channels import Reading, how_to_declare
 from zoo.io.delimited import place_of
-from zoo.io.libraries import warn
 from zoo.io.names import words_of
 from zoo.io.tables import number_column
 from zoo.io.units import known_unit, quantity_of, split_header, unit_factor
@@ -22,16 +21,11 @@ _CLOCK = r"(?i)^(?:(\d+):)?(\d+):([0-5]?\d(?:\.\d+)?)\s*(?:([ap])\.?m\.?)?$"
 _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?"
 
 
-def seconds_of(cells: pd.Series, header: str, path: Path, reading: Reading | None = None) -> np.ndarray:
-    """Numbers in their unit, clock times since midnight and dates since 1970. A blank cell gives NaN."""
-    return _seconds(cells, header, path, reading or Reading(), need_date=True)[0]
-
-
 def timeline_of(
     cells: pd.Series, header: str, path: Path, reading: Reading
 ) -> tuple[np.ndarray, float | None]:
     """Times and the clock at their zero. Elapsed times keep their origin; those of a clock start at 0."""
-    seconds, is_clock = _seconds(cells, header, path, reading, need_date=False)
+    seconds, is_clock = _seconds(cells, header, path, reading)
     first = float(np.fmin.reduce(seconds, initial=np.inf))
     if not np.isfinite(first) or (not is_clock and first < UNIX_TIMES_S[0] / 10):
         return seconds, None
@@ -53,9 +47,8 @@ def stated_time_unit(header: str) -> str | None:
     return next((known_unit(word) for word in spellings if quantity_of(word) == "time"), None)
 
 
-def _seconds(
-    cells: pd.Series, header: str, path: Path, reading: Reading, need_date: bool
-) -> tuple[np.ndarray, bool]:
+def _seconds(cells: pd.Series, header: str, path: Path, reading: Reading) -> tuple[np.ndarray, bool]:
+    """Numbers in their unit, clock times since midnight or dates since 1970; and if it is a clock."""
     if cells.dtype.kind == "m":
         return cells.dt.total_seconds().to_numpy(float), False
     if cells.dtype.kind == "M":
@@ -75,7 +68,7 @@ def _seconds(
         if any(re.match(_CLOCK, cell.replace(",", ".")) for cell in sample):
             seconds = _clock_times(text, header, path)
         else:
-            seconds = _dates(text, path, need_date)
+            seconds = _dates(text, path)
     if (wrong := np.isnan(seconds) & filled).any():
         raise UserError(
             f"{place_of(path, cells, wrong)}: {header} is {text[wrong].iloc[0]!r}, which is no time. "
@@ -139,7 +132,7 @@ def _past_midnight(seconds: np.ndarray) -> np.ndarray:
     return seconds + DAY_S * np.cumsum(steps < -DAY_S / 2)
 
 
-def _dates(text: pd.Series, path: Path, need_date: bool) -> np.ndarray:
+def _dates(text: pd.Series, path: Path) -> np.ndarray:
     example = text[text != ""].iloc[0]
     if not (date := re.match(_NUMERIC_DATE, example)):
         return _parsed(text)
@@ -159,7 +152,7 @@ def _dates(text: pd.Series, path: Path, need_date: bool) -> np.ndarray:
         f"{path}: in {example!r} either the day or the month could come first. "
         f"If it is the day, {how_to_declare('time_format', time_format)}; else swap %d and %m."
     )
-    if need_date or np.ptp(apart) > 1:
+    if np.ptp(apart) > 1:
         raise UserError(message)
     warn(f"{message} Until then only the time of day is read.")
     return day_first % DAY_S

@@ -7,7 +7,8 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from zoo.io.libraries import library, parsing, warn
+from zoo.errors import warn
+from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_SHEET_CELLS, MAX_TABLE_BYTES, check_limit
 
 

@@ -1,6 +1,5 @@
 """Coughs by rules: which sounds to select, and an interval for each of a few features."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from itertools import product
@@ -12,7 +11,7 @@ import pandas as pd
 from zoo.data.audio import AudioData
 from zoo.data.module import ZooData
 from zoo.data.takes import Take
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.models.base import Exhibit, Model, Workspace
 from zoo.models.intervals import edges_of, fit_intervals
 from zoo.progress import track
@@ -76,9 +75,7 @@ class CoughRules(Model):
                 message = (
                     f"The rules reach a precision of {fit.precision:.2f}, not {self.target_precision:g}."
                 )
-                warnings.warn(
-                    f"{message} Label more subjects, or train a network.", DataWarning, stacklevel=2
-                )
+                warn(f"{message} Label more subjects, or train a network.")
         self.spec = self.spec.using("cough_rules", intervals=[asdict(rule) for rule in intervals], **learned)
 
     def exhibits(self, data: ZooData) -> dict[str, Exhibit]:

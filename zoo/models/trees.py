@@ -51,12 +51,7 @@ class Trees(Model):
         self.restore(workspace.folder)
 
     def restore(self, folder: Path) -> None:
-        try:
-            self._graph = OnnxGraph(folder / ONNX_FILE)
-        except UserError:
-            raise
-        except Exception as error:  # ONNX Runtime has a class for each way in which a file can be broken
-            raise UserError(f"{folder / ONNX_FILE} cannot be loaded. Restore it, or train again.") from error
+        self._graph = OnnxGraph(folder / ONNX_FILE)
 
     def graph(self) -> OnnxGraph:
         return self._graph

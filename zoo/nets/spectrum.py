@@ -1,4 +1,4 @@
-"""A short-time Fourier transform from operators that every runtime has, at a fifth of a convolution's work."""
+"""A short-time Fourier transform for export: common operators, and far less work than one convolution."""
 
 import math
 

@@ -10,11 +10,9 @@ import pandas as pd
 
 from zoo.errors import UserError
 from zoo.io.files import file_digest
-from zoo.io.names import plain, plain_header
-from zoo.io.tables import csv_text, read_document, write_table
-
-INDEX_FILE = "recordings.csv"
-COLUMN_NAMES = {"filename": "file", "subjectid": "subject"}
+from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
+from zoo.io.names import plain
+from zoo.io.tables import csv_text, write_table
 
 
 @dataclass(frozen=True)
@@ -27,9 +25,9 @@ class Index:
         path = next((path for path in sorted(root.iterdir()) if path.name.lower() == INDEX_FILE), None)
         if path is None:
             return None
-        known = [entry.name for entry in (*root.glob("*"), *root.glob("*/*"))]  # they settle the code page
-        table, _ = read_document(path, as_text=True, is_header=lambda row: _is_header(row.cells), known=known)
-        if not _is_header(table.columns):
+        known = [entry.name for entry in (*root.glob("*"), *root.glob("*/*"))]
+        table = read_index(path, known)
+        if missing_columns(table.columns):
             raise UserError(f"{path} needs columns named file and subject.")
         return cls(path, table)
 
@@ -40,7 +38,7 @@ class Index:
 
     def add(self, file: Path, condition: str) -> None:
         """Write the table with one more row."""
-        header, subject = _headers(self.table.columns), file.parent.name
+        header, subject = {column_name(cell): cell for cell in self.table}, file.parent.name
         rows = self.table.to_dict("records")
         row = {header["file"]: file.as_posix(), header["subject"]: subject}
         if earlier := next((r for r in rows if plain(r[header["subject"]]) == plain(subject)), None):
@@ -52,12 +50,3 @@ class Index:
             # Writing would lose something, such as a title or the separator that a spreadsheet expects.
             shutil.copy(self.path, self.path.with_name(f"{self.path.name}.{file_digest(self.path)[:8]}.bak"))
         write_table(self.path, pd.DataFrame([*rows, row]))
-
-
-def _headers(cells: Iterable[str]) -> dict[str, str]:
-    """Our name for each column -> the file's."""
-    return {COLUMN_NAMES.get(plain_header(cell), plain_header(cell)): cell for cell in cells}
-
-
-def _is_header(cells: Iterable[str]) -> bool:
-    return {"file", "subject"} <= _headers(cells).keys()

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zoo.report.figures import COLOURS, literal, panels
+from zoo.palette import COLOURS
+from zoo.report.figures import literal, panels
 
 MARKERS = "osD^vP"
 POOLED = "pooled"

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from scipy import signal
 
 from zoo.data.takes import Take
-from zoo.report.figures import COLOURS, literal, panels
+from zoo.palette import COLOURS
+from zoo.report.figures import literal, panels
 from zoo.scoring.thresholds import Detections
 from zoo.timeline.rates import rates_per_min
 

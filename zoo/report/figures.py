@@ -8,13 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from zoo.palette import COLOURS
 from zoo.scoring.agreement import agreement
 
 if TYPE_CHECKING:  # pages that need no model should not wait for torch
     from zoo.models.base import LearnedSpectrogram
-
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000")
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **shared: bool) -> tuple[Figure, list[Axes]]:

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from zoo.herd.alarm import AlarmRule
 from zoo.herd.diagnoses import NEUTROPHILS_PER_UL, correlations
-from zoo.report.figures import COLOURS, literal, panels
+from zoo.palette import COLOURS
+from zoo.report.figures import literal, panels
 from zoo.report.page import Section
 
 BLUE, ORANGE, GREEN, RED = (COLOURS[index] for index in (0, 1, 2, 4))

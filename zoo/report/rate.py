@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, NullLocator
 
 from zoo.data.recordings import Recording
-from zoo.report.figures import COLOURS, bland_altman, literal, panels
+from zoo.palette import COLOURS
+from zoo.report.figures import bland_altman, literal, panels
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Spec

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from zoo.data.prepared import PreparedSession
-from zoo.report.figures import COLOURS, literal, panels
+from zoo.palette import COLOURS
+from zoo.report.figures import literal, panels
 from zoo.signals.lactate_curve import LactateCurve
 
 CURVES_ACROSS = 3

@@ -4,7 +4,6 @@ import netrc
 import os
 import re
 import shutil
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +13,7 @@ from urllib.parse import urlparse
 import pandas as pd
 from omegaconf import DictConfig
 
-from zoo.errors import DataWarning
+from zoo.errors import warn
 from zoo.report.page import Section
 from zoo.runs.folder import RunFolder
 from zoo.runs.settings import flatten
@@ -107,7 +106,7 @@ class WandbRun:
         except Exception as error:
             if action not in self._failures:
                 message = f"W&B could not {action} ({error}). The run goes on in {self._folder}."
-                warnings.warn(message, DataWarning, stacklevel=1)
+                warn(message)
             self._failures.add(action)
 
 

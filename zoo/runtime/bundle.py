@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -12,7 +11,7 @@ from typing import Any, Self, get_origin
 import numpy as np
 
 from zoo import pretrained
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.files import file_digest, read_json
 from zoo.runtime.predictor import Predictor, make_predictor
 from zoo.runtime.spec import Spec
@@ -39,7 +38,9 @@ class OnnxGraph:
         try:
             self.session = onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
         except Exception as error:  # its errors share no other base class
-            raise UserError(f"{path} cannot be loaded ({error}). Upgrade onnxruntime.") from error
+            raise UserError(
+                f"{path} cannot be loaded ({error}). Restore it from a copy, or upgrade onnxruntime."
+            ) from error
         self.input_name = self.session.get_inputs()[0].name
 
     def __call__(self, batch: np.ndarray) -> np.ndarray:
@@ -109,11 +110,7 @@ class Bundle:
                 predictor.stream(sample_rate=self.spec.sample_rate).flush()
         except (LookupError, TypeError, ValueError, ArithmeticError) as error:
             raise UserError(f"{path} is damaged: its settings do not work ({error!r}). {REMEDY}") from error
-        warnings.warn(
-            f"{path} does not match its checksum: it was edited or damaged, so its metrics no longer hold.",
-            DataWarning,
-            stacklevel=2,
-        )
+        warn(f"{path} does not match its checksum: it was edited or damaged, so its metrics no longer hold.")
 
 
 def digest_of(manifest: Mapping[str, Any]) -> str:

@@ -1,6 +1,5 @@
 """The events task on a device: audio in, events and rates out."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.audio import AUDIO_SUFFIXES, audio_blocks, audio_info
 from zoo.io.files import find_files
 from zoo.runtime.detectors import DETECTORS, ResamplingDetector
@@ -86,11 +85,9 @@ class EventPredictor(Predictor):
     def _usable(self, sample_rate: float | None, name: str) -> float:
         sample_rate = check_sample_rate(sample_rate, name)
         if sample_rate < (lowest := self.spec.parameters.get("lowest_sample_rate", 0)):
-            warnings.warn(
+            warn(
                 f"{name} has a sample rate of {sample_rate:g} Hz. This model needs {lowest:g} Hz or more, "
-                "and may miss events below that.",
-                DataWarning,
-                stacklevel=3,
+                "and may miss events below that."
             )
         return sample_rate
 

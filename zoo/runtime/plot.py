@@ -7,9 +7,9 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from zoo.palette import COLOURS
 from zoo.runtime.prediction import in_words
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
 DRAWN = ("events", "rate", "values")
 NOT_DRAWN = ("time_s", "label", "accepted")
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from zoo.errors import UserError
 from zoo.io.files import find_files
+from zoo.io.index import INDEX_FILE
 from zoo.io.signals import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
@@ -30,7 +31,7 @@ class RatePredictor(Predictor):
         self.requirements = ("scipy", *(package for package, needed in needs.items() if needed))
 
     def inputs_in(self, folder: Path) -> list[Path]:
-        others = (*self.spec.parameters["other_endings"], "recordings.csv", ".rate.csv")
+        others = (*self.spec.parameters["other_endings"], INDEX_FILE, ".rate.csv")
         return [p for p in find_files(folder, SIGNAL_SUFFIXES) if not p.name.lower().endswith(others)]
 
     def predict(

@@ -1,6 +1,5 @@
 """A rate model's channels, from a file or from arrays."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import how_to_declare
 from zoo.io.signals import Channel, Reading, pick, read_signals
 from zoo.io.tables import number_column, read_table
@@ -40,7 +39,7 @@ def read_channels(path: Path, kinds: Mapping[str, str], reading: Reading | None 
         )
     if missing := [name for name in kinds if name not in channels]:
         message = f"{path} has no {' or '.join(missing)}, so the rate comes from {', '.join(channels)} alone."
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
     return channels
 
 

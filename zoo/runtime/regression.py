@@ -8,6 +8,7 @@ from typing import Any
 
 from zoo.errors import UserError
 from zoo.io.files import find_files
+from zoo.io.index import INDEX_FILE
 from zoo.io.names import plain_header
 from zoo.io.signals import SIGNAL_SUFFIXES, Reading
 from zoo.runtime.estimator import Estimator
@@ -24,7 +25,7 @@ class RegressionPredictor(Predictor):
 
     def inputs_in(self, folder: Path) -> list[Path]:
         files = find_files(folder, SIGNAL_SUFFIXES)
-        return sessions_among(path for path in files if path.name.lower() != "recordings.csv")
+        return sessions_among(path for path in files if path.name.lower() != INDEX_FILE)
 
     def files_of(self, path: Path) -> list[Path]:
         return [file for part, file in session_files(path).items() if part != BLOOD]

@@ -1,13 +1,12 @@
 """Reading a session: its channels in the models' units, on one clock."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import find_name
 from zoo.io.signals import Channel, Reading, pick, read_signals
 from zoo.io.tables import number_column, read_table
@@ -63,7 +62,7 @@ def read_session(
                 f"Of {files[part]} and {files[next(iter(tables))].name} only one has clock times, so they "
                 "are taken to start together. State the offset in the session's clocks.csv."
             )
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn(message)
 
     channels = {}
     for name in dict.fromkeys([*needed, HEART_RATE, SPEED]):
@@ -122,7 +121,7 @@ def _warn_if_clipped(channel: Channel, path: Path) -> None:
             f"{path}: {channel.name} is clipped: {at_limit.mean():.1%} of its samples sit at "
             f"{values.min():g} or {values.max():g}. Record with a wider range."
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
 
 
 def _read_offsets(path: Path | None) -> dict[str, float]:

@@ -1,6 +1,5 @@
 """The events task: audio in, labelled intervals out."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ from torchmetrics import Metric
 
 from zoo.data.audio import AudioData
 from zoo.data.recordings import Recording
-from zoo.errors import DataWarning, UserError
+from zoo.errors import UserError, warn
 from zoo.io.audio import audio_info
 from zoo.progress import track
 from zoo.report.events import threshold_sweeps
@@ -66,7 +65,7 @@ class EventsTask(Task):
                     f"No threshold gives {label} a precision of {self.target_precision:g} on the validation "
                     f"recordings. The model uses the best there is, {curve.precision.max():.2f}."
                 )
-                warnings.warn(message, DataWarning, stacklevel=2)
+                warn(message)
         baseline = fit_metronome([data.events(recording) for recording in data.split.train], spec.classes)
         spec = spec.using(spec.method, thresholds_by_rule=by_rule, baseline=baseline)
         text = f"Swept on the validation recordings, then frozen. The model uses {self.rule}."
@@ -154,4 +153,4 @@ def _warn_of_low_rates(spec: Spec, recordings: Sequence[Recording]) -> None:
             f"{len(low)} recordings, such as {low[0]}, are sampled below {lowest_hz} Hz. "
             "This model's features of the upper bands mean nothing there."
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import signal
 
-from zoo.data.recordings import INDEX_FILE
 from zoo.io.audio import write_audio
+from zoo.io.index import INDEX_FILE
 from zoo.io.labels import Label, write_audacity
 from zoo.io.tables import write_table
 

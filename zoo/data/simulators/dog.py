@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import ndimage
 
+from zoo.io.index import INDEX_FILE
 from zoo.io.tables import write_table
 
 SAMPLE_RATE = 100
@@ -44,7 +45,7 @@ class DogSimulator:
                 )
                 rows.append((f"{name}/{posture}.csv", name, posture, weight_kg))
         index = pd.DataFrame(rows, columns=["file", "subject", "condition", "weight_kg"])
-        write_table(folder / "recordings.csv", index)
+        write_table(folder / INDEX_FILE, index)
 
 
 def simulate_dog(

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.data.recordings import INDEX_FILE
 from zoo.data.simulators.gaits import GAITS, limb_gyro
+from zoo.io.index import INDEX_FILE
 from zoo.io.tables import write_table
 
 
