@@ -1,6 +1,6 @@
 """Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
-Each takes the same steps: folds by subject for the figures, the same recipe on everyone, and the export.
+Each takes the same steps: folds by subject for the figures, the recipe again with no test set, and the export.
 A repeated command goes on where it stopped.
 """
 
@@ -37,16 +37,18 @@ DELIBERATE_BREATHS = (
 class Recipe:
     settings: Sequence[str]  # {data} stands for the folder of the public data sets
     limits: str
+    final_epochs: int | None = None  # where the shipped weights train for longer than each fold
     folds: int = 5
 
 
 RECIPES = {
-    "breath": Recipe(("experiment=breath_yolo", *BREATH), DELIBERATE_BREATHS),
-    "breath-tcn": Recipe(("experiment=breath_tcn", *BREATH), DELIBERATE_BREATHS),
+    "breath": Recipe(("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=30),
+    "breath-tcn": Recipe(("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=40),
     "cough": Recipe(
         ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
         "It learned from people who coughed on request, and has never heard a calf. Sneezes and barks can "
         "pass for coughs. Fine-tune it on recordings from your barn before you count with it.",
+        final_epochs=20,
         folds=3,
     ),
     "rate-ppg-ecg": Recipe(
@@ -64,10 +66,11 @@ RECIPES = {
 
 def pretrain(name: str, data: Path, runs: Path, bundles: Path, overrides: Sequence[str] = ()) -> None:
     recipe = RECIPES[name]
-    settings = [*(each.format(data=data) for each in recipe.settings), "logger=csv", *overrides]
+    settings = [*(each.format(data=data) for each in recipe.settings), "logger=csv", "data.workers=1"]
+    longer = [f"trainer.max_epochs={recipe.final_epochs}"] if recipe.final_epochs else []
     folds, final = (quoted(runs / name / part) for part in ("folds", "final"))
-    _zoo("train", "-m", *settings, f"fold=range({recipe.folds})", f"out={folds}")
-    _zoo("train", *settings, "split=no_test", f"out={final}")
+    _zoo("train", "-m", *settings, *overrides, f"fold=range({recipe.folds})", f"out={folds}")
+    _zoo("train", *settings, *longer, *overrides, "split=no_test", f"out={final}")
     _zoo(
         "export",
         f"run={final}",

@@ -1,8 +1,6 @@
 # @package data.augment
 # Applied in this order. p=0 turns one off.
-stretch: { _target_: zoo.data.augment.Stretch, p: 0.4, factor: [0.5, 2.8] }
-faint: { _target_: zoo.data.cadence.Faint, label: inhale, p: 0.15, attenuation_db: [3, 15], silent_p: 0.4 }
-pauses: { _target_: zoo.data.cadence.Pauses, p: 0.2, pause_s: [0.1, 3.0], hold_p: 0.08 }
+stretch: { _target_: zoo.data.augment.Stretch, p: 0.4, factor: [0.55, 2.6] }
 gate: { _target_: zoo.data.augment.Gate, p: 0.15, attenuation_db: [10, 80] }
 colour:
   _target_: zoo.data.augment.Colour
@@ -11,5 +9,5 @@ colour:
   ripple_db: 2.5
   band_limit_p: 0.3
   speed: [0.85, 1.18]
-noise: { _target_: zoo.data.augment.Noise, p: 0.5, snr_db: [3, 30] }
+noise: { _target_: zoo.data.augment.Noise, p: 0.45, snr_db: [5, 35] }
 gain: { _target_: zoo.data.augment.Gain, p: 1.0, peak_db: [-15, 3] }

@@ -2,4 +2,4 @@ _target_: zoo.tasks.events.EventsTask
 objective: exhale/f1
 min_iou: 0.5
 rule: pr_intersection
-other_rules: [pr_intersection, min_mae, f1_plateau]
+other_rules: [pr_intersection, min_mae]

@@ -1,0 +1,27 @@
+# @package _global_
+# The recipe of the pretrained `breath-tcn`: a TCN for unknown people and surroundings
+defaults:
+  - override /augment: breath_varied
+  - override /frontend: static
+  - override /model: frame_conv_tcn
+
+data:
+  clips_per_epoch: 1600
+  negative_share: 0.25
+frontend:
+  hop_s: 0.032
+  flatten: 0.7
+  range_db: 80
+model:
+  depth: 6
+  encoder:
+    channels: [8, 24, 32, 48]
+    stride: 2
+    encoder:
+      dropout: 0.0
+  alternate: true
+  keep_last: true
+task:
+  rule: f1_plateau
+trainer:
+  max_epochs: 14

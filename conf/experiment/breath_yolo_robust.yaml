@@ -1,0 +1,21 @@
+# @package _global_
+# The recipe of the pretrained `breath`: a YOLOv11 for unknown people and surroundings
+defaults:
+  - override /augment: breath_varied
+  - override /frontend: static
+  - override /model: yolo
+
+data:
+  clips_per_epoch: 1600
+  negative_share: 0.25
+frontend:
+  flatten: 0.7
+  range_db: 80
+model:
+  box_bins: 8
+  alternate: true
+  keep_last: true
+task:
+  rule: f1_plateau
+trainer:
+  max_epochs: 12
