@@ -9,13 +9,14 @@ data:
   clips_per_epoch: 1600
   negative_share: 0.25
 frontend:
+  bands: 48
   hop_s: 0.032
   flatten: 0.7
   range_db: 80
 model:
   depth: 6
   encoder:
-    channels: [8, 24, 32, 48]
+    channels: [16, 24, 32]
     stride: 2
     encoder:
       dropout: 0.0
