@@ -1,6 +1,6 @@
 """Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
-Each takes the same steps: folds by subject for the figures, the recipe again with no test set, and the export.
+The steps are folds by subject for the figures, the recipe again with no test set, and the export.
 A repeated command goes on where it stopped.
 """
 
@@ -42,8 +42,8 @@ class Recipe:
 
 
 RECIPES = {
-    "breath": Recipe(("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=30),
-    "breath-tcn": Recipe(("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=40),
+    "breath": Recipe(("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=26),
+    "breath-tcn": Recipe(("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=32),
     "cough": Recipe(
         ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
         "It learned from people who coughed on request, and has never heard a calf. Sneezes and barks can "

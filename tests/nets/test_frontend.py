@@ -3,6 +3,8 @@ import torch
 from nnAudio.features import MelSpectrogram
 
 from zoo.nets.frontend import MelFrontend
+from zoo.nets.spectrum import TwoStagePower
+from zoo.nets.stem import ConvStem
 from zoo.nets.tcn import TCN
 
 
@@ -47,3 +49,19 @@ def test_a_step_of_the_tcn_reaches_as_far_as_its_docstring_says(causal, first, l
     changed[0, 50] += 1
     moved = (network(changed) != network(sequence)).any(dim=2)[0].nonzero()
     assert (moved.min(), moved.max()) == (first, last)
+
+
+@pytest.mark.parametrize(
+    ("size", "hop"), [(512, 512), (512, 320), (512, 160), (256, 80), (2048, 1024), (64, 8)]
+)
+def test_the_exported_stft_gives_the_power_of_an_fft(size, hop):
+    window, audio = torch.hann_window(size), noise(2, 9001)
+    expected = torch.stft(audio, size, hop, window=window, center=False, return_complex=True).abs().square()
+    torch.testing.assert_close(TwoStagePower(window, hop)(audio), expected, atol=1e-5, rtol=1e-4)
+
+
+@pytest.mark.parametrize("steps", [1, 24, 25, 26])
+@pytest.mark.parametrize("stride", [1, 2, 3])
+def test_a_strided_stem_gives_a_row_for_each_step(steps, stride):
+    stem = ConvStem(10, width=12, depth=2, encoder=TCN, channels=[4, 4], stride=stride).eval()
+    assert stem(noise(2, steps, 10)).shape == (2, steps, stem.out_features)

@@ -11,6 +11,7 @@ from zoo.data.pairing import MEDIA_FOLDERS
 from zoo.data.recordings import PART_NAMES, find_recordings
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels import Label, read_labels
+from zoo.recorder import index
 from zoo.recorder.server import MAX_TAKE_BYTES
 
 SAMPLES = np.random.default_rng(0).uniform(-1, 1, 8000).astype("<f4")

@@ -40,6 +40,10 @@ MODELS = {
     "split frames": EventPredictor(
         LOUDNESS.using("frames", clip=SHORT_CLIPS, rules={"split_above": 0.5}), loudness_frames
     ),
+    "in company": EventPredictor(
+        LOUDNESS.using("frames", clip=SHORT_CLIPS, company={"reach_s": 4.5, "count": 3, "enough": 1.0}),
+        loudness_frames,
+    ),
     "boxes": EventPredictor(
         LOUDNESS.using(
             "boxes",

@@ -4,7 +4,7 @@ from sklearn.metrics import average_precision_score
 
 from zoo.scoring.matching import count_covered
 from zoo.scoring.stages import average_precision, precision_recall_curve, selection_scores, specificity
-from zoo.scoring.thresholds import Detections, for_precision, sweep
+from zoo.scoring.thresholds import Detections, f1_plateau, for_precision, max_f1, sweep
 from zoo.timeline.events import Event
 
 
@@ -66,3 +66,9 @@ def test_the_target_precision_rule_keeps_the_most_that_the_target_allows(target,
 def test_an_unreachable_target_gives_the_best_precision():
     curve = sweep(ranked([0.9, 0.6, 0.5, 0.2], [0, 1, 1, 0]), 0.3, rates=False)
     assert 0.2 < for_precision(curve, 0.99) <= 0.5
+
+
+def test_the_plateau_rule_does_not_follow_one_stray_event():
+    curve = sweep(ranked([0.95] * 40 + [0.9] + [0.1] * 20, [True] * 40 + [False] * 21), 0.3, rates=False)
+    assert max_f1(curve) == 0.93
+    assert f1_plateau(curve) == 0.53

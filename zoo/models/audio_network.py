@@ -1,6 +1,6 @@
 """What the networks behind a Mel front-end share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +13,7 @@ from zoo.models.network import Network
 from zoo.nets.frontend import MelFrontend
 from zoo.runtime.spec import Spec
 from zoo.timeline.clips import ClipLayout
+from zoo.timeline.company import Company
 
 
 class AudioNetwork(Network):
@@ -26,11 +27,13 @@ class AudioNetwork(Network):
         frontend_lr: float = 1e-6,
         freeze_epochs: int = 0,
         alternate: bool = False,
+        company: Mapping[str, Any] | None = None,
         **recipe: Any,
     ) -> None:
         if alternate and len(spec.classes) != 2:
             raise UserError("model.alternate is for two classes that take turns. Set model.alternate=false.")
-        super().__init__(spec.using(spec.method, alternate=alternate), **recipe)
+        decoding = {"alternate": alternate} | ({"company": asdict(Company(**company))} if company else {})
+        super().__init__(spec.using(spec.method, **decoding), **recipe)
         self.frontend = frontend(int(spec.sample_rate))
         self.frontend_lr, self.warmup_epochs = frontend_lr, freeze_epochs
         self.frame_s = self.frontend.hop / spec.sample_rate

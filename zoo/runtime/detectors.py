@@ -12,6 +12,7 @@ from zoo.runtime.spec import Graph, Spec
 from zoo.timeline.alternation import alternating_frames
 from zoo.timeline.boxes import BoxStitcher
 from zoo.timeline.clips import ClipCutter, ClipLayout
+from zoo.timeline.company import Company
 from zoo.timeline.events import Event
 from zoo.timeline.frames import FrameRules, FrameStitcher
 
@@ -43,7 +44,26 @@ class Stitcher(Protocol):
 
 def make_detector(spec: Spec, graph: Graph | None) -> Detector:
     """A fresh detector for mono audio at `spec.sample_rate`. It applies no thresholds."""
-    return look_up(DETECTORS, spec.method)(spec, graph)
+    detector = look_up(DETECTORS, spec.method)(spec, graph)
+    company = spec.parameters.get("company")
+    return CompanyDetector(detector, Company(**company), spec.sample_rate) if company else detector
+
+
+class CompanyDetector:
+    """A detector whose events are weighed by those around them."""
+
+    def __init__(self, detector: Detector, company: Company, sample_rate: float) -> None:
+        self._detector, self._company, self._sample_rate = detector, company, sample_rate
+        self._samples_seen = 0
+        self.delay_s = detector.delay_s + company.reach_s
+
+    def feed(self, chunk: np.ndarray) -> list[Event]:
+        self._samples_seen += len(chunk)
+        complete_to_s = self._samples_seen / self._sample_rate - self._detector.delay_s
+        return self._company.feed(self._detector.feed(chunk), complete_to_s)
+
+    def flush(self) -> list[Event]:
+        return self._company.flush(self._detector.flush())
 
 
 class ResamplingDetector:

@@ -13,6 +13,7 @@
 #include <sstream>
 
 #include "alternation.h"
+#include "company.h"
 
 // One class. An event is a run of active frames, with short gaps closed.
 struct Track {
@@ -48,12 +49,22 @@ int main(int argc, char** argv) {
     tracks.push_back({label, std::stod(settings.at("thresholds." + label))});
   }
 
+  Company company;
+  if (settings.count("parameters.company.reach_s"))
+    company = {parameter("company.reach_s"), parameter("company.enough"), size_t(parameter("company.count"))};
+  auto print_settled = [&](double complete_to_s) {
+    for (const auto& [start_s, end_s, confidence, track] : company.settled(complete_to_s))
+      if (confidence >= tracks[track].threshold)
+        std::printf("%.6f,%.6f,%s,%.6f\n", start_s, end_s, tracks[track].label.c_str(), confidence);
+    std::fflush(stdout);
+  };
+
   long samples = 0;
   auto end_event = [&](Track& track) {
     const double confidence = track.sum_to_stop / (track.stop - track.start);
     const double start_s = track.start * frame_s, end_s = std::min(track.stop * frame_s, samples / rate);
-    if (track.stop - track.start >= min_frames && confidence >= track.threshold && end_s > start_s)
-      std::printf("%.6f,%.6f,%s,%.6f\n", start_s, end_s, track.label.c_str(), confidence);
+    if (track.stop - track.start >= min_frames && end_s > start_s)
+      company.waiting.push_back({start_s, end_s, confidence, size_t(&track - tracks.data())});
     track.start = -1;
   };
 
@@ -81,9 +92,10 @@ int main(int argc, char** argv) {
       }
       if (track.start >= 0 && (track.stop - track.start) * frame_s >= longest_s) end_event(track);
     }
-    std::fflush(stdout);
+    print_settled((first + core) / rate - (max_gap + 1) * frame_s);
     std::copy(clip.begin() + core, clip.end(), clip.begin());
   }
   for (Track& track : tracks)
     if (track.start >= 0) end_event(track);
+  print_settled(INFINITY);
 }
