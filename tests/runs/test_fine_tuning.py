@@ -1,8 +1,12 @@
+import shutil
+
 import pytest
 import torch
 from omegaconf import OmegaConf
 
-from tests.support import refusal, zoo
+from tests.bundles import edit_manifest, exported
+from tests.runs.support import TINY
+from tests.support import read_json, refusal, zoo
 
 
 @pytest.fixture(scope="module")
@@ -28,3 +32,27 @@ def test_weights_that_do_not_fit_are_refused(parent, tmp_path, capsys, override,
     assert words in refusal(
         capsys, "train", f"init='{parent[1]}'", "debug=fast", override, f"out='{tmp_path}'"
     )
+
+
+def test_init_follows_a_bundle_that_departs_from_its_experiment(fast_run, tmp_path):
+    run = fast_run("breath_tcn", *TINY[1:], "frontend.bands=24", "~model.encoder.stride")
+    fine_tune = ("train", f"init='{exported(run)}'", *TINY[:2], "logger=csv")
+    assert zoo(*fine_tune, "frontend.trainable=mel", f"out='{tmp_path}'") == 0
+    config, own = (OmegaConf.load(folder / "config.yaml") for folder in (tmp_path, run))
+    assert config.model.encoder == own.model.encoder
+    assert (config.model.width, config.data.sample_rate, config.frontend.trainable) == (16, 8000, "mel")
+
+
+def test_a_bundle_cannot_name_code_for_init_to_run(parent, tmp_path, capsys):
+    bundle = shutil.copytree(parent[1], tmp_path / "bundle")
+    recipe = read_json(bundle / "bundle.json")["recipe"]
+    recipe["model"]["encoder"] |= {"_target_": "os.getcwd", "channels": ["${oc.env:HOME}"]}
+    recipe["model"]["more"] = [{"_target_": "os.getcwd"}]
+    recipe["model"]["width"] = 22
+    edit_manifest(bundle, recipe=recipe)
+    capsys.readouterr()
+    assert zoo("train", f"init='{bundle}'", "--cfg", "job") == 0
+    shown = capsys.readouterr().out
+    assert "width: 22" in shown
+    assert "getcwd" not in shown
+    assert "oc.env" not in shown

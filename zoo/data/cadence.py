@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
+from scipy.ndimage import maximum_filter1d
 
 from zoo.data.augment import NoiseSource, Range, log_uniform, overlap_grains
 from zoo.data.takes import Take, join
@@ -88,7 +89,8 @@ class _RoomTone:
         return (max(first, 0) + int(between.argmin()) + 1) * self.hop if len(between) else None
 
     def lasting(self, duration_s: float, rng: Generator) -> Take:
-        quiet = np.argsort(self.power)[: max(1, round(QUIET_SHARE * len(self.power)))]
+        # With its neighbours, into which the jitter reaches.
+        quiet = np.argsort(maximum_filter1d(self.power, 3))[: max(1, round(QUIET_SHARE * len(self.power)))]
         count = max(1, round(duration_s * self.take.sample_rate / self.hop))
         starts = (rng.choice(quiet, count + 1) + rng.uniform(-0.25, 0.25, count + 1)) * self.hop
         return Take(overlap_grains(self.take.audio, starts, self.hop), self.take.sample_rate)

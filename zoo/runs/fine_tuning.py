@@ -52,7 +52,8 @@ def _departures(recipe: Mapping[str, Any], defaults: DictConfig) -> dict[str, st
         {key: value for key, value in flatten(each, ["model.frontend"]).items() if is_under(key, BOUND_KEYS)}
         for each in (recipe, groups)
     )
-    overrides = {key: f"~{key}" for key in ours if key not in theirs}
+    # Keys that are newer than the bundle. Hydra cannot delete a null, which asks for nothing anyway.
+    overrides = {key: f"~{key}" for key, value in ours.items() if key not in theirs and value is not None}
     for key, value in theirs.items():
         if (key not in ours or ours[key] != value) and _is_harmless(key, value):
             overrides[key] = f"++{key}={json.dumps(value, ensure_ascii=False)}"

@@ -1,0 +1,55 @@
+"""A run folder and a bundle as the first release wrote them. Migrate; never write these files again."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+import zoo as package
+from tests.runs.support import blank_figures  # noqa: F401
+from tests.support import read_json, zoo
+from zoo.runs.trained import TrainedRun
+from zoo.runtime.predictor import make_predictor
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "stored"))
+
+
+def assert_as_recorded(prediction):
+    for name, table in prediction.tables.items():
+        expected = pd.read_csv(f"expected/take.{name}.csv")
+        assert len(expected) >= 3
+        pd.testing.assert_frame_equal(table, expected, check_dtype=False, atol=1e-3)
+
+
+@pytest.mark.filterwarnings("error::zoo.errors.DataWarning")
+def test_the_bundle_gives_the_same_predictions(stored):
+    assert read_json(Path("bundle/bundle.json"))["format_version"] == 1
+    assert_as_recorded(package.load("bundle").predict("data/p05/take.flac"))
+
+
+def test_the_run_gives_the_same_predictions_and_scores(stored):
+    run = TrainedRun.open("run")
+    assert run.folder.record()["format_version"] == 1
+    assert_as_recorded(make_predictor(run.spec, run.model.graph()).predict("data/p05/take.flac"))
+    assert zoo("evaluate", "run=run", "out=scores") == 0
+    recorded = {key: value for key, value in run.folder.metrics().items() if key.startswith("test/")}
+    scores = read_json(Path("scores/metrics.json"))
+    assert {key: scores[key] for key in recorded} == pytest.approx(recorded, abs=1e-3)
+    assert zoo("compare", "run") == 0
+
+
+@pytest.mark.parametrize("source", ["run", "bundle"])
+def test_both_export_again(stored, source):
+    assert zoo("export", f"run={source}", "out=again") == 0
+    assert_as_recorded(package.load("again").predict("data/p05/take.flac"))
+
+
+def test_the_bundle_fine_tunes(stored):
+    assert zoo("train", "init=bundle", "data.root=data", "debug=fast", "logger=csv", "out=tuned") == 0
+    old, new = (yaml.safe_load(Path(run, "config.yaml").read_text()) for run in ("run", "tuned"))
+    assert new["model"]["encoder"] == old["model"]["encoder"]

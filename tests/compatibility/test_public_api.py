@@ -1,0 +1,39 @@
+"""What was released stays: commands, flags, config keys, classes and the arguments of the Python API."""
+
+from pkgutil import resolve_name
+
+import pytest
+
+from tests.compatibility.surface import callables, released, required_parameters, surface
+from zoo.errors import DataWarning, UserError
+
+
+@pytest.fixture(scope="module")
+def present():
+    return surface()
+
+
+def lacking(wanted, found):
+    return {
+        key: words for key in wanted if (words := wanted[key] - found.get(key, set())) or key not in found
+    }
+
+
+def test_nothing_that_was_released_is_gone(present):
+    assert lacking(released(), present) == {}
+
+
+def test_all_that_is_there_is_pinned(present):
+    assert lacking(present, released()) == {}, "Pin it: python -m tests.compatibility.surface"
+
+
+@pytest.mark.parametrize("name", callables())
+def test_no_argument_has_become_required(name):
+    optional = {word[:-1] for word in released()[name] if word.endswith("=")}
+    assert required_parameters(name) <= released()[name] - optional
+
+
+def test_the_classes_that_configs_name_and_the_errors_are_there():
+    assert all(isinstance(resolve_name(name), type) for name in released()["classes"])
+    assert issubclass(UserError, Exception)
+    assert issubclass(DataWarning, UserWarning)
