@@ -6,8 +6,6 @@ Give run folders to see what int8 does to a trained model. Times are processor t
 
 import contextlib
 import io
-import json
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -19,7 +17,7 @@ import numpy as np
 import pandas as pd
 import soundfile
 
-from benchmarks.timing import Row, seconds, show
+from benchmarks.timing import Row, probe, python, seconds, show
 from zoo.cli.console import print_table
 from zoo.cli.main import main
 from zoo.io.audio import read_audio
@@ -69,7 +67,7 @@ def _formats(trained: TrainedRun, recording: Path, folder: Path) -> Iterator[dic
             if manifest["data"]["simulated"]
             else manifest["metrics"].get(f"test/{manifest['objective']}")
         )
-        figures = _probe(folder / bundle, file, recording)
+        figures = probe(folder / bundle, file, recording)
         yield {"model": trained.config.name, "format": name, **figures, "test score": score}
 
 
@@ -83,10 +81,8 @@ def _start_and_memory(name: str, bundle: Path, recording: Path) -> list[Row]:
         return ["predict", bundle, path, "--out", bundle.with_name("predictions"), "--force"]
 
     short = predict_repeated(1)
-    start_s, torch_s = (
-        seconds(partial(_python, *c)) for c in (["-m", "zoo", *short], ["-c", "import torch"])
-    )
-    long_mb, usual_mb = (_probe(*predict_repeated(4 * minutes))["peak MB"] for minutes in (120, 12))
+    start_s, torch_s = (seconds(partial(python, *c)) for c in (["-m", "zoo", *short], ["-c", "import torch"]))
+    long_mb, usual_mb = (probe(*predict_repeated(4 * minutes))["peak MB"] for minutes in (120, 12))
     return [
         Row(f"zoo predict {name}, 15 s, start to exit", start_s, "import torch", torch_s, aim="above 1"),
         Row(f"peak memory of {name}, 2 h", long_mb, "12 min", usual_mb, "MB", "0.83 or more"),
@@ -97,16 +93,6 @@ def _zoo(*arguments: str) -> None:
     with contextlib.redirect_stdout(io.StringIO()):
         if main(arguments):
             raise SystemExit(1)
-
-
-def _python(*arguments: object) -> str:
-    return subprocess.run(
-        [sys.executable, *map(str, arguments)], check=True, capture_output=True, text=True
-    ).stdout
-
-
-def _probe(*arguments: object) -> dict[str, Any]:
-    return json.loads(_python("-m", "benchmarks._device_probe", *arguments).splitlines()[-1])
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 import resource
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -10,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import Row, show
-from zoo import pretrained
+from benchmarks.timing import Row, python, show
 from zoo.data.simulators.barn import BarnSimulator
 from zoo.io.audio import write_audio
 
@@ -36,23 +34,23 @@ def write_archive(folder: Path, files: int) -> None:
             shutil.copy(first, first.with_stem(str(index)))
 
 
-def python(*arguments: object) -> tuple[float, float]:
+def timed(*arguments: object) -> tuple[float, float]:
     """The seconds that a new process takes by the clock, and of CPU time with its workers."""
 
     def cpu_s() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
     start_s, start_cpu_s = time.perf_counter(), cpu_s()
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+    python(*arguments)
     return time.perf_counter() - start_s, cpu_s() - start_cpu_s
 
 
 def default_models(folder: Path) -> list[str]:
-    """Rules fitted to the simulated barn, and the pretrained network if there is one."""
+    """Rules fitted to the simulated barn, and the pretrained network."""
     run = folder / "cough_rules"
-    python("-m", "zoo", "train", "experiment=cough_rules", "logger=csv", f"out='{run}'")
-    python("-m", "zoo", "export", f"run='{run}'")
-    return [str(run), *({"cough"} & set(pretrained.names()))]
+    timed("-m", "zoo", "train", "experiment=cough_rules", "logger=csv", f"out='{run}'")
+    timed("-m", "zoo", "export", f"run='{run}'")
+    return [str(run), "cough"]
 
 
 def run(models: list[str] | None = None, files: int = 48) -> list[Row]:
@@ -60,10 +58,10 @@ def run(models: list[str] | None = None, files: int = 48) -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder, audio_s = Path(name), files * FILE_S
         write_archive(folder / "barn", files)
-        reading = python("-c", READ_ONLY, folder / "barn", CORES)
+        reading = timed("-c", READ_ONLY, folder / "barn", CORES)
         for index, model in enumerate(models or default_models(folder)):
             options = ("--out", folder / f"out{index}", "--jobs", CORES)
-            wall_s, cpu_s = python("-m", "zoo", "predict", model, folder / "barn", *options)
+            wall_s, cpu_s = timed("-m", "zoo", "predict", model, folder / "barn", *options)
             work = f"{Path(model).name}, {audio_s / 3600:g} h"
             rows += [
                 Row(f"{work}: scan", wall_s, "only reading", reading[0]),

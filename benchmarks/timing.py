@@ -1,10 +1,14 @@
 """What all benchmarks share: a timer, a row of results and a table."""
 
+import json
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -33,6 +37,21 @@ def seconds(
         work()
         times.append(clock() - start)
     return min(times)
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """For work on one thread, where CPU time is wall time less what other processes took."""
+    return seconds(work, repeats, time.process_time)
+
+
+def python(*arguments: object) -> str:
+    """What a new Python process prints."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def probe(*arguments: object) -> dict[str, Any]:
+    return json.loads(python("-m", "benchmarks._probe", *arguments).splitlines()[-1])
 
 
 def real_data(name: str) -> Path | None:

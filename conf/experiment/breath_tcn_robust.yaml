@@ -21,6 +21,7 @@ model:
     encoder:
       dropout: 0.0
   alternate: true
+  company: { reach_s: 8, count: 2, enough: 0.8 }
   keep_last: true
 task:
   rule: f1_plateau

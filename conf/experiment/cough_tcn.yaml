@@ -24,7 +24,5 @@ model:
   after_s: 0.64
   keep_last: true
   rules: { active_above: 0.4, min_duration_s: 0.08, max_gap_s: 0.02, split_above: 0.3 }
-task:
-  rule: f1_plateau
 trainer:
   max_epochs: 12

@@ -30,7 +30,7 @@ class Pauses:
         if rng.random() >= self.p or len(take.events) < 2:
             return take
         after_s = {label: log_uniform(rng, self.pause_s) for label in sorted({e.label for e in take.events})}
-        room, pieces, done = _RoomTone(take), [], 0
+        room, pieces, done = RoomTone(take), [], 0
         for earlier, later in pairwise(sorted(take.events)):
             cut = room.quietest_between(earlier.end_s, later.start_s)
             if cut is None or cut <= done:
@@ -68,12 +68,12 @@ class Faint:
             gain[span(event.start_s - 0.1, event.end_s + 0.2)] = level
         for event in others:
             gain[span(event.start_s - 0.03, event.end_s + 0.08)] = 1
-        room = np.resize(_RoomTone(take).lasting(take.duration_s, rng).audio, len(gain))
+        room = np.resize(RoomTone(take).lasting(take.duration_s, rng).audio, len(gain))
         audio = gain * take.audio + np.sqrt(1 - gain**2) * room
         return replace(take, audio=audio, events=others if silent else take.events)
 
 
-class _RoomTone:
+class RoomTone:
     """A take's quietest grains, which shuffled sound like its room for any length of time."""
 
     def __init__(self, take: Take) -> None:

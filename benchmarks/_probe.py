@@ -1,4 +1,4 @@
-"""One bundle in one format, measured in a process of its own: BUNDLE FORMAT INPUT -> a line of JSON."""
+"""Measuring in a process of its own: BUNDLE FORMAT INPUT, or a zoo command -> a line of JSON."""
 
 import json
 import resource
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zoo.cli.main import main
+from zoo.cli.main import COMMANDS, main
 from zoo.runtime.bundle import TORCHSCRIPT_FILE, Bundle
 from zoo.runtime.predictor import make_predictor
 
@@ -54,9 +54,9 @@ def measure(bundle: Bundle, file: str, recording: Path) -> dict[str, float | Non
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "predict":  # the command itself
+    if sys.argv[1] in COMMANDS:
         if code := main(sys.argv[1:]):
             sys.exit(code)
-        print(json.dumps({"peak MB": peak_mb()}))
+        print(json.dumps({"CPU s": time.process_time(), "peak MB": peak_mb()}))
     else:
         print(json.dumps(measure(Bundle.open(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))))

@@ -1,0 +1,148 @@
+"""How fast the breath detectors train: python -m benchmarks.training [step|epoch|scaling|time_to_f1]..."""
+
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import torch
+from lightning import Callback, Trainer
+from omegaconf import DictConfig
+
+from benchmarks.published import SIMULATED, as_published, untrained
+from benchmarks.timing import Row, cpu_seconds, probe, real_data, seconds, show
+from zoo.cli.hydra_app import quieten_lightning
+from zoo.models.base import Workspace
+from zoo.runs.trainer import make_trainer
+from zoo.runtime.events import EventPredictor
+from zoo.scoring.thresholds import Detections, sweep
+
+TARGET_F1, AIM = 0.90, 10
+
+
+def train_on(model: Any, optimizer: torch.optim.Optimizer, batches: Iterable, bf16: bool = False) -> None:
+    for batch in batches:
+        optimizer.zero_grad()
+        with torch.autocast("cpu", torch.bfloat16, enabled=bf16):
+            loss = model.loss(batch)
+        loss.backward()
+        optimizer.step()
+
+
+def fit(model: Any, data: Any, config: DictConfig, watcher: Callback) -> None:
+    """As a run does it, with Lightning, validation and checkpoints."""
+    with tempfile.TemporaryDirectory() as folder:
+        model.fit(
+            data, Workspace(Path(folder), lambda callbacks: make_trainer(config, [watcher, *callbacks]))
+        )
+
+
+def step() -> list[Row]:
+    model, data, _ = untrained("breath_yolo_paper", SIMULATED, "data.batch_size=2")
+    batches, fused = [next(iter(data.train_dataloader()))], model.configure_optimizers()
+    ours = {"fp32": cpu_seconds(lambda: train_on(model, fused, batches))}
+    if torch.ops.mkldnn._is_mkldnn_bf16_supported():
+        ours["bf16"] = cpu_seconds(lambda: train_on(model, fused, batches, bf16=True))
+    plain = torch.optim.Adam(as_published(model).parameters())
+    theirs = cpu_seconds(lambda: train_on(model, plain, batches))
+    against = "nnAudio + YOLO in plain fp32"
+    return [Row(f"step at 640 x 640, {kind}", own, against, theirs, aim="2x") for kind, own in ours.items()]
+
+
+class EpochStarts(Callback):
+    def __init__(self) -> None:
+        self.times_s: list[float] = []
+
+    def on_train_epoch_start(self, *_: Any) -> None:
+        self.times_s.append(time.perf_counter())
+
+
+def epoch(workers: Iterable[int] = (1, 0)) -> list[Row]:
+    """By the clock, from the start of one epoch to the next. A worker loads and augments on another core."""
+    rows, epochs_s = [], {}
+    for count in workers:
+        model, data, config = untrained("breath_yolo", f"data.workers={count}", "trainer.max_epochs=2")
+        fit(model, data, config, starts := EpochStarts())
+        epochs_s[count] = starts.times_s[1] - starts.times_s[0]
+    ready, optimizer = list(data.train_dataloader()), torch.optim.AdamW(model.parameters(), fused=True)
+    bare_s = seconds(lambda: train_on(model.train(), optimizer, ready), 1)
+    for count, whole_s in epochs_s.items():
+        rows.append(
+            Row(f"epoch, data.workers={count}", whole_s, "the bare passes", bare_s, aim="0.87x or more")
+        )
+    return rows
+
+
+def scaling() -> list[Row]:
+    """A whole command with one pass over the data, which is simulated and decoded beforehand."""
+    figures = []
+    with tempfile.TemporaryDirectory() as folder:
+        for subjects in (12, 120):
+            settings = (f"data.simulator.subjects={subjects}", "data.clips_per_epoch=null", "augment=none")
+            data = untrained("breath_tcn", *settings)[1]
+            for recording in data.recordings():
+                data.take(recording)
+            figures.append(
+                probe("train", *settings, "trainer.max_epochs=1", "logger=csv", f"out={folder}/{subjects}")
+            )
+    usual, tenfold = figures
+    return [
+        Row(f"training on 144 min, {key}", tenfold[key], "on 14 min", usual[key], unit, "0.1x or more")
+        for key, unit in (("CPU s", "s"), ("peak MB", "MB"))
+    ]
+
+
+class Race(Callback):
+    """Stops once the validation subjects' exhale F1 is there, or the time is up. Scoring costs no time."""
+
+    def __init__(self, data: Any, limit_s: float) -> None:
+        self.data, self.limit_s = data, limit_s
+        self.start_s, self.spent_s, self.best_f1 = time.process_time(), 0.0, 0.0
+
+    def on_train_batch_end(self, trainer: Trainer, *_: Any) -> None:
+        trainer.should_stop |= time.process_time() - self.start_s > self.limit_s
+
+    def on_train_epoch_end(self, trainer: Trainer, pl_module: Any) -> None:
+        self.spent_s = time.process_time() - self.start_s
+        predictor = EventPredictor(pl_module.spec, pl_module.graph())
+        detections = [
+            Detections(
+                predictor.candidates(take.blocks(), take.sample_rate), take.events, take.duration_s
+            ).of("exhale")
+            for take in map(self.data.take, self.data.split.val)
+        ]
+        self.best_f1 = max(self.best_f1, sweep(detections, min_iou=0.5, rates=False).f1.max())
+        trainer.should_stop |= self.best_f1 >= TARGET_F1
+        pl_module.train()
+        self.start_s = time.process_time() - self.spent_s
+
+
+def time_to_f1() -> list[Row]:
+    """The published recipe gets AIM times as long. If that is not enough, the ratio is a lower limit."""
+    if not (root := real_data("breath")):
+        print("time_to_f1 needs the real recordings: set ZOO_DATA to their folder.")
+        return []
+    model, data, config = untrained("breath_yolo", f"data.root={root}")
+    fit(model, data, config, ours := Race(data, math.inf))
+    model, data, config = untrained("breath_yolo_paper", f"data.root={root}")
+    fit(as_published(model), data, config, theirs := Race(data, AIM * ours.spent_s))
+    work, against = f"to exhale F1 {ours.best_f1:.3f}", f"the published recipe, to {theirs.best_f1:.3f}"
+    return [Row(work, ours.spent_s, against, theirs.spent_s, aim=f"{AIM}x, to {TARGET_F1}")]
+
+
+PARTS = {part.__name__: part for part in (step, epoch, scaling, time_to_f1)}
+
+
+def run(parts: Iterable[str] = PARTS) -> list[Row]:
+    quieten_lightning()
+    torch.set_num_threads(1)
+    return [row for part in parts for row in PARTS[part]()]
+
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(PARTS):
+        sys.exit(__doc__)
+    show(run(sys.argv[1:] or PARTS), "Training on one thread")
