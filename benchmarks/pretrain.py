@@ -91,7 +91,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.pretrain", description=__doc__)
     parser.add_argument("name", choices=RECIPES)
     parser.add_argument("data", type=Path, help="the folder of the public data sets: see docs/benchmarks.md")
-    parser.add_argument("overrides", nargs="*", metavar="key=value", help="such as trainer=gpu")
+    parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="such as trainer=gpu")
     parser.add_argument("--runs", type=Path, default=Path("runs/pretrained"), help="default: %(default)s")
     parser.add_argument("--bundles", type=Path, default=pretrained.ROOT, help="default: the package's own")
     options = parser.parse_intermixed_args()
