@@ -17,6 +17,7 @@ from omegaconf import DictConfig
 from zoo.errors import UserError
 from zoo.models.checkpoints import WholeCheckpoints
 from zoo.runs.build import build
+from zoo.runtime.archive import usable_cores
 
 
 def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: str = "") -> Trainer:
@@ -27,7 +28,11 @@ def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: 
             config,
             "trainer",
             logger=False,  # see tracking.py
-            callbacks=[*callbacks, TQDMProgressBar() if with_bar else EpochLines(label)],
+            callbacks=[
+                *callbacks,
+                LeaveCores(config.data.get("workers", 0)),
+                TQDMProgressBar() if with_bar else EpochLines(label),
+            ],
             plugins=[WholeCheckpoints(), OwnProcesses()],
             enable_progress_bar=with_bar,
             enable_model_summary=False,
@@ -59,6 +64,19 @@ class OwnProcesses(LightningEnvironment):
         vars(self).update(attributes)
         for name, level in levels.items():
             logging.getLogger(name).setLevel(level)
+
+
+class LeaveCores(Callback):
+    """Leaves a core to each worker that loads data. Threads that share one spend their time waiting."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers, self.threads = workers, torch.get_num_threads()
+
+    def setup(self, *_: Any, **__: Any) -> None:
+        torch.set_num_threads(max(1, min(self.threads, usable_cores() - self.workers)))
+
+    def teardown(self, *_: Any, **__: Any) -> None:
+        torch.set_num_threads(self.threads)
 
 
 class EpochLines(Callback):

@@ -58,7 +58,9 @@ class Scan:
             else:
                 pending.append((job.path, name))
                 size_bytes += recipe["size_bytes"]
-        processes = min(processes or min(_cores(), 1 + size_bytes // WORTH_A_PROCESS_BYTES), len(pending))
+        processes = min(
+            processes or min(usable_cores(), 1 + size_bytes // WORTH_A_PROCESS_BYTES), len(pending)
+        )
         if processes > 1:
             yield from self._in_parallel(iter(pending), processes)
         else:
@@ -148,7 +150,7 @@ def _work(path: Path, name: str) -> Result:
     return scan.predict(model, path, name)
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     """Those that this process may use, which under SLURM are fewer than the machine has."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
