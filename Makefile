@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := runs/demo
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint bench pretrained
 
 install: .venv/installed
 
@@ -22,6 +22,11 @@ test: install
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+# DATA is the folder of the public data sets: see docs/benchmarks.md.
+pretrained: install
+	for name in breath breath-tcn cough rate-ppg-ecg rate-dog-beats; do \
+		$(BIN)/python -m benchmarks.pretrain $$name "$(DATA)" || exit; done
 
 # mypy and import-linter read the package as it is installed, with export/ inside zoo/.
 lint: install

@@ -69,7 +69,7 @@ def cases(data: AudioData) -> Iterator[Case]:
 def scores_by_case(folds: Path) -> pd.DataFrame:
     """The mean over the folds of every metric. Thresholds stay frozen."""
     rows = []
-    for record in track(sorted(folds.glob("*/run.json")), "Folds"):
+    for record in track(sorted(folds.glob("*/metrics.json")), "Folds"):
         run = TrainedRun.open(record.parent)
         data = run.own_data()
         assert isinstance(data, AudioData)

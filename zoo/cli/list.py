@@ -8,6 +8,8 @@ import pandas as pd
 
 from zoo import pretrained
 from zoo.cli.console import print_table
+from zoo.io.files import read_json
+from zoo.runtime.bundle import MANIFEST
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -19,7 +21,14 @@ def main(arguments: Sequence[str]) -> None:
     for group in ("experiment", "model"):
         print_table(f"zoo train {group}=...", pd.DataFrame(describe(group), columns=[group, "what it is"]))
     if names := pretrained.names():
-        print_table("zoo predict NAME ...", pd.DataFrame({"pretrained": names}))
+        columns = ["pretrained", "reads", "gives", "licence"]
+        print_table("zoo predict NAME ...", pd.DataFrame(map(describe_bundle, names), columns=columns))
+
+
+def describe_bundle(name: str) -> tuple[str, str, str, str]:
+    manifest = read_json(pretrained.ROOT / name / MANIFEST)
+    gives = ", ".join(manifest["classes"]) or manifest["task"]
+    return name, ", ".join(manifest["channels"]), gives, manifest["licence"]
 
 
 def describe(group: str) -> list[tuple[str, str]]:
