@@ -20,6 +20,7 @@ model:
     stride: 2
     encoder:
       dropout: 0.0
+  rules: { active_above: 0.25 } # a sound stays whole where the network wavers about its phase
   alternate: true
   company: { reach_s: 8, count: 2, enough: 0.8 }
   keep_last: true
