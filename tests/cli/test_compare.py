@@ -9,6 +9,8 @@ from omegaconf import OmegaConf
 from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import refusal, zoo
 from zoo.io.files import write_json
+from zoo.runs.leaderboard import pooled
+from zoo.runs.study import Study
 
 RULES = ["pr_intersection", "min_mae"]
 
@@ -82,6 +84,15 @@ def test_the_seeds_of_a_fold_count_once(tmp_path):
     reach = 4.302653 * 0.1 / 3**0.5  # t(0.975) for 2 degrees of freedom
     expected = {"runs": 6, "folds": 3, "test": 0.5, "test_low": 0.5 - reach, "test_high": 0.5 + reach}
     assert {key: row[key] for key in expected} == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("metric", "low"), [("f1", 0), ("rate_mae", 0), ("false_events", 0), ("bias", -0.7937)]
+)
+def test_an_interval_stays_within_what_the_metric_can_be(metric, low, tmp_path):
+    for fold, value in enumerate((0.0, 0.0, 0.72)):
+        add_run(tmp_path, {f"test/{metric}": value}, fold=fold)
+    assert pooled(Study.read([tmp_path]).runs, f"test/{metric}").low == pytest.approx(low, abs=0.002)
 
 
 @pytest.mark.parametrize(("change", "axis"), [("untyped", "model.width"), ("data", "data_fingerprint")])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.runs.study import FOLD_KEYS, SEED_KEYS, Run, Study, grouped
-from zoo.scoring.direction import higher_is_better
+from zoo.scoring.direction import higher_is_better, possible_range
 from zoo.scoring.statistics import Estimate, mean_with_interval
 
 
@@ -37,8 +37,9 @@ def pooled(runs: Sequence[Run], key: str) -> Estimate:
     units = folds.values() if len(folds) > 1 else [[run] for run in scored]
     values = [mean_of(unit, key) for unit in units]
     estimate = mean_with_interval(values)
-    if higher_is_better(key) and all(0 <= value <= 1 for value in values):  # a share, such as F1
-        low, high = np.clip([estimate.low, estimate.high], 0, 1).tolist()
+    least, most = possible_range(key)
+    if all(least <= value <= most for value in values):
+        low, high = np.clip([estimate.low, estimate.high], least, most).tolist()
         return Estimate(estimate.value, low, high)
     return estimate
 
