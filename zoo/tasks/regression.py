@@ -32,10 +32,10 @@ ESTIMATORS = {
     "population": ("population/", "population curve"),
 }
 HEADINGS = {
-    "rmse": "RMSE",
+    "rmse": "RMSE {unit}",
     "mape": "MAPE %",
-    "mae": "MAE",
-    "bias": "bias",
+    "mae": "MAE {unit}",
+    "bias": "bias {unit}",
     "agreement_low": "lower limit",
     "agreement_high": "upper limit",
 }
@@ -95,7 +95,7 @@ class RegressionTask(Task):
                 metrics |= _scores(pd.concat([windows[r] for r in group]), f"{attribute}/{name}/")
         return Assessment(
             metrics,
-            _table(metrics, "scored on", rows),
+            _table(spec, metrics, "scored on", rows),
             predictions,
             lambda: _sections(spec, data, windows, predictions, metrics),
         )
@@ -144,10 +144,14 @@ def _scores(table: pd.DataFrame, prefix: str = "") -> dict[str, float]:
     }
 
 
-def _table(metrics: Mapping[str, float], heading: str, prefixes: Mapping[str, str]) -> pd.DataFrame:
+def _table(
+    spec: Spec, metrics: Mapping[str, float], heading: str, prefixes: Mapping[str, str]
+) -> pd.DataFrame:
+    unit = spec.parameters["target"]["unit"]
+    titles = {key: title.format(unit=unit).strip() for key, title in HEADINGS.items()}
     return pd.DataFrame(
         {heading: name, "estimate": estimator}
-        | {title: metrics[f"{own}{prefix}{key}"] for key, title in HEADINGS.items()}
+        | {title: metrics[f"{own}{prefix}{key}"] for key, title in titles.items()}
         for name, prefix in prefixes.items()
         for own, estimator in ESTIMATORS.values()
         if f"{own}{prefix}rmse" in metrics
@@ -189,5 +193,5 @@ def _sections(
     sections.append(Section("Agreement", text, figures=[figure]))
     for attribute in ("condition", "subject"):
         if groups := {name: f"{attribute}/{name}/" for name in groups_of(list(windows), attribute)}:
-            sections.append(Section(f"By {attribute}", tables=[_table(metrics, attribute, groups)]))
+            sections.append(Section(f"By {attribute}", tables=[_table(spec, metrics, attribute, groups)]))
     return sections
