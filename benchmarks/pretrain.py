@@ -31,42 +31,35 @@ DELIBERATE_BREATHS = (
     "It learned from adults who breathed audibly into a phone or laptop on request. Quiet or distant "
     "breathing, exercise and animals are untested. For some people it swaps the two phases."
 )
-END_OF_SCHEDULE = "model.keep_last=true"  # one odd subject of five can sway the validation loss
 
 
 @dataclass(frozen=True)
 class Recipe:
     settings: Sequence[str]  # {data} stands for the folder of the public data sets
     limits: str
-    final: Sequence[str]  # in which the shipped weights depart from the folds
+    final_epochs: int | None = None  # where the shipped weights train for longer than each fold
     folds: int = 5
 
 
 RECIPES = {
-    "breath": Recipe(
-        ("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final=["trainer.max_epochs=26"]
-    ),
-    "breath-tcn": Recipe(
-        ("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final=["trainer.max_epochs=32"]
-    ),
+    "breath": Recipe(("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=26),
+    "breath-tcn": Recipe(("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=32),
     "cough": Recipe(
         ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
         "It learned from people who coughed on request, and has never heard a calf. Sneezes and barks can "
         "pass for coughs. Fine-tune it on recordings from your barn before you count with it.",
-        final=["trainer.max_epochs=20"],
+        final_epochs=20,
         folds=3,
     ),
     "rate-ppg-ecg": Recipe(
         ("experiment=rate_tcn", "data=bidmc", "data.root={data}/bidmc"),
         "It learned from patients in intensive care, who lay still. It can read twice the true rate. "
         "Use only the rows that are accepted.",
-        final=[END_OF_SCHEDULE],
     ),
     "rate-dog-beats": Recipe(
         ("experiment=rate_tcn", "data=dogs", "data.root={data}/dogs"),
         "It learned from resting dogs, at 5 to 60 breaths a minute. Beat times cannot show panting. "
         "Use only the rows that are accepted.",
-        final=[END_OF_SCHEDULE],
     ),
 }
 
@@ -74,9 +67,10 @@ RECIPES = {
 def pretrain(name: str, data: Path, runs: Path, bundles: Path, overrides: Sequence[str] = ()) -> None:
     recipe = RECIPES[name]
     settings = [*(each.format(data=data) for each in recipe.settings), "logger=csv", "data.workers=1"]
+    longer = [f"trainer.max_epochs={recipe.final_epochs}"] if recipe.final_epochs else []
     folds, final = (quoted(runs / name / part) for part in ("folds", "final"))
     _zoo("train", "-m", *settings, *overrides, f"fold=range({recipe.folds})", f"out={folds}")
-    _zoo("train", *settings, *recipe.final, *overrides, "split=no_test", f"out={final}")
+    _zoo("train", *settings, *longer, *overrides, "split=no_test", f"out={final}")
     _zoo(
         "export",
         f"run={final}",
