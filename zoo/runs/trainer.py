@@ -12,7 +12,7 @@ from lightning import Callback, LightningModule, Trainer
 from lightning.fabric.utilities.exceptions import MisconfigurationException
 from lightning.pytorch.callbacks import TQDMProgressBar
 from lightning.pytorch.plugins.environments import LightningEnvironment
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import UserError
 from zoo.models.checkpoints import WholeCheckpoints
@@ -30,7 +30,7 @@ def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: 
             logger=False,  # see tracking.py
             callbacks=[
                 *callbacks,
-                LeaveCores(config.data.get("workers", 0)),
+                LeaveCores(OmegaConf.select(config, "data.workers", default=0)),
                 TQDMProgressBar() if with_bar else EpochLines(label),
             ],
             plugins=[WholeCheckpoints(), OwnProcesses()],
