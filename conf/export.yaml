@@ -4,7 +4,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-run: ??? # a run folder; or a bundle, to make its formats again from its weights
+run: ??? # a run folder; or a bundle or pretrained model, to make its formats again from its weights
 out: null # RUN/bundle
 name: null # the run's
 torchscript: true

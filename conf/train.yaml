@@ -20,7 +20,7 @@ defaults:
 
 name: ${hydra:runtime.choices.experiment}
 out: null # a folder in runs/, named after the command's settings
-init: null # a bundle or an exported run to start from
+init: null # a pretrained model, a bundle or an exported run to start from
 seed: 0
 fold: 0
 
@@ -31,3 +31,4 @@ hydra:
 
         zoo train experiment=breath_tcn debug=fast out=runs/first
         zoo train -m experiment=breath_tcn debug=fast model.depth=4,6 fold=0,1 out=runs/depths
+        zoo train init=breath-tcn data.root=my_recordings out=runs/tuned

@@ -18,9 +18,9 @@ from zoo.runtime.bundle import Bundle
 from zoo.runtime.pcm import SAMPLE_BYTES
 
 EXAMPLES = """examples:
-  zoo predict runs/first take.wav --out predictions
-  zoo predict runs/cough barn/ --out predictions --shard 3/16
-  arecord -t raw -f S16_LE -r 16000 | zoo predict runs/causal - --sample-rate 16000"""
+  zoo predict breath take.wav --out predictions
+  zoo predict cough barn/ --out predictions --shard 3/16
+  arecord -t raw -f S16_LE -r 16000 | zoo predict breath-tcn - --sample-rate 16000"""
 
 
 def main(arguments: Sequence[str]) -> None:

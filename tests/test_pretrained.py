@@ -1,0 +1,95 @@
+"""The bundles in the package, on audio and signals that they never learned from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from safetensors.numpy import load_file
+
+from tests.runs.support import blank_figures  # noqa: F401
+from tests.support import zoo
+from zoo import load, pretrained
+from zoo.data.simulators.breathing import BreathingSimulator
+from zoo.runs.trained import TrainedRun
+from zoo.runtime.bundle import Bundle
+
+NAMES = ["breath", "breath-tcn", "cough", "rate-dog-beats", "rate-ppg-ecg"]
+BREATH = NAMES[:2]
+RATE = 16_000
+
+
+def test_all_five_are_there_within_30_mb():
+    assert pretrained.names() == NAMES
+    assert sum(path.stat().st_size for path in pretrained.ROOT.glob("*/*")) < 30e6
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_card_rests_on_folds_of_real_subjects(name):
+    manifest = Bundle.open(name).manifest
+    assert not manifest["data"]["simulated"]
+    assert manifest["data"]["by_subject"]
+    assert manifest["cross_validation"]["folds"] >= 3
+    assert ("AGPL" in manifest["licence"]) == (name == "breath")
+    card = (pretrained.ROOT / name / "MODEL_CARD.md").read_text()
+    assert "Cross-validation" in card
+    assert manifest["data"]["credit"][:20] in card
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_weights_give_the_other_formats(name, tmp_path):
+    assert zoo("export", f"run={name}", f"out='{tmp_path}/full'") == 0
+    assert (tmp_path / "full/model.torchscript").is_file()
+    assert load(tmp_path / "full").spec == load(name).spec
+
+
+@pytest.mark.parametrize("name", NAMES[:3])
+def test_fine_tuning_starts_from_the_weights(name, tmp_path):
+    assert zoo("train", f"init={name}", "model.lr=1e-9", "debug=fast", "logger=csv", f"out='{tmp_path}'") == 0
+    shipped = load_file(pretrained.ROOT / name / "model.safetensors")
+    for key, tuned in TrainedRun.open(tmp_path).model.named_parameters():
+        if tuned.requires_grad:
+            np.testing.assert_allclose(tuned.detach(), shipped[key], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", NAMES[:3])
+@pytest.mark.parametrize("level", [0, 0.001, 0.1])
+def test_silence_and_steady_noise_hold_no_events(name, level):
+    noise = np.random.default_rng(0).normal(0, level, 40 * RATE)
+    assert load(name).predict(noise, RATE).to_dataframe().empty
+
+
+@pytest.mark.parametrize("name", BREATH)
+@pytest.mark.parametrize("rate_per_min", [10, 20, 40])
+def test_the_rate_of_simulated_breathing(name, rate_per_min):
+    simulator = BreathingSimulator(duration_s=60, sample_rate=RATE)
+    audio = simulator.breathe(rate_per_min, 0, np.random.default_rng(0))[0]
+    summary = load(name).predict(audio, RATE).summary
+    assert summary["exhale/rate_per_min"] == pytest.approx(rate_per_min, rel=0.1)
+
+
+def heartbeats_s(breaths_per_min, heart_bpm, depth):
+    """Two minutes of a heart that speeds up with each inhale."""
+    times_s = np.arange(0, 120, 0.001)
+    per_s = heart_bpm / 60 * (1 + depth * np.sin(2 * np.pi * breaths_per_min / 60 * times_s))
+    return times_s[np.flatnonzero(np.diff(np.floor(np.cumsum(per_s) / 1000)))]
+
+
+@pytest.mark.parametrize("rate_per_min", [10, 16, 24])
+def test_the_rate_in_a_dogs_beat_times(rate_per_min, tmp_path):
+    pd.DataFrame({"beat_time_s": heartbeats_s(rate_per_min, 75, 0.3)}).to_csv(
+        tmp_path / "dog.csv", index=False
+    )
+    rates = load("rate-dog-beats").predict(tmp_path / "dog.csv").to_dataframe().rate_per_min
+    assert rates.median() == pytest.approx(rate_per_min, abs=0.5)
+
+
+@pytest.mark.filterwarnings("ignore:.*alone")
+@pytest.mark.parametrize("channels", [["PLETH", "II"], ["PLETH"], ["II"]])
+def test_the_rate_in_a_pulse_wave_and_an_ecg(channels, tmp_path):
+    times_s = np.arange(0, 120, 1 / 125)
+    since_beat_s = times_s[:, None] - heartbeats_s(14, 80, 0.05)
+    breath = 1 + 0.1 * np.sin(2 * np.pi * 14 / 60 * times_s)
+    shapes = {"PLETH": (since_beat_s - 0.3) / 0.12, "II": since_beat_s / 0.015}
+    signals = {name: breath * np.exp(-(shapes[name] ** 2)).sum(axis=1) for name in channels}
+    pd.DataFrame({"time_s": times_s} | signals).to_csv(tmp_path / "patient.csv", index=False)
+    rates = load("rate-ppg-ecg").predict(tmp_path / "patient.csv").to_dataframe().rate_per_min
+    assert rates.median() == pytest.approx(14, abs=0.5)
