@@ -87,7 +87,8 @@ def test_the_seeds_of_a_fold_count_once(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("metric", "low"), [("f1", 0), ("rate_mae", 0), ("false_events", 0), ("bias", -0.7937)]
+    ("metric", "low"),
+    [("f1", 0), ("rate_mae", 0), ("false_events", 0), ("accepted_max_error", 0), ("bias", -0.7937)],
 )
 def test_an_interval_stays_within_what_the_metric_can_be(metric, low, tmp_path):
     for fold, value in enumerate((0.0, 0.0, 0.72)):

@@ -7,6 +7,7 @@ NEVER_NEGATIVE = (
     "mae",
     "mae_s",
     "mape",
+    "max_error",
     "rmse",
     "hits",
     "misses",
