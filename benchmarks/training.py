@@ -4,7 +4,10 @@ import math
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ from benchmarks.published import SIMULATED, as_published, untrained
 from benchmarks.timing import Row, cpu_seconds, probe, real_data, seconds, show
 from zoo.cli.hydra_app import quieten_lightning
 from zoo.models.base import Workspace
+from zoo.runs.resources import KeepFreedMemory
 from zoo.runs.trainer import make_trainer
 from zoo.runtime.events import EventPredictor
 from zoo.scoring.thresholds import Detections, sweep
@@ -32,24 +36,38 @@ def train_on(model: Any, optimizer: torch.optim.Optimizer, batches: Iterable, bf
         optimizer.step()
 
 
+@contextmanager
+def keeping_memory() -> Iterator[None]:
+    """As the Trainer of every run does."""
+    (memory := KeepFreedMemory()).setup()
+    yield
+    memory.teardown()
+
+
 def fit(model: Any, data: Any, config: DictConfig, watcher: Callback) -> None:
     """As a run does it, with Lightning, validation and checkpoints."""
     with tempfile.TemporaryDirectory() as folder:
-        model.fit(
-            data, Workspace(Path(folder), lambda callbacks: make_trainer(config, [watcher, *callbacks]))
-        )
+        model.fit(data, Workspace(Path(folder), lambda own: make_trainer(config, [watcher, *own])))
 
 
 def step() -> list[Row]:
-    model, data, _ = untrained("breath_yolo_paper", SIMULATED, "data.batch_size=2")
-    batches, fused = [next(iter(data.train_dataloader()))], model.configure_optimizers()
-    ours = {"fp32": cpu_seconds(lambda: train_on(model, fused, batches))}
-    if torch.ops.mkldnn._is_mkldnn_bf16_supported():
-        ours["bf16"] = cpu_seconds(lambda: train_on(model, fused, batches, bf16=True))
-    plain = torch.optim.Adam(as_published(model).parameters())
-    theirs = cpu_seconds(lambda: train_on(model, plain, batches))
-    against = "nnAudio + YOLO in plain fp32"
-    return [Row(f"step at 640 x 640, {kind}", own, against, theirs, aim="2x") for kind, own in ours.items()]
+    """At the published batch size, which takes 6 GB. The last row shows how much is the allocator's doing."""
+    model, data, _ = untrained("breath_yolo_paper", "data.simulator.subjects=12")
+    batches = [next(iter(data.train_dataloader()))]
+    published = as_published(untrained("breath_yolo_paper", SIMULATED)[0])
+    own_step = partial(train_on, model, model.configure_optimizers(), batches)
+    plain_step = partial(train_on, published, torch.optim.Adam(published.parameters()), batches)
+    plain_s = cpu_seconds(plain_step)
+    with keeping_memory():
+        ours = {"fp32": cpu_seconds(own_step)}
+        if torch.ops.mkldnn._is_mkldnn_bf16_supported():
+            ours["bf16"] = cpu_seconds(partial(own_step, bf16=True))
+        tuned_s = cpu_seconds(plain_step)
+    work, against = "step at 640 x 640", "nnAudio + YOLO in plain fp32"
+    return [
+        *(Row(f"{work}, {kind}", own_s, against, plain_s, aim="2x") for kind, own_s in ours.items()),
+        Row(f"{work}, fp32", ours["fp32"], "the same, keeping freed memory too", tuned_s),
+    ]
 
 
 class EpochStarts(Callback):
@@ -61,14 +79,15 @@ class EpochStarts(Callback):
 
 
 def epoch(workers: Iterable[int] = (1, 0)) -> list[Row]:
-    """By the clock, from the start of one epoch to the next. A worker loads and augments on another core."""
+    """The best of three by the clock, from one start to the next. A worker loads data on another core."""
     rows, epochs_s = [], {}
     for count in workers:
-        model, data, config = untrained("breath_yolo", f"data.workers={count}", "trainer.max_epochs=2")
+        model, data, config = untrained("breath_yolo", f"data.workers={count}", "trainer.max_epochs=4")
         fit(model, data, config, starts := EpochStarts())
-        epochs_s[count] = starts.times_s[1] - starts.times_s[0]
+        epochs_s[count] = min(end - start for start, end in pairwise(starts.times_s))
     ready, optimizer = list(data.train_dataloader()), torch.optim.AdamW(model.parameters(), fused=True)
-    bare_s = seconds(lambda: train_on(model.train(), optimizer, ready), 1)
+    with keeping_memory():
+        bare_s = seconds(lambda: train_on(model.train(), optimizer, ready))
     for count, whole_s in epochs_s.items():
         rows.append(
             Row(f"epoch, data.workers={count}", whole_s, "the bare passes", bare_s, aim="0.87x or more")
@@ -121,7 +140,7 @@ class Race(Callback):
 
 
 def time_to_f1() -> list[Row]:
-    """The published recipe gets AIM times as long. If that is not enough, the ratio is a lower limit."""
+    """The published recipe gets our Trainer and AIM times as long. If it falls short, the ratio is higher."""
     if not (root := real_data("breath")):
         print("time_to_f1 needs the real recordings: set ZOO_DATA to their folder.")
         return []

@@ -7,7 +7,6 @@ from tests.runs.support import TINY, blank_figures, history, logged_to_wandb  # 
 from tests.support import EXPERIMENTS, read_json, refusal, zoo
 from zoo.cli.hydra_app import HydraCommand
 from zoo.models.network import Network
-from zoo.runs import trainer
 from zoo.runs.build import build_model, build_split_data
 
 
@@ -44,18 +43,3 @@ def test_every_network_and_its_data_can_be_sent_to_other_processes(experiment):
 def test_trainer_gpu_without_one(tmp_path, capsys):
     assert "Try trainer=cpu" in refusal(capsys, "train", "trainer=gpu", f"out={tmp_path / 'run'}")
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(("workers", "threads"), [(0, 4), (1, 3), (6, 1)])
-def test_training_leaves_a_core_to_each_worker(workers, threads, monkeypatch):
-    monkeypatch.setattr(trainer, "usable_cores", lambda: 4)
-    before = torch.get_num_threads()
-    torch.set_num_threads(4)
-    try:
-        callback = trainer.LeaveCores(workers)
-        callback.setup()
-        assert torch.get_num_threads() == threads
-        callback.teardown()
-        assert torch.get_num_threads() == 4
-    finally:
-        torch.set_num_threads(before)

@@ -17,7 +17,7 @@ from omegaconf import DictConfig, OmegaConf
 from zoo.errors import UserError
 from zoo.models.checkpoints import WholeCheckpoints
 from zoo.runs.build import build
-from zoo.runtime.archive import usable_cores
+from zoo.runs.resources import KeepFreedMemory, LeaveCores
 
 
 def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: str = "") -> Trainer:
@@ -31,6 +31,7 @@ def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: 
             callbacks=[
                 *callbacks,
                 LeaveCores(OmegaConf.select(config, "data.workers", default=0)),
+                KeepFreedMemory(),
                 TQDMProgressBar() if with_bar else EpochLines(label),
             ],
             plugins=[WholeCheckpoints(), OwnProcesses()],
@@ -64,19 +65,6 @@ class OwnProcesses(LightningEnvironment):
         vars(self).update(attributes)
         for name, level in levels.items():
             logging.getLogger(name).setLevel(level)
-
-
-class LeaveCores(Callback):
-    """Leaves a core to each worker that loads data. Threads that share one spend their time waiting."""
-
-    def __init__(self, workers: int) -> None:
-        self.workers, self.threads = workers, torch.get_num_threads()
-
-    def setup(self, *_: Any, **__: Any) -> None:
-        torch.set_num_threads(max(1, min(self.threads, usable_cores() - self.workers)))
-
-    def teardown(self, *_: Any, **__: Any) -> None:
-        torch.set_num_threads(self.threads)
 
 
 class EpochLines(Callback):
