@@ -4,6 +4,7 @@ import math
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -18,6 +19,7 @@ from omegaconf import DictConfig
 from benchmarks.published import SIMULATED, as_published, untrained
 from benchmarks.timing import Row, cpu_seconds, probe, real_data, seconds, show
 from zoo.cli.hydra_app import quieten_lightning
+from zoo.cli.main import show_warning
 from zoo.models.base import Workspace
 from zoo.runs.resources import KeepFreedMemory
 from zoo.runs.trainer import make_trainer
@@ -157,6 +159,7 @@ PARTS = {part.__name__: part for part in (step, epoch, scaling, time_to_f1)}
 
 def run(parts: Iterable[str] = PARTS) -> list[Row]:
     quieten_lightning()
+    warnings.showwarning = show_warning
     torch.set_num_threads(1)
     return [row for part in parts for row in PARTS[part]()]
 
