@@ -43,6 +43,23 @@ def read(grid, name):
     return pd.read_csv(grid / f"{name}.csv", dtype={"block": str})
 
 
+@pytest.mark.parametrize(
+    ("metric", "parameters", "label"),
+    [
+        ("exhale/f1", {}, "exhale/f1"),
+        ("exhale/median_rate_mae", {}, "exhale/median_rate_mae (1/min)"),
+        ("exhale/duration_mae_s", {}, "exhale/duration_mae_s"),
+        ("half_mae", {}, "half_mae (1/min)"),
+        ("rmse", {"target": {"unit": "mmol/L"}}, "rmse (mmol/L)"),
+        ("mape", {"target": {"unit": "mmol/L"}}, "mape (%)"),
+    ],
+)
+def test_an_axis_names_its_unit(tmp_path, metric, parameters, label):
+    run = add_run(tmp_path, {f"test/{metric}": 1})
+    write_json(run / "spec.json", {"task": "any", "sample_rate": 1, "parameters": parameters})
+    assert Study.read([tmp_path]).with_unit(metric) == label
+
+
 def test_the_published_analysis(tmp_path, capsys):
     """`mel` lowers the error by 1 under one rule and raises it by 1 under the other; `stft` does nothing."""
     for (frontend, gain), batch, seed in product(

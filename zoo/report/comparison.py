@@ -27,7 +27,7 @@ def ranking(
     axis.plot(board["test"], rows, "o", color=COLOURS[0], label="test mean, 95 % interval")
     axis.plot(board["val"], rows - 0.2, "D", color=COLOURS[1], markersize=4, label="validation mean")
     axis.set_yticks(rows, [literal(name) for name in names])
-    axis.set(xlabel=_with_unit(metric), ylim=(len(board) - 0.4, -0.6))
+    axis.set(xlabel=literal(metric), ylim=(len(board) - 0.4, -0.6))
     axis.grid(axis="x", alpha=0.25)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure
@@ -41,7 +41,7 @@ def effect_plot(table: pd.DataFrame, block: str, metric: str) -> Figure:
         axis.plot(positions, rows["effect"], **style)
     for axis in figure.axes:
         axis.axhline(0, color="black", linewidth=0.8)
-    figure.axes[0].set_ylabel(f"change in test {_with_unit(metric)}")
+    figure.axes[0].set_ylabel(f"change in test {literal(metric)}")
     return _with_legend(figure)
 
 
@@ -80,10 +80,6 @@ def _by_rule_and_variant(
             style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
             series.append((axis, positions, rows, style | {"linestyle": "", "label": literal(variant)}))
     return figure, series
-
-
-def _with_unit(metric: str) -> str:
-    return literal(metric) + (" (1/min)" if metric.endswith("rate_mae") else "")
 
 
 def _with_legend(figure: Figure) -> Figure:

@@ -84,7 +84,8 @@ class Comparison:
             f"{self.metric}, where {_better(self.metric)} is better, ranked on validation. The interval is "
             "Student's over folds, or over seeds if there is one fold. Baseline is the task's trivial one."
         )
-        sections = [Section("Leaderboard", text, [board], [ranking(top, names, scores, self.metric)])]
+        figure = ranking(top, names, scores, self.study.with_unit(self.metric))
+        sections = [Section("Leaderboard", text, [board], [figure])]
         if found := self.effects:
             table, block = self._all_effects(), found.block or ""
             text = (
@@ -92,7 +93,7 @@ class Comparison:
                 f"{_better(found.metric)} is better. Intervals are bootstrapped, and p is one-sided, "
                 "for the variant being better. "
             )
-            figures = [effect_plot(table, block, found.metric)]
+            figures = [effect_plot(table, block, self.study.with_unit(found.metric))]
             figures += [p_value_plot(table, block, ALPHA)] if table["p"].notna().any() else []
             unpaired = "Seeds are resampled, and permuted between the variant and the baseline."
             blocked = f"Each {block} is a block: blocks are resampled, and their signs flipped."

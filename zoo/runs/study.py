@@ -13,6 +13,7 @@ from zoo.runs.settings import BOOKKEEPING, as_text, flatten
 SEED_KEYS = ("seed", "data.seed")
 FOLD_KEYS = ("fold", "split.fold", "split.seed")
 DATA_KEY = "data_fingerprint"
+IN_THE_ESTIMATES_UNIT = ("mae", "rmse", "bias", "max_error", "_low", "_high")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,18 @@ class Run:
         overrides = record.get("overrides", {})
         settings = record.get("choices", {}) | overrides | config | {DATA_KEY: record[DATA_KEY][:8]}
         return cls(path, settings, list(overrides), folder.metrics(), record["simulated"])
+
+    def unit_of(self, metric: str) -> str:
+        """Empty for counts and shares, and where the metric's name has its unit."""
+        if not metric.endswith(IN_THE_ESTIMATES_UNIT):
+            return "%" if metric.endswith("mape") else ""
+        if "/rate_" in metric or "_rate_" in metric:
+            return "1/min"
+        try:
+            target = RunFolder(self.path).spec().parameters.get("target")
+        except (UserError, OSError):  # the scores can be compared without it
+            return ""
+        return target["unit"] if target else "1/min"
 
     def at(self, keys: Iterable[str]) -> tuple[str, ...]:
         return tuple(as_text(self.settings.get(key)) for key in keys)
@@ -70,6 +83,10 @@ class Study:
         if len(objectives) > 1:
             raise UserError(f"These runs have different objectives ({', '.join(objectives)}). Give --metric.")
         return objectives[0]
+
+    def with_unit(self, metric: str) -> str:
+        units = {run.unit_of(metric) for run in self.runs if f"test/{metric}" in run.metrics}
+        return f"{metric} ({', '.join(sorted(units))})" if any(units) else metric
 
 
 def grouped(runs: Iterable[Run], keys: Sequence[str]) -> dict[tuple[str, ...], list[Run]]:
