@@ -28,12 +28,8 @@ pretrained: install
 	for name in breath breath-tcn cough rate-ppg-ecg rate-dog-beats; do \
 		$(BIN)/python -m benchmarks.pretrain $$name "$(DATA)" || exit; done
 
-# mypy and import-linter read the package as it is installed, with export/ inside zoo/.
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/lint && mkdir -p build/lint
-	cp -R zoo benchmarks train.py evaluate.py pyproject.toml build/lint && cp -R export build/lint/zoo
-	rm build/lint/zoo/export/__main__.py  # an entry point, like train.py
-	cd build/lint && ../../$(BIN)/mypy --cache-dir ../../.mypy_cache .
-	cd build/lint && ../../$(BIN)/lint-imports --no-cache
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache

@@ -13,9 +13,9 @@ import zoo
 from benchmarks.published import SIMULATED, as_published, untrained
 from benchmarks.timing import Row, cpu_seconds, show
 from zoo.data.simulators.breathing import BreathingSimulator
-from zoo.io.audio import read_audio, write_audio
+from zoo.io.audio.files import read_audio, write_audio
 from zoo.nets.frontend import MelFrontend
-from zoo.runtime.events import EventPredictor
+from zoo.runtime.events.predictor import EventPredictor
 
 RATE = 44_100
 

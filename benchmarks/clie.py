@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import Row, seconds, show
-from zoo.signals.clie import local_intervals
+from zoo.signals.rate.clie import local_intervals
 
 SAMPLE_RATE = 100
 # The formulas as they stand, for two channels of `samples` each. Points too near an end are left alone.

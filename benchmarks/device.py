@@ -20,8 +20,8 @@ import soundfile
 from benchmarks.timing import Row, probe, python, seconds, show
 from zoo.cli.console import print_table
 from zoo.cli.main import main
-from zoo.io.audio import read_audio
-from zoo.runs.trained import TrainedRun
+from zoo.io.audio.files import read_audio
+from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import MANIFEST, ONNX_FILE, TORCHSCRIPT_FILE, Bundle
 
 MODELS = (

@@ -14,16 +14,16 @@ from hydra import compose, initialize_config_module
 
 from benchmarks.timing import Row, real_data, show
 from zoo.cli.console import print_table
-from zoo.data.rate import RateData
-from zoo.data.rate_estimates import estimate_windows
-from zoo.data.rate_reference import Impedance, mean_rates
+from zoo.data.rate.estimates import estimate_windows
+from zoo.data.rate.module import RateData
+from zoo.data.rate.references import Impedance, mean_rates
 from zoo.data.recordings import Recording
 from zoo.data.splits import KFold
-from zoo.io.signals import read_signals
+from zoo.io.sensors.files import read_signals
 from zoo.progress import track
 from zoo.runs.build import build
-from zoo.runtime.rate_inputs import read_channels
-from zoo.scoring.coverage import error_scores
+from zoo.runtime.rate.inputs import read_channels
+from zoo.tasks.rate.coverage import error_scores
 
 FOLDS, T_95 = 5, 2.776  # Student's t for five folds
 AIMS = {"bidmc": "1.5", "dogs": "0.9"}

@@ -12,9 +12,9 @@ import pandas as pd
 import soundfile
 
 from benchmarks.timing import Row, seconds, show
-from zoo.io.audio import BLOCK_FRAMES, audio_blocks
-from zoo.io.signals import read_signals
-from zoo.io.tables import read_table
+from zoo.io.audio.files import BLOCK_FRAMES, audio_blocks
+from zoo.io.sensors.files import read_signals
+from zoo.io.tables.files import read_table
 
 ROWS, RATE_HZ = 500_000, 200
 AUDIO_S, AUDIO_RATE_HZ = 600, 48_000

@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 
 from zoo.cli.console import print_table
-from zoo.data.audio import AudioData
-from zoo.data.augment import Gate, Step, Stretch, coloured_noise
-from zoo.data.cadence import Faint, RoomTone
-from zoo.data.channel import CODECS, Codec
-from zoo.data.degrade import AddedNoise, Degradation, LowRateCopy
-from zoo.data.negatives import BACKGROUND, NEGATIVE
+from zoo.data.events.augment.acoustics import CODECS, Codec
+from zoo.data.events.augment.basic import Gate, Step, Stretch, coloured_noise
+from zoo.data.events.augment.timing import Faint, RoomTone
+from zoo.data.events.degrading import AddedNoise, Degradation, LowRateCopy
+from zoo.data.events.module import AudioData
+from zoo.data.events.negatives import BACKGROUND, NEGATIVE
+from zoo.data.events.takes import Take, join
 from zoo.data.recordings import Recording
-from zoo.data.takes import Take, join
 from zoo.progress import track
 from zoo.report.robustness import snr_curves
-from zoo.runs.trained import TrainedRun
-from zoo.timeline.events import with_label
+from zoo.runs.single.trained import TrainedRun
+from zoo.runtime.events.timeline.events import with_label
 
 SNRS_DB = (30, 20, 10, 5, 0)
 SCORES = ("f1", "precision", "recall", "median_rate_mae")

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.timing import Row, python, show
 from zoo.data.simulators.barn import BarnSimulator
-from zoo.io.audio import write_audio
+from zoo.io.audio.files import write_audio
 
 FILE_S, CORES = 300, 2
 # About the published barn's 47 sounds a minute, of which 1.5 were coughs.
@@ -20,7 +20,7 @@ READ_ONLY = """
 import sys
 from multiprocessing import Pool
 from pathlib import Path
-from zoo.io.audio import audio_blocks
+from zoo.io.audio.files import audio_blocks
 def read(path): return sum(map(len, audio_blocks(path)))
 Pool(int(sys.argv[2])).map(read, sorted(Path(sys.argv[1]).rglob("*.wav")))
 """

@@ -21,10 +21,10 @@ from benchmarks.timing import Row, cpu_seconds, probe, real_data, seconds, show
 from zoo.cli.hydra_app import quieten_lightning
 from zoo.cli.main import show_warning
 from zoo.models.base import Workspace
-from zoo.runs.resources import KeepFreedMemory
-from zoo.runs.trainer import make_trainer
-from zoo.runtime.events import EventPredictor
-from zoo.scoring.thresholds import Detections, sweep
+from zoo.runs.single.resources import KeepFreedMemory
+from zoo.runs.single.trainer import make_trainer
+from zoo.runtime.events.predictor import EventPredictor
+from zoo.tasks.events.thresholds import Detections, sweep
 
 TARGET_F1, AIM = 0.90, 10
 

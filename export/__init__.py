@@ -1,1 +1,1 @@
-"""From a run to a bundle. Installed as zoo.export."""
+"""`python -m export`, and what devices start from. The exporter itself is `zoo.export`."""

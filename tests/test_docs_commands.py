@@ -15,7 +15,7 @@ from zoo.cli.main import COMMANDS
 from zoo.data.simulators.barn import BarnSimulator
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.data.simulators.exercise_test import ExerciseTestSimulator
-from zoo.io.audio import read_audio
+from zoo.io.audio.files import read_audio
 
 # They share a folder, so a page may use the run of an earlier one.
 PAGES = (

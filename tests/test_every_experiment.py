@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import EXPERIMENTS, read_json, zoo
 from zoo.models.network import Network
-from zoo.runs.trained import TrainedRun
+from zoo.runs.single.trained import TrainedRun
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)

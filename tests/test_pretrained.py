@@ -9,7 +9,7 @@ from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import zoo
 from zoo import load, pretrained
 from zoo.data.simulators.breathing import BreathingSimulator
-from zoo.runs.trained import TrainedRun
+from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 
 NAMES = ["breath", "breath-tcn", "cough", "rate-dog-beats", "rate-ppg-ecg"]

@@ -16,9 +16,9 @@ def test_the_wheel_has_one_import_name_and_every_file(wheel):
     assert {name.split("/")[0] for name in names} == {"zoo"}
     sources = {
         Path(place, path.relative_to(ROOT / folder)).as_posix()
-        for folder, place in (("zoo", "zoo"), ("conf", "zoo/conf"), ("export", "zoo/export"))
+        for folder, place in (("zoo", "zoo"), ("conf", "zoo/conf"))
         for path in (ROOT / folder).rglob("*.*")
-        if not {"__pycache__", "examples", ".DS_Store"} & set(path.relative_to(ROOT).parts)
+        if not {"__pycache__", ".DS_Store"} & set(path.relative_to(ROOT).parts)
     }
     assert names == sources
 

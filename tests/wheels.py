@@ -21,7 +21,7 @@ def run(*command, **options):
 
 
 def build_wheel(folder):
-    for name in ("zoo", "conf", "export"):  # from a copy, as building leaves files behind
+    for name in ("zoo", "conf"):  # from a copy, as building leaves files behind
         shutil.copytree(ROOT / name, folder / "source" / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder / "source")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
+from zoo.moved import keep_old_paths
+
 if TYPE_CHECKING:
     from pathlib import Path
 
@@ -14,6 +16,7 @@ __version__ = "0.1.0"
 
 # ONNX Runtime reports to its vendor and writes a device identifier, unless this is set before its import.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+keep_old_paths()
 
 
 def load(model: str | Path) -> Predictor:

@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from zoo.errors import UserError
-from zoo.io.audio import audio_info, read_audio, write_audio
+from zoo.io.audio.files import audio_info, read_audio, write_audio
 from zoo.io.files import replacing
-from zoo.io.labels import Label, write_audacity
+from zoo.io.labels.files import Label, write_audacity
 from zoo.progress import track
 
 HERE = Path(__file__).parent

@@ -2,7 +2,7 @@ defaults:
   - _base
   - _self_
 
-_target_: zoo.data.audio.AudioData
+_target_: zoo.data.events.module.AudioData
 classes: ???
 periodic: ??? # whether the events have a rate
 label_map: {} # renames labels, as in +data.label_map.in=inhale; null drops one

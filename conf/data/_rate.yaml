@@ -2,7 +2,7 @@ defaults:
   - _base
   - _self_
 
-_target_: zoo.data.rate.RateData
+_target_: zoo.data.rate.module.RateData
 channels: ??? # name: kind, which is raw, ppg, ecg or beats; null leaves one out
 preset: ??? # panting_dog, resting_dog, any_dog or human
 preset_changes: {} # as in +data.preset_changes.window_s=60

@@ -2,7 +2,7 @@ defaults:
   - _base
   - _self_
 
-_target_: zoo.data.sessions.SessionData
+_target_: zoo.data.regression.module.SessionData
 sensors: ??? # any of sacrum, limb and heart_rate
 target: ??? # its name in predictions
 target_from: ??? # curve: each session's lactate curve; column: of recordings.csv, or of the session

@@ -2,7 +2,7 @@ defaults:
   - _audio_network
   - _self_
 
-_target_: zoo.models.frame_detector.FrameDetector
+_target_: zoo.models.events.frames.FrameDetector
 rules:
   active_above: 0.5
   min_duration_s: 0.08

@@ -1,5 +1,5 @@
 # Events: denoising, event selection, and feature intervals fitted for a precision
-_target_: zoo.models.cough_rules.CoughRules
+_target_: zoo.models.events.cough_rules.CoughRules
 target_precision: 0.93 # new subjects get a few points less than the target
 bounds: 20 # how many ends of intervals to fit
 independent: false # true: each rule decides alone, as published; false: several narrow passes fail too

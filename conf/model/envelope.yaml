@@ -1,5 +1,5 @@
 # Events: bursts of loudness, with no network
-_target_: zoo.models.envelope_detector.EnvelopeDetector
+_target_: zoo.models.events.envelope.EnvelopeDetector
 hop_s: 0.02
 clip_s: 20.0
 before_s: 4.0

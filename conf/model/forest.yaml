@@ -1,5 +1,5 @@
 # Regression: a random forest on window features
-_target_: zoo.models.trees.Trees
+_target_: zoo.models.regression.trees.Trees
 view: features
 relative: false # learn the logarithm of the target
 estimator:

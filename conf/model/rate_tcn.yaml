@@ -3,7 +3,7 @@ defaults:
   - _network
   - _self_
 
-_target_: zoo.models.rate_network.RateNetwork
+_target_: zoo.models.rate.network.RateNetwork
 trace_width: 24
 width: 32
 depth: 4

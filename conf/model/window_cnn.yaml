@@ -3,7 +3,7 @@ defaults:
   - _window_network
   - _self_
 
-_target_: zoo.models.window_networks.WindowCNN
+_target_: zoo.models.regression.networks.WindowCNN
 filters: [32, 128]
 kernel: 7
 pool: 2 # null takes the mean over the whole window

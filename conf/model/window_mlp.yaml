@@ -3,7 +3,7 @@ defaults:
   - _window_network
   - _self_
 
-_target_: zoo.models.window_networks.WindowMLP
+_target_: zoo.models.regression.networks.WindowMLP
 view: features
 hidden: [1.0] # each layer's width, as a share of the number of features
 l2: 1.0e-4

@@ -3,7 +3,7 @@ defaults:
   - _window_network
   - _self_
 
-_target_: zoo.models.window_networks.WindowEncoder
+_target_: zoo.models.regression.networks.WindowEncoder
 width: 32
 depth: 3
 readout: mean # the last step, or the mean of all

@@ -3,5 +3,5 @@ defaults:
   - _base
   - _self_
 
-_target_: zoo.data.pairs.RandomPairs
+_target_: zoo.data.random_pairs.RandomPairs
 folds: 14

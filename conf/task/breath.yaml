@@ -1,4 +1,4 @@
-_target_: zoo.tasks.events.EventsTask
+_target_: zoo.tasks.events.task.EventsTask
 objective: exhale/f1
 min_iou: 0.5
 rule: pr_intersection

@@ -1,4 +1,4 @@
-_target_: zoo.tasks.events.EventsTask
+_target_: zoo.tasks.events.task.EventsTask
 objective: cough/f1
 min_iou: 0.3
 rule: max_f1

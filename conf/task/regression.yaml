@@ -1,2 +1,2 @@
-_target_: zoo.tasks.regression.RegressionTask
+_target_: zoo.tasks.regression.task.RegressionTask
 objective: rmse

@@ -5,7 +5,7 @@ import soundfile
 
 from benchmarks.coswara.__main__ import BATCH, HERE, main, read_shipped_labels
 from zoo.data.recordings import find_recordings
-from zoo.io.labels import read_labels
+from zoo.io.labels.files import read_labels
 
 SOURCES = pd.read_csv(HERE / "sources.csv").set_index("file")
 TAKES = ["breath/p03/deep.flac", "cough/p01/counting.flac", "cough/p01/heavy.flac"]

@@ -9,8 +9,8 @@ from omegaconf import OmegaConf
 from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import refusal, zoo
 from zoo.io.files import write_json
-from zoo.runs.leaderboard import pooled
-from zoo.runs.study import Study
+from zoo.runs.grid.leaderboard import pooled
+from zoo.runs.grid.study import Study
 
 RULES = ["pr_intersection", "min_mae"]
 

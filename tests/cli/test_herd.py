@@ -8,7 +8,7 @@ from zoo.errors import DataWarning, UserError
 from zoo.herd.archive import read_archive
 from zoo.herd.diagnoses import read_diagnoses
 from zoo.herd.naming import Naming
-from zoo.io.audio import write_audio
+from zoo.io.audio.files import write_audio
 from zoo.io.files import write_json, write_text
 
 HEADER = "start_s,end_s,label,confidence\n"

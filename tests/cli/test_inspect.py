@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from tests.support import refusal, zoo
-from zoo.io.audio import write_audio
+from zoo.io.audio.files import write_audio
 from zoo.io.files import write_text
-from zoo.io.tables import write_table
+from zoo.io.tables.files import write_table
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from tests.runs.support import CSV, TINY, blank_figures, logged_to_wandb, loopba
 from tests.support import ROOT, read_json, refusal, zoo
 from zoo.data.cache import LIBRARY_FOLDERS, cached_array
 from zoo.errors import UserError
-from zoo.tasks.events import EventsTask
+from zoo.tasks.events.task import EventsTask
 
 SWEEP = yaml.safe_load((ROOT / "conf" / "wandb_sweep.yaml").read_text())
 PROPOSAL = {"frontend": {"value": "trainable_mel"}, "model.depth": {"value": 4}, "model.lr": {"value": 2e-4}}

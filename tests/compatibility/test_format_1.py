@@ -10,7 +10,7 @@ import yaml
 import zoo as package
 from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import read_json, zoo
-from zoo.runs.trained import TrainedRun
+from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.predictor import make_predictor
 
 

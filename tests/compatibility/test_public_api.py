@@ -6,6 +6,7 @@ import pytest
 
 from tests.compatibility.surface import callables, released, required_parameters, surface
 from zoo.errors import DataWarning, UserError
+from zoo.moved import current_name
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +21,9 @@ def lacking(wanted, found):
 
 
 def test_nothing_that_was_released_is_gone(present):
-    assert lacking(released(), present) == {}
+    pinned = released()
+    pinned["classes"] = set(map(current_name, pinned["classes"]))
+    assert lacking(pinned, present) == {}
 
 
 def test_all_that_is_there_is_pinned(present):

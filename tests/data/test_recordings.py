@@ -4,8 +4,8 @@ import pytest
 
 from zoo.data.recordings import find_recordings, survey_recordings
 from zoo.errors import DataWarning, UserError
-from zoo.io.audio import AUDIO_SUFFIXES
-from zoo.io.labels import LABEL_SUFFIXES
+from zoo.io.audio.files import AUDIO_SUFFIXES
+from zoo.io.labels.files import LABEL_SUFFIXES
 
 
 def folder(root, *names):

@@ -16,8 +16,8 @@ from tests.support import ROOT
 from tests.wheels import installed, run
 from zoo.cli.main import main
 from zoo.data.simulators.breathing import BreathingSimulator
-from zoo.io.audio import read_audio
-from zoo.runs.trained import TrainedRun
+from zoo.io.audio.files import read_audio
+from zoo.runs.single.trained import TrainedRun
 
 API = """
 import importlib.util, sys, zoo

@@ -7,18 +7,18 @@ import onnx
 import pytest
 from hydra import compose, initialize_config_module
 from safetensors.numpy import load_file
+
+from tests.bundles import SMALL_TCN, edit_manifest, exported
+from tests.support import ROOT, read_json, refusal, zoo
+from zoo import load, pretrained
 from zoo.export import bundle as exporter
 from zoo.export import quantize
 from zoo.export.card import model_card
 from zoo.export.graphs import torchscript_graph
 from zoo.export.recipe import recipe_of
-
-from tests.bundles import SMALL_TCN, edit_manifest, exported
-from tests.support import ROOT, read_json, refusal, zoo
-from zoo import load, pretrained
 from zoo.runs.build import build_model
-from zoo.runs.folder import RunFolder
-from zoo.runs.trained import TrainedRun
+from zoo.runs.single.folder import RunFolder
+from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.predictor import make_predictor
 from zoo.runtime.spec import Spec
 

@@ -3,13 +3,13 @@ import shutil
 
 import pytest
 from omegaconf import OmegaConf
-from zoo.export.folds import pool_folds
-from zoo.export.recipe import recipe_of
 
 from tests.bundles import SMALL_TCN, exported
 from tests.support import read_json, refusal, zoo
 from zoo.errors import DataWarning, UserError
-from zoo.runs.folder import RunFolder
+from zoo.export.folds import pool_folds
+from zoo.export.recipe import recipe_of
+from zoo.runs.single.folder import RunFolder
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@ from itertools import count
 import numpy as np
 import pandas as pd
 import pytest
-from zoo.export.parity import Comparison, probes
 
 from zoo.errors import UserError
+from zoo.export.parity import Comparison, probes
 from zoo.runtime.prediction import Prediction
 
 BATCHES = probes([np.ones(30, np.float32)], [30], free_length=True)

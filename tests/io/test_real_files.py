@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from zoo.io.audio import audio_blocks, audio_info
-from zoo.io.labels import holds_labels, read_labels
-from zoo.io.signals import read_signals
+from zoo.io.audio.files import audio_blocks, audio_info
+from zoo.io.labels.files import holds_labels, read_labels
+from zoo.io.sensors.files import read_signals
 
 
 @pytest.fixture(scope="module")

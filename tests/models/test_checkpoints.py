@@ -14,9 +14,9 @@ from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Workspace
 from zoo.models.network import Network
-from zoo.runs.tracking import Tracker
-from zoo.runs.trainer import make_trainer
-from zoo.runs.wandb_run import WandbRun
+from zoo.runs.single.trainer import make_trainer
+from zoo.runs.tracking.tracker import Tracker
+from zoo.runs.tracking.wandb_run import WandbRun
 from zoo.runtime.spec import Spec
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from tests.support import read_json, train
-from zoo.io.labels import read_labels
+from zoo.io.labels.files import read_labels
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from zoo.data.pairing import MEDIA_FOLDERS
+from zoo.data.companions import MEDIA_FOLDERS
 from zoo.data.recordings import PART_NAMES, find_recordings
 from zoo.io.index import INDEX_FILE
-from zoo.io.labels import Label, read_labels
+from zoo.io.labels.files import Label, read_labels
 from zoo.recorder import index
 from zoo.recorder.server import MAX_TAKE_BYTES
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zoo.io.signals import Channel
+from zoo.io.sensors.files import Channel
 from zoo.signals.resampling import REACH_STEPS, on_grid
 
 

@@ -45,8 +45,8 @@ def _compare(options: argparse.Namespace) -> None:
     from zoo.cli.console import print_table, short
     from zoo.cli.overrides import suggestion
     from zoo.data.disk import writing_to
-    from zoo.runs.compare import PAGE, Comparison
-    from zoo.runs.study import Study, grouped
+    from zoo.runs.grid.compare import PAGE, Comparison
+    from zoo.runs.grid.study import Study, grouped
 
     grids = [grid.expanduser() for grid in options.grids]
     study = Study.read(grids)

@@ -13,7 +13,7 @@ def main(arguments: Sequence[str]) -> None:
 
 
 def job(options: DictConfig) -> None:
-    from zoo.runs.evaluate import evaluate
+    from zoo.runs.single.evaluate import evaluate
 
     quieten_lightning()
     outcome = evaluate(options)

@@ -12,7 +12,7 @@ from zoo.herd.alarm import AlarmRule, alarms_in, status_of
 from zoo.herd.archive import read_archive
 from zoo.herd.diagnoses import correlations, read_diagnoses, with_counts
 from zoo.herd.naming import Naming
-from zoo.io.tables import write_table
+from zoo.io.tables.files import write_table
 
 MINUTES = "%Y-%m-%d %H:%M"
 

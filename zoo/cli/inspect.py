@@ -11,7 +11,7 @@ import pandas as pd
 
 from zoo.cli.console import print_table
 from zoo.cli.reading import add_reading_options, reading_from
-from zoo.data.inspection import inspect_path
+from zoo.data.survey.inspection import inspect_path
 
 LISTED_LABELS = 20
 

@@ -60,7 +60,7 @@ def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray
 
 
 def cached_audio(path: Path, sample_rate: int, channel: int | None = None) -> np.ndarray:
-    from zoo.io.audio import read_audio  # here, as every command imports this module and few read audio
+    from zoo.io.audio.files import read_audio  # here, as every command imports this module and few read audio
 
     return cached_array("audio", [path, sample_rate, channel], lambda: read_audio(path, sample_rate, channel))
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from zoo.data.pairing import MEDIA_FOLDERS, Pairing
+from zoo.data.companions import MEDIA_FOLDERS, Pairing
 from zoo.errors import UserError, warn
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index

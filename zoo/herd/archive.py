@@ -15,7 +15,7 @@ from zoo.errors import UserError, warn
 from zoo.herd.naming import Naming, Origin
 from zoo.io.files import find_files, read_json
 from zoo.io.names import plain
-from zoo.io.tables import number_column, read_table
+from zoo.io.tables.files import number_column, read_table
 from zoo.progress import track
 from zoo.runtime.prediction import SUMMARY_SUFFIX
 

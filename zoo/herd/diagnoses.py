@@ -9,7 +9,7 @@ import pandas as pd
 
 from zoo.errors import UserError, warn
 from zoo.io.names import plain, plain_header
-from zoo.io.tables import number_column, read_table
+from zoo.io.tables.files import number_column, read_table
 
 NEUTROPHILS_PER_UL = 4000
 LEAST_PLAUSIBLE_PER_UL = 100  # a whole herd below this was counted in thousands, or in 10^9 per litre

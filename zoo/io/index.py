@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from zoo.io.names import plain_header
-from zoo.io.tables import read_document
+from zoo.io.tables.files import read_document
 
 INDEX_FILE = "recordings.csv"
 REQUIRED_COLUMNS = frozenset({"file", "subject"})

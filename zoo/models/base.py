@@ -4,14 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
-import numpy as np
-import pandas as pd
 from lightning import Callback, Trainer
 
 from zoo.data.module import ZooData
 from zoo.errors import UserError
+from zoo.report.exhibits import Exhibit, LearnedSpectrogram  # noqa: F401 (released under this path)
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -21,18 +19,6 @@ class Workspace:
 
     folder: Path
     make_trainer: Callable[[list[Callback]], Trainer]
-
-
-@dataclass(frozen=True)
-class LearnedSpectrogram:
-    """One clip, as [bands, frames], through a front-end before and after it learned."""
-
-    static: np.ndarray
-    learned: np.ndarray
-    duration_s: float
-
-
-Exhibit: TypeAlias = pd.DataFrame | LearnedSpectrogram
 
 
 class Model(ABC):

@@ -8,9 +8,9 @@ from pathlib import Path
 import soundfile
 
 from zoo.errors import UserError
-from zoo.io.audio import AUDIO_SUFFIXES
+from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files, replacing, write_json
-from zoo.io.labels import write_audacity
+from zoo.io.labels.files import write_audacity
 from zoo.io.names import plain
 from zoo.recorder.index import Index
 from zoo.recorder.take import Take

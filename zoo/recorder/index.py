@@ -12,7 +12,7 @@ from zoo.errors import UserError
 from zoo.io.files import file_digest
 from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
 from zoo.io.names import plain
-from zoo.io.tables import csv_text, write_table
+from zoo.io.tables.files import csv_text, write_table
 
 
 @dataclass(frozen=True)

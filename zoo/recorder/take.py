@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from zoo.errors import UserError
-from zoo.io.labels import Label
+from zoo.io.labels.files import Label
 
 PHASES = ("inhale", "exhale")
 SAMPLE_RATES = range(8_000, 384_001)

@@ -1,7 +1,6 @@
 """The look of all figures, and those that every task uses."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zoo.palette import COLOURS
+from zoo.report.exhibits import LearnedSpectrogram
 from zoo.scoring.agreement import agreement
-
-if TYPE_CHECKING:  # pages that need no model should not wait for torch
-    from zoo.models.base import LearnedSpectrogram
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **shared: bool) -> tuple[Figure, list[Axes]]:
@@ -60,7 +57,7 @@ def bland_altman(pairs: Mapping[str, tuple[np.ndarray, np.ndarray]], unit: str) 
     return figure
 
 
-def learned_spectrogram(spectrogram: "LearnedSpectrogram") -> Figure:
+def learned_spectrogram(spectrogram: LearnedSpectrogram) -> Figure:
     figure, (left, right) = panels(1, 2, sharey=True)
     difference = spectrogram.learned - spectrogram.static
     reach = max(float(np.abs(difference).max()), 1e-6)

@@ -12,6 +12,7 @@ from omegaconf import DictConfig
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model
+from zoo.moved import current_name
 from zoo.runtime.spec import Spec
 
 OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
@@ -44,6 +45,7 @@ def is_our_class(target: Any) -> bool:
     """Whether a `_target_` from a bundle, which may come from anyone, is safe to build."""
     if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
         return False
+    target = current_name(target)
     try:
         found = resolve_name(target)
     except (ImportError, AttributeError):

@@ -11,6 +11,8 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.moved import with_current_targets
+
 PATH_KEYS = ("data.root", "data.background", "data.negatives")
 # Where a run is kept, logged and launched says nothing about what it learns.
 BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
@@ -34,7 +36,9 @@ def wandb_sweep() -> str | None:
 
 def resolved(config: DictConfig) -> DictConfig:
     """A copy with no interpolations and absolute data paths, which means the same from any folder."""
-    copy = OmegaConf.create(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    copy = OmegaConf.create(
+        with_current_targets(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    )
     assert isinstance(copy, DictConfig)
     for key in PATH_KEYS:
         if value := OmegaConf.select(copy, key):

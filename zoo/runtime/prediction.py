@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from zoo.errors import UserError
-from zoo.io.labels import Label, write_audacity
-from zoo.io.tables import write_table
+from zoo.io.labels.files import Label, write_audacity
+from zoo.io.tables.files import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,9 +11,9 @@ from zoo.runtime.spec import Graph, Spec
 
 # A bundle picks from this table and cannot name code of its own. Only the chosen module is imported.
 PREDICTORS = {
-    "events": "zoo.runtime.events:EventPredictor",
-    "regression": "zoo.runtime.regression:RegressionPredictor",
-    "rate": "zoo.runtime.rate:RatePredictor",
+    "events": "zoo.runtime.events.predictor:EventPredictor",
+    "regression": "zoo.runtime.regression.predictor:RegressionPredictor",
+    "rate": "zoo.runtime.rate.predictor:RatePredictor",
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from zoo.errors import UserError
-from zoo.io.audio import BLOCK_FRAMES
+from zoo.io.audio.files import BLOCK_FRAMES
 from zoo.io.limits import MAX_AUDIO_RATE_HZ, MIN_AUDIO_RATE_HZ
 
 MOST_CHANNELS = 64

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import signal
 
-from zoo.io.signals import Channel
+from zoo.io.sensors.files import Channel
 
 REACH_STEPS = 8  # of the grid: how far the anti-aliasing filter looks to each side
 SAME_INSTANT_S = 1e-6  # times that went through a text file are rounded

@@ -1,5 +1,5 @@
 # Breaths found in impedance pneumography. <recording>_corrections.csv adds and removes them.
-_target_: zoo.data.rate_reference.Impedance
+_target_: zoo.data.rate.references.Impedance
 endings: [] # of a file of its own, if the channel is not in the recording
 channel: impedance
 motion_channel: null # an accelerometer; breaths during motion are left out

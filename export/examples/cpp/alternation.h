@@ -1,4 +1,4 @@
-// Shares each frame's activity out anew between two phases that take turns, as zoo/timeline/alternation.py does.
+// Shares each frame's activity out anew between two phases that take turns, as zoo/runtime/events/timeline/alternation.py does.
 
 #include <ATen/ATen.h>
 

@@ -1,4 +1,4 @@
-// Trusting an event by the company it keeps, as zoo/timeline/company.py does.
+// Trusting an event by the company it keeps, as zoo/runtime/events/timeline/company.py does.
 
 #pragma once
 

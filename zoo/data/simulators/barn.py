@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from zoo.data.augment import coloured_noise
-from zoo.data.sounds import OTHER_SOUNDS, cough, reverberate
-from zoo.io.audio import write_audio
-from zoo.io.labels import Label, write_audacity
+from zoo.data.events.augment.basic import coloured_noise
+from zoo.data.events.augment.sounds import OTHER_SOUNDS, cough, reverberate
+from zoo.io.audio.files import write_audio
+from zoo.io.labels.files import Label, write_audacity
 
 FIRST_TAKE = datetime(2024, 3, 1, 6)
 QUALITY_STEPS_DB = (14, 19, 25, 31)  # of a cough's peak above the noise, from which its quality is 2 to 5

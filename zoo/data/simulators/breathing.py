@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import signal
 
-from zoo.io.audio import write_audio
+from zoo.io.audio.files import write_audio
 from zoo.io.index import INDEX_FILE
-from zoo.io.labels import Label, write_audacity
-from zoo.io.tables import write_table
+from zoo.io.labels.files import Label, write_audacity
+from zoo.io.tables.files import write_table
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy import ndimage
 
 from zoo.io.index import INDEX_FILE
-from zoo.io.tables import write_table
+from zoo.io.tables.files import write_table
 
 SAMPLE_RATE = 100
 CHANNELS = ("mi", "ppg_red", "ppg_ir", "acc1", "acc2")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zoo.data.simulators.gaits import GAITS, limb_gyro
 from zoo.io.index import INDEX_FILE
-from zoo.io.tables import write_table
+from zoo.io.tables.files import write_table
 
 
 @dataclass(frozen=True)

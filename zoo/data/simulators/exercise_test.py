@@ -9,8 +9,8 @@ from numpy.random import Generator
 from scipy import signal
 
 from zoo.data.simulators.gaits import GAITS, limb_gyro, sacrum_imu, vertical_range_mm
-from zoo.io.tables import write_table
-from zoo.signals.lactate_curve import LactateCurve
+from zoo.io.tables.files import write_table
+from zoo.signals.regression.lactate_curve import LactateCurve
 
 STEP_SPEEDS_M_S = (5.6, 6.8, 8.0, 9.2)
 LAST_STEP_MMOL_L = 4.0  # the test ends once lactate passes this

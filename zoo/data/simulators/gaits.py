@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.spatial.transform import Rotation
 
-from zoo.signals.kinematics import GRAVITY_M_S2
+from zoo.signals.regression.kinematics import GRAVITY_M_S2
 
 # At `speed_m_s`. The trunk bounces twice in a stride of the symmetrical gaits, and once in canter.
 GAITS = pd.DataFrame(

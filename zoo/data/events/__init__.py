@@ -1,0 +1,1 @@
+"""Labelled audio: takes, clips and their augmentation."""

@@ -1,0 +1,118 @@
+"""From the text of a label file to events of a data set's classes."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path, PureWindowsPath
+
+from zoo.errors import UserError, warn
+from zoo.io.labels.files import Label, read_labels
+from zoo.io.names import plain
+from zoo.runtime.events.timeline.events import Event
+
+END_TOLERANCE_S = 0.25  # editors and lossy codecs disagree this much about where a file ends
+WITH_QUALITY = re.compile(r"(?P<name>.+?)[ _:-]*(?P<quality>[1-5])")
+
+
+def read_events(
+    path: Path,
+    duration_s: float,
+    classes: Sequence[str],
+    label_map: Mapping[str, str | None],
+    audio: Path | None = None,
+) -> list[Event]:
+    """Case and spaces do not matter, and a last digit is a quality. A label mapped to null is dropped.
+
+    `audio` picks the rows of a table that lists the labels of several files.
+    """
+    names = _class_names(classes, label_map)
+    numbered = [str(index) if str(index) in names else name for index, name in enumerate(classes)]
+    labels = read_labels(path, duration_s, numbered, known=[str(name) for name in label_map])
+    events, unknown = [], set()
+    for label in labels_of(audio or path, labels, path):
+        name, quality = plain(label.text), None
+        if name not in names and (parts := WITH_QUALITY.fullmatch(name)):
+            name, quality = parts["name"], int(parts["quality"])
+        if name not in names:
+            unknown.add(label.text)
+        elif known := names[name]:
+            if problem := misplacement(label, duration_s):
+                raise UserError(f"{path}: {problem}")
+            if label.start_s < duration_s and label.end_s > 0:
+                events.append(
+                    Event(max(label.start_s, 0), min(label.end_s, duration_s), known, quality=quality)
+                )
+    if unknown:
+        warn(
+            f"{path}: {sorted(unknown)[:10]} are not among {list(classes)}. Rename them with data.label_map."
+        )
+    distinct = sorted(
+        set(events), key=lambda event: (event.start_s, event.end_s, event.label, event.quality or 0)
+    )
+    if len(distinct) < len(events):
+        warn(f"{path} lists {len(events) - len(distinct)} of its labels twice. Each was counted once.")
+    return distinct
+
+
+def labels_of(audio: Path, labels: Sequence[Label], path: Path) -> Sequence[Label]:
+    """Those of the labels in `path` that belong to `audio`."""
+    files = {label.file for label in labels}
+    is_its_own = plain(path.name).startswith(plain(audio.stem))
+    if files <= {""} or (len(files) == 1 and is_its_own):  # both files may have been renamed since
+        return labels
+    ours = _parts(str(audio.absolute()))
+    shared = {file: _shared_ending(_parts(file), ours) for file in files}
+    best = max(shared.values())
+    if not best and audio == path:
+        raise UserError(
+            f"{path} lists the labels of {len(files)} audio files, and none has its name. Split it by file."
+        )
+    if not best:
+        warn(f"{path} has no labels for {audio.name}, which therefore counts as having no events.")
+    return [label for label in labels if best and shared[label.file] == best]
+
+
+def misplacement(label: Label, duration_s: float) -> str | None:
+    """What is wrong with a label's times, and the remedy."""
+    span = f"{label.text!r} runs from {label.start_s:g} to {label.end_s:g} s"
+    if label.end_s <= label.start_s:
+        return f"{label.text!r} at {label.start_s:g} s is a point. Mark it from its start to its end."
+    if label.start_s < -END_TOLERANCE_S:
+        return f"{span}, which begins before the recording. Count from the start of the audio file."
+    if label.end_s > 10 * duration_s:
+        return (
+            f"{span} in a recording of {duration_s:.2f} s, so its times may be milliseconds or samples. "
+            "Give seconds, or name the unit in a header: start_ms, end_ms, label."
+        )
+    if label.end_s > duration_s + END_TOLERANCE_S:
+        return (
+            f"{span}, past the end of a recording of {duration_s:.2f} s. Check that the two belong together."
+        )
+    return None
+
+
+def _class_names(classes: Sequence[str], label_map: Mapping[str, str | None]) -> dict[str, str | None]:
+    """Each spelling that is understood, and its class."""
+    own = {plain(name): name for name in classes}
+    names: dict[str, str | None] = {"": classes[0]} if len(classes) == 1 else {}  # what else would it mark?
+    names |= own
+    for old, new in label_map.items():
+        if new is not None and plain(new) not in own:
+            warn(
+                f"data.label_map renames {old!r} to {new!r}, which is not among {list(classes)}, "
+                "so it is dropped."
+            )
+        names[plain(old)] = None if new is None else own.get(plain(new))
+    return names
+
+
+@lru_cache(maxsize=65_536)
+def _parts(file: str) -> tuple[str, ...]:
+    """The stem, then the folders from the innermost."""
+    path = PureWindowsPath(plain(file))  # which takes both kinds of slash
+    return (path.stem, *path.parts[-2::-1])
+
+
+def _shared_ending(listed: Sequence[str], ours: Sequence[str]) -> int:
+    pairs = list(zip(listed, ours, strict=False))
+    return next((at for at, (first, second) in enumerate(pairs) if first != second), len(pairs))

@@ -1,0 +1,1 @@
+"""Changes to a take that leave its events true."""

@@ -1,0 +1,139 @@
+"""Datasets of fixed-length clips."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch.utils.data import Dataset
+
+from zoo.data.events.augment.basic import NoiseSource, Step
+from zoo.data.events.takes import Take, join
+from zoo.data.recordings import Recording
+from zoo.runtime.events.timeline.events import with_label
+from zoo.runtime.events.timeline.rates import median_rate_per_min
+
+LoadTake = Callable[[Recording], Take]
+
+
+class ClipBatch(NamedTuple):
+    audio: torch.Tensor  # [clips, samples]
+    events: torch.Tensor  # [events, 4]: clip index, class index, start_s, end_s
+
+
+def collate_clips(clips: Sequence[Take], classes: Sequence[str]) -> ClipBatch:
+    rows = [
+        (index, classes.index(event.label), event.start_s, event.end_s)
+        for index, clip in enumerate(clips)
+        for event in clip.events
+    ]
+    audio = torch.from_numpy(np.stack([clip.audio for clip in clips]))
+    return ClipBatch(audio, torch.tensor(rows, dtype=torch.float32).reshape(-1, 4))
+
+
+@dataclass
+class Augmenter:
+    steps: Sequence[Step]
+    noise: NoiseSource
+
+    def __call__(self, take: Take, rng: Generator, length: int) -> Take:
+        """What a step stretches beyond `length` is cut off, so that later steps do not work on it."""
+        for step in self.steps:
+            take = step(take, rng, self.noise)
+            if len(take.audio) > length:
+                take = take.cut(0, length)
+        return take
+
+
+class TiledClips(Dataset):
+    """Each recording cut end to end, the last clip padded.
+
+    With `cycle_shift`, each clip comes again moved by 1/4, 2/4 and 3/4 of the recording's breath cycle.
+    `mixed` puts them in a fixed random order.
+    """
+
+    def __init__(
+        self,
+        recordings: Sequence[Recording],
+        load: LoadTake,
+        length: int,
+        cycle_shift: bool = False,
+        augment: Augmenter | None = None,
+        seed: Sequence[int] = (0,),
+        mixed: bool = False,
+    ) -> None:
+        self.load, self.length, self.augment, self.seed = load, length, augment, seed
+        self.starts: list[tuple[Recording, int]] = []
+        for recording in recordings:
+            take = load(recording)
+            shifts = _quarter_cycles(take) if cycle_shift else [0]
+            starts = (start + shift for start in range(0, len(take.audio), length) for shift in shifts)
+            self.starts += [(recording, start) for start in starts if start < len(take.audio)]
+        if mixed:
+            self.starts = [self.starts[index] for index in np.random.default_rng(0).permutation(len(self))]
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, index: int) -> Take:
+        recording, start = self.starts[index]
+        clip = self.load(recording).cut(start, self.length)
+        if self.augment:
+            clip = self.augment(clip, np.random.default_rng([*self.seed, index]), self.length).cut(
+                0, self.length
+            )
+        return clip
+
+
+def _quarter_cycles(take: Take) -> list[int]:
+    labels = sorted({event.label for event in take.events})
+    rates = [rate for label in labels if (rate := median_rate_per_min(with_label(take.events, label)))]
+    if not rates:
+        return [0]
+    return [round(quarter / 4 * 60 / float(np.median(rates)) * take.sample_rate) for quarter in range(4)]
+
+
+@dataclass
+class RandomClips(Dataset):
+    """Scenes put together from stretches of recordings, each from a random place and augmented on its own.
+
+    Where a recording ends another follows, or silence does, so a model can learn neither how takes
+    usually begin nor how long they last.
+    """
+
+    recordings: Sequence[Recording]
+    weights: np.ndarray  # the chance of each recording
+    load: LoadTake
+    length: int
+    count: int
+    augment: Augmenter
+    seed: Sequence[int]
+    silence_p: float = 0.25
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: int) -> Take:
+        rng = np.random.default_rng([*self.seed, index])
+        pieces: list[Take] = []
+        missing = self.length
+        while missing > 0:
+            piece = self._piece(rng, missing, from_start=bool(pieces))
+            if rng.random() < self.silence_p:  # what a model sees before and after a recording
+                before = 0 if pieces else int(rng.integers(self.length // 4))
+                piece = piece.cut(-before, before + len(piece.audio) + int(rng.integers(self.length // 2)))
+            pieces.append(piece)
+            missing -= len(piece.audio)
+        return join(pieces).cut(0, self.length)
+
+    def _piece(self, rng: Generator, wanted: int, from_start: bool) -> Take:
+        take = self.load(self.recordings[rng.choice(len(self.recordings), p=self.weights)])
+        size = min(len(take.audio), wanted + self.length // 10)  # spare, as augmentation may shorten it
+        start = int(rng.integers(max(1, len(take.audio) - size * 2 // 3)))
+        if from_start and len(take.audio) < 3 * self.length:
+            start = 0
+        return self.augment(
+            take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10
+        )

@@ -1,0 +1,149 @@
+"""The datamodule of the events task."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+from torch.utils.data import Dataset
+
+from zoo.data.cache import cached_audio
+from zoo.data.events.annotations import read_events
+from zoo.data.events.augment.basic import Step, coloured_noise
+from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
+from zoo.data.events.degrading import Degradation
+from zoo.data.events.negatives import BACKGROUND, find_background, find_negatives
+from zoo.data.events.takes import Take
+from zoo.data.module import ZooData
+from zoo.data.recordings import Recording, find_recordings
+from zoo.errors import UserError
+from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
+from zoo.io.labels.files import LABEL_SUFFIXES
+from zoo.runtime.events.timeline.events import Event
+from zoo.runtime.spec import Spec
+
+OPEN_TAKES = 200  # each mapped take holds a file descriptor
+
+
+class AudioData(ZooData):
+    """Labelled audio, served as clips. `conf/data/_audio.yaml` explains the options."""
+
+    def __init__(
+        self,
+        *,
+        classes: Sequence[str],
+        periodic: bool,
+        sample_rate: int,
+        clip_s: float,
+        channel: int | None = None,
+        label_map: Mapping[str, str | None] | None = None,
+        clips_per_epoch: int | None = None,
+        cycle_shift: bool = False,
+        augment: Mapping[str, Step | None] | None = None,
+        background: str | None = None,
+        background_source: str | None = None,
+        negatives: Sequence[str] = (),
+        negative_share: float = 0.15,
+        **common: Any,
+    ) -> None:
+        if sample_rate < 1000 or clip_s <= 0:
+            raise UserError("data.sample_rate must be 1000 Hz or more, and data.clip_s above 0.")
+        if cycle_shift and clips_per_epoch:
+            raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
+        super().__init__(**common)
+        self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
+        self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
+        self.clips_per_epoch, self.cycle_shift = clips_per_epoch, cycle_shift
+        self.augmentations = [step for step in (augment or {}).values() if step]
+        self.background, self.background_source = background, background_source
+        self.negatives, self.negative_share = negatives, negative_share
+        self.collate = partial(collate_clips, classes=self.classes)
+        self._events: dict[Recording, list[Event]] = {}
+        self._takes: dict[Recording, Take] = {}
+        self._degrade: Degradation | None = None
+
+    def recordings(self) -> list[Recording]:
+        recordings = find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES)
+        for recording in recordings:
+            if recording.labels is None and recording.subject:  # YOLO's convention: no file, no events
+                raise UserError(
+                    f"{recording.path} has no label file. Put {recording.path.stem}.txt beside it; "
+                    "an empty one means that it has no events."
+                )
+            self.events(recording)
+        return recordings
+
+    def extras(self) -> list[Recording]:
+        return find_background(self.background, self.background_source) + find_negatives(self.negatives)
+
+    def spec(self) -> Spec:
+        seen = {event.label for recording in self.split.train for event in self.events(recording)}
+        if absent := [label for label in self.classes if label not in seen]:
+            raise UserError(
+                f"No training recording in {self.root} has a label {absent[0]!r}. "
+                "Set data.classes to the classes you have, or rename yours with data.label_map."
+            )
+        return Spec(
+            "events", self.sample_rate, ["audio"], self.classes, parameters={"periodic": self.periodic}
+        )
+
+    def events(self, recording: Recording) -> list[Event]:
+        if recording not in self._events:
+            duration_s = audio_info(recording.path).duration_s
+            if not duration_s:
+                raise UserError(f"{recording.path} holds no audio. Remove it.")
+            labels = recording.labels
+            self._events[recording] = (
+                read_events(labels, duration_s, self.classes, self.label_map, recording.path)
+                if labels
+                else []
+            )
+        return self._events[recording]
+
+    def take(self, recording: Recording) -> Take:
+        """The recording at `sample_rate`, mapped from the cache rather than held in memory."""
+        if recording not in self._takes:
+            if len(self._takes) >= OPEN_TAKES:
+                del self._takes[next(iter(self._takes))]
+            audio = cached_audio(recording.path, self.sample_rate, self.channel)
+            self._takes[recording] = Take(audio, self.sample_rate, self.events(recording))
+        take = self._takes[recording]
+        return self._degrade(recording, take) if self._degrade else take
+
+    def degraded(self, degrade: Degradation) -> Self:
+        """The same data, with every take passed through `degrade`."""
+        twin = copy(self)
+        twin._degrade = degrade
+        return twin
+
+    def dataset(self, part: str, epoch: int) -> Dataset:
+        recordings, seed = self.split[part], (self.seed, epoch)
+        if part != "train":
+            # Mixed, as YOLO divides its loss by the number of events: a batch with none would dominate.
+            return TiledClips(recordings, self.take, self.clip_length, mixed=True)
+        sounds = [recording for recording in recordings if recording.condition == BACKGROUND]
+        augment = Augmenter(self.augmentations, partial(self._noise, sounds))
+        if not self.clips_per_epoch:
+            return TiledClips(recordings, self.take, self.clip_length, self.cycle_shift, augment, seed)
+        weights = self._chances(recordings)
+        return RandomClips(
+            recordings, weights, self.take, self.clip_length, self.clips_per_epoch, augment, seed
+        )
+
+    def _chances(self, recordings: Sequence[Recording]) -> np.ndarray:
+        """By length, with the recordings that have no events sharing `negative_share` between them."""
+        lengths = np.array([len(self.take(recording).audio) for recording in recordings], float)
+        empty = np.array([not self.events(recording) for recording in recordings])
+        if empty.any():
+            lengths[empty] *= self.negative_share / lengths[empty].sum()
+            lengths[~empty] *= (1 - self.negative_share) / lengths[~empty].sum()
+        return lengths / lengths.sum()
+
+    def _noise(self, sounds: Sequence[Recording], length: int, rng: Generator) -> np.ndarray:
+        if not sounds or rng.random() < 0.3:  # real rooms have steady noise too
+            return coloured_noise(length, rng)
+        sound = self.take(sounds[int(rng.integers(len(sounds)))]).audio
+        start = rng.integers(len(sound))
+        return np.resize(np.concatenate([sound[start : start + length], sound[: min(start, length)]]), length)

@@ -1,0 +1,49 @@
+"""Recordings from outside the data folder that are known to hold no events."""
+
+import glob
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from zoo.data.recordings import Recording
+from zoo.errors import UserError
+from zoo.io.audio.files import AUDIO_SUFFIXES
+from zoo.io.files import find_files
+
+BACKGROUND = "background"
+NEGATIVE = "negative"
+
+
+def find_background(folder: str | None, source_pattern: str | None) -> list[Recording]:
+    """Sounds of the surroundings. Files whose names give the same match of `source_pattern` stay together."""
+    if folder is None:
+        return []
+    root = Path(folder).expanduser()
+    paths = find_files(root, AUDIO_SUFFIXES) if root.is_dir() else []
+    if not paths:
+        raise UserError(f"data.background: {root} is not a folder with audio in it.")
+    recordings = []
+    for path in paths:
+        name = path.relative_to(root).as_posix()
+        match = re.search(source_pattern, path.name) if source_pattern else None
+        source = match[match.lastindex or 0] if match else name
+        recordings.append(
+            Recording(f"{BACKGROUND}/{name}", path, f"{BACKGROUND}:{source}", condition=BACKGROUND)
+        )
+    return recordings
+
+
+def find_negatives(patterns: Sequence[str]) -> list[Recording]:
+    """Subjects' other sounds, such as speech. Each belongs to the subject that its folder names."""
+    recordings = []
+    for pattern in patterns:
+        paths = sorted(map(Path, glob.glob(str(Path(pattern).expanduser()))))  # noqa: PTH207 (may be absolute)
+        if not paths:
+            raise UserError(f"data.negatives: no file matches {pattern}.")
+        recordings += [
+            Recording(
+                f"{NEGATIVE}/{path.parent.name}/{path.name}", path, path.parent.name, condition=NEGATIVE
+            )
+            for path in paths
+        ]
+    return recordings

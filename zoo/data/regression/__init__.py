@@ -1,0 +1,1 @@
+"""Exercise sessions, their blood samples and their windows."""

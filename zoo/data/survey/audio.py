@@ -1,0 +1,122 @@
+"""The survey of a folder of labelled audio."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from zoo.data.events.annotations import WITH_QUALITY, labels_of, misplacement
+from zoo.data.survey.findings import Entry, Survey
+from zoo.io.audio.files import AUDIO_SUFFIXES, audio_frames, audio_info
+from zoo.io.channels import Reading
+from zoo.io.index import INDEX_FILE
+from zoo.io.labels.files import LABEL_SUFFIXES, Label, read_labels
+from zoo.io.names import plain
+from zoo.progress import track
+
+SILENT_PEAK = 10 ** (-70 / 20)
+FULL_SCALE = 0.99  # low enough for 8 bits, whose largest sample is 127/128
+MAX_CLIPPED_SHARE = 0.001
+LISTED_LABELS = 3  # in the wrong unit, every label of a file is misplaced
+
+
+def survey_audio(root: Path, classes: Sequence[str], reading: Reading) -> Survey:
+    """Without `classes`, every name that occurs is a class."""
+    survey = Survey(root)
+    spellings = {plain(name): name for name in classes}
+    recordings = survey.find(AUDIO_SUFFIXES, LABEL_SUFFIXES)
+    for recording in track(recordings, "Inspecting"):
+        entry = Entry(recording)
+        survey.entries.append(entry)
+        with survey.noting():
+            _check_sound(entry, survey)
+        if recording.labels is None and recording.subject:  # YOLO's convention: no file, no events
+            survey.error(
+                f"{recording.path} is missing its label file. Put {recording.path.stem}.txt beside it; "
+                "an empty one means that it has no events."
+            )
+        elif recording.labels and entry.duration_s:
+            with survey.noting():
+                labels = read_labels(recording.labels, entry.duration_s, classes, reading=reading)
+                _check_labels(
+                    labels_of(recording.path, labels, recording.labels), entry, survey, spellings, classes
+                )
+    used = [file for recording in recordings for file in recording.files]
+    survey.note_unused(AUDIO_SUFFIXES, used, f"Add it to {INDEX_FILE}.")
+    notes = [path for path in root.iterdir() if path.is_file()]  # a licence, or a list of class names
+    survey.note_unused(LABEL_SUFFIXES, used + notes, "If it holds labels, give it the name of its recording.")
+    survey.compare_recordings()
+    return survey
+
+
+def label_problems(labels: Sequence[Label], duration_s: float, path: Path) -> Iterator[str]:
+    problems = [problem for label in labels if (problem := misplacement(label, duration_s))]
+    yield from (f"{path}: {problem}" for problem in problems[:LISTED_LABELS])
+    if len(problems) > LISTED_LABELS:
+        yield f"{path}: {len(problems) - LISTED_LABELS} more labels are misplaced."
+
+
+def _check_sound(entry: Entry, survey: Survey) -> None:
+    path, digest = entry.recording.path, hashlib.sha256()
+    info = audio_info(path)
+    entry.duration_s = info.duration_s
+    entry.channels = [
+        ("audio" if info.channels == 1 else f"audio, {info.channels} channels", info.sample_rate, "")
+    ]
+    if not info.frames:
+        survey.error(f"{path} holds no audio. Remove it.")
+        return
+    lows, highs, mixed_peak, clipped = np.inf, -np.inf, 0.0, np.zeros(info.channels)
+    for block in audio_frames(path):
+        channels = np.ascontiguousarray(block.T)
+        digest.update(block.tobytes())
+        lows, highs = np.minimum(lows, channels.min(axis=1)), np.maximum(highs, channels.max(axis=1))
+        mixed_peak = max(mixed_peak, np.ptp(channels.mean(axis=0)) / 2)
+        clipped += (np.abs(channels) >= FULL_SCALE).sum(axis=1)
+    silent = np.flatnonzero((np.asarray(highs) - lows) / 2 < SILENT_PEAK)
+    if len(silent) == info.channels:
+        survey.warning(f"{path} is silent: nothing but silence, below -70 dBFS. Check the microphone.")
+        return
+    entry.digest = digest.hexdigest()
+    if len(silent):
+        survey.warning(f"{path} is silent in channel {silent[0]}. Choose another with data.channel.")
+    elif mixed_peak < SILENT_PEAK:
+        survey.warning(f"{path} has channels that cancel to silence. Choose one with data.channel.")
+    if (share := clipped.max() / info.frames) > MAX_CLIPPED_SHARE:
+        survey.warning(
+            f"{path} is clipped: {share:.1%} of its samples are at full scale. "
+            "Lower the gain to avoid clipping."
+        )
+
+
+def _check_labels(
+    labels: Sequence[Label], entry: Entry, survey: Survey, spellings: dict[str, str], classes: Sequence[str]
+) -> None:
+    path = entry.recording.labels or entry.recording.path
+    known, unknown, ends_s = [], set(), dict[str, float]()
+    for label in labels:
+        name = label.text if plain(label.text) in spellings else _without_quality(label.text)
+        name = name or (classes[0] if len(classes) == 1 else "")
+        if classes and plain(name) not in spellings:
+            unknown.add(label.text)
+            continue
+        name = spellings.setdefault(plain(name), " ".join(name.lower().split()) or "(no text)")
+        if label.start_s < ends_s.get(name, -np.inf) - 0.01:
+            survey.warning(
+                f"{path}: two labels {name!r} overlap at {label.start_s:g} s. Join them, or remove one."
+            )
+        ends_s[name] = label.end_s
+        entry.events[name] += 1
+        known.append(label)
+    if unknown:
+        survey.warning(
+            f"{path}: {sorted(unknown)[:10]} are not among {list(classes)}. Rename them with data.label_map."
+        )
+    for problem in label_problems(known, entry.duration_s, path):
+        survey.error(problem)
+
+
+def _without_quality(text: str) -> str:
+    parts = WITH_QUALITY.fullmatch(text.strip())
+    return parts["name"] if parts and not parts["name"][-1].isdigit() else text.strip()

@@ -1,0 +1,5 @@
+"""Audio files."""
+
+from zoo.moved import former_names
+
+__getattr__ = former_names(__name__)

@@ -1,0 +1,5 @@
+"""Label files."""
+
+from zoo.moved import former_names
+
+__getattr__ = former_names(__name__)

@@ -1,0 +1,1 @@
+"""Detectors of events in audio."""

@@ -1,0 +1,64 @@
+"""Events as sequence labelling: any sequence encoder behind the front-end."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits
+
+from zoo.data.events.clips import ClipBatch
+from zoo.models.events.network import AudioNetwork, clip_layout
+from zoo.runtime.events.timeline.frames import FrameRules
+from zoo.runtime.spec import Spec
+
+ONSET_FRAMES = 3
+
+
+class FrameDetector(AudioNetwork):
+    """[batch, samples] -> [batch, frames, classes, 2]: is the class active, and has an event just begun?
+
+    The onsets part events that follow each other with no gap.
+    """
+
+    free_length = True
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        encoder: Callable[..., Any],
+        width: int,
+        depth: int,
+        clip_s: float,
+        before_s: float,
+        after_s: float,
+        rules: Mapping[str, Any],
+        **recipe: Any,
+    ) -> None:
+        super().__init__(spec, **recipe)
+        self.encoder = encoder(self.frontend.bands, width=width, depth=depth)
+        self.head = nn.Linear(self.encoder.out_features, 2 * len(spec.classes))
+        whole_frames_s = round(clip_s / self.frame_s) * self.frame_s
+        clip = clip_layout(spec.sample_rate, self.frontend.hop, whole_frames_s, before_s, after_s)
+        self.spec = self.spec.using(
+            "frames", clip=clip, hop=self.frontend.hop, rules=asdict(FrameRules(**rules))
+        )
+
+    def forward(self, audio: Tensor) -> Tensor:
+        return self.logits(audio).sigmoid()
+
+    def logits(self, audio: Tensor) -> Tensor:
+        flat = self.head(self.encoder(self.frontend(audio).transpose(1, 2)))
+        return flat.reshape(flat.shape[0], -1, len(self.spec.classes), 2)
+
+    def loss(self, batch: ClipBatch) -> Tensor:
+        logits = self.logits(batch.audio)
+        targets = torch.zeros_like(logits)
+        for clip, label, start_s, end_s in batch.events.tolist():
+            start, stop = round(start_s / self.frame_s), round(end_s / self.frame_s)
+            targets[int(clip), start:stop, int(label), 0] = 1
+            if start > 0:  # an event at the very start began before the clip
+                targets[int(clip), start - 1 : start - 1 + ONSET_FRAMES, int(label), 1] = 1
+        return binary_cross_entropy_with_logits(logits, targets)

@@ -1,0 +1,40 @@
+"""The rate estimator with no network."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from zoo.data.module import ZooData
+from zoo.data.rate.estimates import estimate_windows
+from zoo.data.rate.module import RateData
+from zoo.errors import UserError
+from zoo.models.base import Exhibit, Model, Workspace
+from zoo.runtime.spec import Spec
+from zoo.tasks.rate.coverage import absolute_errors
+
+METHODS = {"robust": "clie", "published": "clie_published"}
+
+
+class Clie(Model):
+    """Learns which channels to fuse: one that mostly shows the heart can outvote those that breathe."""
+
+    def __init__(self, spec: Spec, *, estimator: str = "robust", select_channels: bool = True) -> None:
+        if estimator not in METHODS:
+            raise UserError(f"model.estimator is {estimator!r}. Choose from {', '.join(METHODS)}.")
+        self.spec, self.select_channels = spec.using(METHODS[estimator]), select_channels
+
+    def fit(self, data: ZooData, workspace: Workspace) -> None:
+        assert isinstance(data, RateData)
+        if not self.select_channels or len(self.spec.channels) <= 2:
+            return
+
+        def error(channels: Sequence[str]) -> float:
+            return absolute_errors(estimate_windows(self.spec, None, data, data.split.train, channels)).mean()
+
+        ranked = sorted(self.spec.channels, key=lambda name: error([name]))
+        best = min((ranked[:count] for count in range(2, len(ranked) + 1)), key=error)
+        self.spec = self.spec.using(self.spec.method, fused=best)
+
+    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+        fused = self.spec.parameters.get("fused")
+        return {"Fused channels": pd.DataFrame({"best on the training subjects": fused})} if fused else {}

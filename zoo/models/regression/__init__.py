@@ -1,0 +1,1 @@
+"""Regressors on windows of sensor data."""

@@ -1,0 +1,105 @@
+"""One run: split, fit, calibrate on validation, test."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+from lightning import Callback, Trainer, seed_everything
+from omegaconf import DictConfig
+
+from zoo.data.disk import writing_to
+from zoo.data.module import ZooData
+from zoo.data.splits import PARTS
+from zoo.models.base import Model, Workspace
+from zoo.models.checkpoints import BEST_CHECKPOINT
+from zoo.report.figures import learning_curves
+from zoo.report.page import Section
+from zoo.runs.build import build, build_model, build_split_data
+from zoo.runs.settings import Origin, resolved, wandb_sweep
+from zoo.runs.single.fine_tuning import initialise
+from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
+from zoo.runs.single.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
+from zoo.runs.single.trainer import make_trainer
+from zoo.runs.tracking.tracker import Tracker, tracking
+from zoo.tasks.base import Task, prefixed
+
+
+def train(
+    config: DictConfig, origin: Origin | None = None, export: Callable[[Path], Path] | None = None
+) -> Outcome:
+    """Train into `config.out`. A finished run is left as it is, and a cut one goes on.
+
+    `export` turns a run into its bundle, for W&B to store.
+    """
+    config, origin = resolved(config), origin or Origin()
+    run = RunFolder(Path(str(config.out)).expanduser().absolute())
+    task: Task = build(config, "task")
+    make_trainer(config)  # only to check its settings before any work
+    data = build_split_data(config)
+    run.check_holds_no_other(config, data)
+    if run.finished:
+        return _as_finished(config, run)
+    seed_everything(config.seed, verbose=False)
+    model = build_model(config, data.spec())
+    if config.get("init"):
+        initialise(model, str(config.init))
+
+    with writing_to(run.path, OUT_REMEDY), run.locked():
+        run.check_holds_no_other(config, data)  # another process may have got here first
+        if run.finished:
+            return _as_finished(config, run)
+        run.begin(config, data, origin)
+        with tracking(config, run) as tracker:
+
+            def trainer_with(callbacks: list[Callback]) -> Trainer:
+                return make_trainer(config, [tracker, *callbacks], run.path.name if origin.grid else "")
+
+            model.fit(data, Workspace(run.path, trainer_with))
+            outcome = _calibrate_and_test(config.name, run, task, model, data, tracker)
+            if config.logger.get("artifacts"):
+                if (run.path / BEST_CHECKPOINT).exists():
+                    tracker.wandb.log_artifact("model", lambda: run.path / BEST_CHECKPOINT)
+                if export:
+                    tracker.wandb.log_artifact("bundle", partial(export, run.path))
+    return outcome
+
+
+def _calibrate_and_test(
+    name: str, run: RunFolder, task: Task, model: Model, data: ZooData, tracker: Tracker
+) -> Outcome:
+    calibration = task.calibrate(model.spec, model.graph(), data)
+    run.save_spec(calibration.spec)
+    assessments = {
+        part: task.assess(calibration.spec, model.graph(), data, data.split[part])
+        for part in ("val", "test")
+        if data.split[part]
+    }
+    part = list(assessments)[-1]
+    history = tracker.history()
+    sections = [
+        *calibration.sections,
+        *([Section("Training", figures=[learning_curves(history)])] if history is not None else []),
+        *exhibit_sections(model.exhibits(data)),
+        _split_section(data),
+    ]
+    title = f"{name} on its {'test' if part == 'test' else 'validation'} recordings"
+    notes = data_notes(data) + split_notes(data)
+    sections = write_results(run.path, title, notes, assessments[part], sections)
+    tracker.wandb.log_report(assessments[part].predictions, sections)
+    scores = {k: v for prefix, each in assessments.items() for k, v in prefixed(prefix, each.metrics).items()}
+    metrics = write_metrics(run.path, scores)
+    tracker.wandb.log_metrics(metrics)
+    return Outcome(run.path, metrics, title, assessments[part].summary, notes)
+
+
+def _as_finished(config: DictConfig, run: RunFolder) -> Outcome:
+    if wandb_sweep():  # it proposed these settings again, and waits for their score
+        with tracking(config, run) as tracker:
+            tracker.wandb.log_metrics(run.metrics())
+    return Outcome(run.path, run.metrics(), f"{config.name} had already finished")
+
+
+def _split_section(data: ZooData) -> Section:
+    rows = [(part, len(data.split[part]), ", ".join(data.split.subjects(part))) for part in PARTS]
+    return Section("Split", tables=[pd.DataFrame(rows, columns=["part", "recordings", "subjects"])])

@@ -1,0 +1,1 @@
+"""Denoising, selecting and measuring sounds."""

@@ -1,0 +1,1 @@
+"""Heartbeats, traces of breathing, and the evidence for each rate."""

@@ -1,0 +1,1 @@
+"""Sessions, strides and the features of their windows."""

@@ -1,0 +1,156 @@
+"""The events task: audio in, labelled intervals out."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from torchmetrics import Metric
+
+from zoo.data.events.module import AudioData
+from zoo.data.recordings import Recording
+from zoo.errors import UserError, warn
+from zoo.io.audio.files import audio_info
+from zoo.progress import track
+from zoo.report.page import Section
+from zoo.runtime.events.predictor import EventPredictor
+from zoo.runtime.prediction import Prediction
+from zoo.runtime.spec import Graph, Spec
+from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
+from zoo.tasks.events.figures import threshold_sweeps
+from zoo.tasks.events.metronome import fit_metronome, metronome_events
+from zoo.tasks.events.report import EventReport
+from zoo.tasks.events.scores import DetectionScores, RateScores
+from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
+from zoo.tasks.events.thresholds import Detections, sweep, threshold_rules
+
+
+class EventsTask(Task):
+    """`rule` sets the thresholds that a bundle uses; `other_rules` are scored beside it.
+
+    Periodic events are also scored by their rate, and the others stage by stage. With `min_quality`
+    the scores are given again for the true events that are at least that clear.
+    """
+
+    def __init__(
+        self,
+        objective: str,
+        min_iou: float,
+        rule: str,
+        other_rules: Sequence[str] = (),
+        target_precision: float = 0.95,
+        min_quality: int | None = None,
+    ) -> None:
+        super().__init__(objective)
+        known = threshold_rules(target_precision)
+        if unknown := [name for name in (rule, *other_rules) if name not in known]:
+            raise UserError(f"task.rule: there is no rule {unknown[0]!r}. Choose from {', '.join(known)}.")
+        if not 0 < target_precision <= 1:
+            raise UserError(f"task.target_precision is {target_precision}. Give a share, such as 0.9.")
+        if min_quality not in (None, 1, 2, 3, 4, 5):
+            raise UserError(f"task.min_quality is {min_quality}. Give 1 to 5, or null.")
+        self.min_iou, self.target_precision, self.min_quality = min_iou, target_precision, min_quality
+        self.rule, self.rules = rule, {name: known[name] for name in (rule, *other_rules)}
+
+    def calibrate(self, spec: Spec, graph: Graph | None, data: AudioData) -> Calibration:
+        candidates = self._candidates(spec, graph, data, data.split.val).values()
+        curves = {
+            label: sweep([found.of(label) for found in candidates], self.min_iou, spec.parameters["periodic"])
+            for label in spec.classes
+        }
+        by_rule = {
+            name: {label: rule(curve) for label, curve in curves.items()} for name, rule in self.rules.items()
+        }
+        for label, curve in curves.items():
+            if self.rule == "target_precision" and curve.precision.max() < self.target_precision:
+                message = (
+                    f"No threshold gives {label} a precision of {self.target_precision:g} on the validation "
+                    f"recordings. The model uses the best there is, {curve.precision.max():.2f}."
+                )
+                warn(message)
+        baseline = fit_metronome([data.events(recording) for recording in data.split.train], spec.classes)
+        spec = spec.using(spec.method, thresholds_by_rule=by_rule, baseline=baseline)
+        text = f"Swept on the validation recordings, then frozen. The model uses {self.rule}."
+        section = Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])
+        return Calibration(replace(spec, thresholds=by_rule[self.rule]), [section])
+
+    def assess(
+        self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
+    ) -> Assessment:
+        candidates = self._candidates(spec, graph, data, recordings)
+        everything = list(candidates.values())
+
+        def scores(group: Iterable[Detections], thresholds: Mapping[str, float] = spec.thresholds) -> dict:
+            return self._scores(spec, [each.above(thresholds) for each in group])
+
+        pattern = spec.parameters["baseline"]
+        metronome = [replace(d, found=metronome_events(pattern, d.duration_s)) for d in everything]
+        metrics = scores(everything) | prefixed("baseline", self._scores(spec, metronome))
+        for rule, thresholds in spec.parameters["thresholds_by_rule"].items():
+            metrics |= prefixed(rule, scores(everything, thresholds))
+        for attribute in ("condition", "subject"):
+            for name, group in groups_of(recordings, attribute).items():
+                metrics |= prefixed(f"{attribute}/{name}", scores(candidates[r] for r in group))
+        if not spec.parameters["periodic"]:
+            metrics |= self._stage_scores(spec, everything, metrics)
+        if self.min_quality:
+            clear = (d.above(spec.thresholds).of_quality(self.min_quality, self.min_iou) for d in everything)
+            metrics |= prefixed("clear", self._scores(spec, list(clear)))
+        report = EventReport(spec, data, candidates, metrics, self.min_iou, self.min_quality)
+        predictor = EventPredictor(spec, graph)
+        predictions = {
+            recording.name: predictor.prediction_of(each.above(spec.thresholds).found)
+            for recording, each in candidates.items()
+        }
+        return Assessment(metrics, report.summary(), predictions, report.sections)
+
+    def predict(self, spec: Spec, graph: Graph | None, data: AudioData, recording: Recording) -> Prediction:
+        return EventPredictor(spec, graph).predict(recording.path, channel=data.channel)
+
+    def _candidates(
+        self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
+    ) -> dict[Recording, Detections]:
+        _warn_of_low_rates(spec, recordings)
+        # With no thresholds, since a detector may cut short its work on what lies below them.
+        predictor, candidates = EventPredictor(replace(spec, thresholds={}), graph), {}
+        for recording in track(recordings, "Detecting"):
+            take = data.take(recording)
+            found = predictor.candidates(take.blocks(), take.sample_rate)
+            candidates[recording] = Detections(found, take.events, take.duration_s)
+        return candidates
+
+    def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
+        scores: dict[str, float] = {}
+        for label in spec.classes:
+            metrics: list[Metric] = [DetectionScores(self.min_iou)]
+            metrics += [RateScores()] if spec.parameters["periodic"] else []
+            for metric in metrics:
+                for own in (recording.of(label) for recording in recordings):
+                    metric.update(own.found, own.truth, own.duration_s)
+                scores |= prefixed(label, {key: float(value) for key, value in metric.compute().items()})
+            if not spec.parameters["periodic"]:
+                scores[f"{label}/false_per_hour"] = 60 * scores[f"{label}/false_per_min"]
+        return scores
+
+    def _stage_scores(
+        self, spec: Spec, candidates: Sequence[Detections], final: Mapping[str, float]
+    ) -> dict[str, float]:
+        """`selection/` scores every candidate, before the threshold."""
+        scores = prefixed("selection", self._scores(spec, candidates))
+        for label in spec.classes:
+            own, false = [each.of(label) for each in candidates], f"{label}/false_events"
+            scores |= prefixed(f"selection/{label}", selection_scores(own))
+            scores[f"{label}/specificity"] = specificity(final[false], scores[f"selection/{false}"])
+            scores[f"{label}/average_precision"] = average_precision(
+                precision_recall_curve(own, self.min_iou)
+            )
+        return scores
+
+
+def _warn_of_low_rates(spec: Spec, recordings: Sequence[Recording]) -> None:
+    """The data is resampled before the model meets it, so the model cannot tell."""
+    lowest_hz = spec.parameters.get("lowest_sample_rate")
+    if lowest_hz and (low := [r.path for r in recordings if audio_info(r.path).sample_rate < lowest_hz]):
+        message = (
+            f"{len(low)} recordings, such as {low[0]}, are sampled below {lowest_hz} Hz. "
+            "This model's features of the upper bands mean nothing there."
+        )
+        warn(message)
