@@ -64,12 +64,17 @@ class Splitter(ABC):
         """This fold's share of `subjects`, which come shuffled."""
 
     def __call__(self, recordings: Sequence[Recording], extras: Sequence[Recording] = ()) -> Split:
-        """`extras` (background sounds, say) follow their subject, and do not affect where subjects go."""
+        """`extras` (background sounds, say) follow their subject, and do not affect where subjects go.
+
+        One that states its part stays there in every fold, and is left out where that part has no subjects.
+        """
         part_of = self._assign(recordings)
         parts = {part: [r for r in recordings if part_of(r) == part] for part in PARTS}
         known = {recording.subject: part_of(recording) for recording in recordings}
+        known = {extra.subject: extra.split for extra in extras if extra.split} | known
         strangers = self._shuffled({extra.subject for extra in extras} - set(known))
         known |= self._divide(strangers, self._test_strangers(strangers) if parts["test"] else [])
+        extras = [extra for extra in extras if not extra.split or parts[known[extra.subject]]]
         return Split(*(parts[part] + [e for e in extras if known[e.subject] == part] for part in PARTS))
 
     def _assign(self, recordings: Sequence[Recording]) -> Callable[[Recording], str]:

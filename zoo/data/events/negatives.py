@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from zoo.data.recordings import Recording
+from zoo.data.recordings import PART_NAMES, Recording
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files
@@ -15,7 +15,10 @@ NEGATIVE = "negative"
 
 
 def find_background(folder: str | None, source_pattern: str | None) -> list[Recording]:
-    """Sounds of the surroundings. Files whose names give the same match of `source_pattern` stay together."""
+    """Sounds of the surroundings. Files whose names give the same match of `source_pattern` stay together.
+
+    Subfolders named train, val and test fix the split. The folder that holds a file names its `kind`.
+    """
     if folder is None:
         return []
     root = Path(folder).expanduser()
@@ -23,14 +26,22 @@ def find_background(folder: str | None, source_pattern: str | None) -> list[Reco
     if not paths:
         raise UserError(f"data.background: {root} is not a folder with audio in it.")
     recordings = []
+    firsts: dict[str, Recording] = {}
     for path in paths:
         name = path.relative_to(root).as_posix()
         match = re.search(source_pattern, path.name) if source_pattern else None
         source = match[match.lastindex or 0] if match else name
-        recordings.append(
-            Recording(f"{BACKGROUND}/{name}", path, f"{BACKGROUND}:{source}", condition=BACKGROUND)
-        )
+        split = PART_NAMES.get(name.partition("/")[0].lower(), "")
+        sound = Recording(f"{BACKGROUND}/{name}", path, f"{BACKGROUND}:{source}", None, BACKGROUND, split)
+        if (first := firsts.setdefault(source, sound)).split != split:
+            raise UserError(f"data.background: {first.path} and {path} share a source. Keep them together.")
+        recordings.append(sound)
     return recordings
+
+
+def kind_of(sound: Recording) -> str:
+    """Such as `footsteps` or `wind`."""
+    return sound.path.parent.name.lower()
 
 
 def find_negatives(patterns: Sequence[str]) -> list[Recording]:

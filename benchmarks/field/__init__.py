@@ -1,0 +1,1 @@
+"""The field benchmark: event models under fixed, seeded conditions that are mixed, not recorded."""
