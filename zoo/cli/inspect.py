@@ -81,6 +81,8 @@ def _show_folder(path: Path, found: dict[str, Any]) -> None:
         print_table("Events", pd.DataFrame(found["events"].items(), columns=["class", "events"]))
     for problem in found["problems"]:
         print(f"{problem['level']}: {problem['message'].replace(f'{path}{os.sep}', '')}")
+    if found["proposed"]:
+        print(f"Only a model has labelled {_count(found['proposed'], 'recording')}. Check with: zoo label")
     counts = [_count(found[f"{noun}s"], noun) for noun in ("subject", "recording")]
     print(
         f"{path}: {', '.join(counts)}, {found['minutes']:.1f} minutes, "

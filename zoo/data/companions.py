@@ -7,6 +7,7 @@ from pathlib import Path
 
 from zoo.errors import warn
 from zoo.io.files import stem_of
+from zoo.runtime.outputs import is_proposal
 
 MEDIA_FOLDERS = ("images", "audio")  # in the YOLO layout, `labels` lies beside one of these
 
@@ -40,20 +41,23 @@ class Pairing:
         return _ending_length(path, self.label_endings) > _ending_length(path, self.endings)
 
     def labels_of(self, path: Path) -> Path | None:
-        name = folded(path.name)
+        """A model's proposal counts only where there are no other labels."""
+        name, proposals = folded(path.name), []
         length = _ending_length(path, self.endings)
         stems = [name[:-length] if length else folded(stem_of(path)), name]
         for folder in filter(None, [self._mirror(path.parent), path.parent]):
             beside = self._listing(folder)
             names = [stem + ending for stem in stems for ending in self.label_endings]
             found = [beside[each] for each in dict.fromkeys(names) if each in beside and each != name]
+            proposals += filter(is_proposal, found)
+            found = [each for each in found if each not in proposals]
             if len(found) > 1:
                 warn(
                     f"{path} has several label files. {found[0].name} was read, and {found[1].name} was not."
                 )
             if found:
                 return found[0]
-        return None
+        return next(iter(proposals), None)
 
     def companions_of(self, path: Path) -> tuple[Path, ...]:
         """The samples behind a WFDB header."""

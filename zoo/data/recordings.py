@@ -9,6 +9,7 @@ from zoo.errors import UserError, warn
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
 from zoo.io.names import plain
+from zoo.runtime.outputs import is_prediction, is_proposal
 
 PART_NAMES = {"train": "train", "training": "train", "test": "test", "testing": "test"}
 PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
@@ -24,6 +25,11 @@ class Recording:
     split: str = ""  # train, val or test, where the data fixes it
     companions: tuple[Path, ...] = ()  # further files that belong to it, such as other sensors
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)  # its row of recordings.csv
+
+    @property
+    def proposed(self) -> bool:
+        """Whether its labels are a model's, which nobody has checked."""
+        return self.labels is not None and is_proposal(self.labels)
 
     @property
     def files(self) -> list[Path]:
@@ -56,9 +62,8 @@ def survey_recordings(
     if index := pairing.locate(INDEX_FILE):
         found = list(_from_index(index, pairing))
     else:
-        found = [
-            _from_path(path, pairing) for path in find_files(root, endings) if not pairing.is_label_file(path)
-        ]
+        paths = (path for path in find_files(root, endings) if not is_prediction(path))
+        found = [_from_path(path, pairing) for path in paths if not pairing.is_label_file(path)]
     recordings = [each for each in found if isinstance(each, Recording)]
     return _with_one_spelling(recordings, root), [each for each in found if isinstance(each, str)]
 

@@ -17,7 +17,7 @@ from zoo.io.files import find_files, read_json
 from zoo.io.names import plain
 from zoo.io.tables.files import number_column, read_table
 from zoo.progress import track
-from zoo.runtime.prediction import SUMMARY_SUFFIX
+from zoo.runtime.outputs import SUMMARY_SUFFIX
 
 EVENTS_SUFFIX = ".events.csv"
 OWN_HEADER = b"start_s,end_s,label,confidence\n"

@@ -21,7 +21,7 @@ from zoo.errors import DataWarning, UserError
 from zoo.io.files import write_text
 from zoo.runtime.bundle import Bundle
 from zoo.runtime.jobs import Job, claim
-from zoo.runtime.prediction import SUMMARY_SUFFIX
+from zoo.runtime.outputs import SUMMARY_SUFFIX, TRACK_DIGEST, track_digests
 from zoo.runtime.predictor import Predictor
 
 WORTH_A_PROCESS_BYTES = 8_000_000  # less than this is done before a new process has started
@@ -75,13 +75,13 @@ class Scan:
                 prediction = model.predict(path, **self.options)
             except Exception as error:  # whatever one file does to a decoder, the others go on
                 return Result(path, name, error=_describe(error, path))
-        summary_file.unlink(missing_ok=True)
-        files = [file.name for file in prediction.save(self.out, name)]
+            written = prediction.save(self.out, name)
+        files = {"files": [file.name for file in written], TRACK_DIGEST: track_digests(written)}
         summary = {
             key: float(value) if value is not None and math.isfinite(value) else None
             for key, value in prediction.summary.items()
         }
-        content = {"input": str(path), **recipe, "files": files, "summary": summary}
+        content = {"input": str(path), **recipe, **files, "summary": summary}
         write_text(summary_file, json.dumps(content, indent=2) + "\n")  # escaped: a name need not be Unicode
         cautions = [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
         return Result(path, name, summary, cautions=list(dict.fromkeys(cautions)))

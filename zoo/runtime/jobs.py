@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from zoo.errors import UserError
-from zoo.io.files import read_json, stem_of
-from zoo.runtime.prediction import SUMMARY_SUFFIX
+from zoo.io.files import stem_of
+from zoo.runtime.outputs import is_prediction, read_summary
 from zoo.runtime.predictor import Predictor
 
 
@@ -29,7 +29,7 @@ def find_jobs(model: Predictor, inputs: Sequence[Path]) -> list[Job]:
     subfolders = dict.fromkeys(given.difference(folders), "")
     if folders:
         top = os.path.commonpath(folders)
-        found = (path for folder in folders for path in model.inputs_in(folder) if not _is_prediction(path))
+        found = (path for folder in folders for path in model.inputs_in(folder) if not is_prediction(path))
         subfolders |= {
             path: "".join(f"{part}/" for part in path.relative_to(top).parts[:-1]) for path in found
         }
@@ -54,10 +54,10 @@ def claim(job: Job, out: Path) -> tuple[str, dict[str, Any]]:
     preferred = _names_for(job.path, "")
     subfolder = job.names[-1].removesuffix(preferred[-1])
     for name in (subfolder + name for name in preferred):
-        if (earlier := _read_summary(out, name)) and _same_file(earlier["input"], job.path):
+        if (earlier := read_summary(out, name)) and _same_file(earlier["input"], job.path):
             return name, earlier
     for name in job.names:
-        earlier = _read_summary(out, name)
+        earlier = read_summary(out, name)
         if not earlier or not Path(earlier["input"]).exists():
             break
     return name, earlier
@@ -71,25 +71,5 @@ def _names_for(path: Path, subfolder: str) -> list[str]:
     ]
 
 
-def _read_summary(out: Path, name: str) -> dict[str, Any]:
-    """Empty if it is missing or damaged, so that the input is predicted again."""
-    try:
-        content = read_json(out / f"{name}{SUMMARY_SUFFIX}")
-    except (OSError, UserError):
-        return {}
-    kinds = {"input": str, "files": list, "summary": dict}
-    whole = isinstance(content, dict) and all(
-        isinstance(content.get(key), kind) for key, kind in kinds.items()
-    )
-    return content if whole else {}
-
-
 def _same_file(recorded: str, path: Path) -> bool:
     return recorded == str(path) or Path(recorded).resolve() == path.resolve()
-
-
-def _is_prediction(path: Path) -> bool:
-    """Tables that an earlier command wrote among the inputs look like sensor files."""
-    if path.suffix != ".csv":
-        return False
-    return path.name in _read_summary(path.parent, path.name.rsplit(".", 2)[0]).get("files", ())

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.labels.files import Label, write_audacity
 from zoo.io.tables.files import write_table
+from zoo.runtime.outputs import SUMMARY_SUFFIX, TRACK_SUFFIX, place_for_track, read_summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SUMMARY_SUFFIX = ".summary.json"  # what `zoo predict` writes for an input once its tables are there
 UNITS = {"_per_min": "/min", "_mmol_l": "mmol/l", "_m_s": "m/s", "_bpm": "bpm", "_s": "s"}  # longest first
 
 
@@ -41,15 +41,23 @@ class Prediction:
         return plot_tables(self.tables)
 
     def save(self, folder: str | Path, stem: str) -> list[Path]:
-        """Write `<stem>.<table>.csv` for each table, and events as an Audacity track too."""
-        written = []
+        """Write `<stem>.<table>.csv` for each table, and events as an Audacity track too.
+
+        A track that somebody has corrected is kept, and the new one is written beside it.
+        """
+        folder, written = Path(folder), []
+        track = place_for_track(folder, stem) if "events" in self.tables else None
+        if read_summary(folder, stem):  # it vouches for the files that are now replaced
+            (folder / f"{stem}{SUMMARY_SUFFIX}").unlink()
         for name, table in self.tables.items():
-            written.append(Path(folder, f"{stem}.{name}.csv"))
+            written.append(folder / f"{stem}.{name}.csv")
             write_table(written[-1], table)
-        if "events" in self.tables:
+        if track:
             rows = self.tables["events"].itertuples()
-            written.append(Path(folder, f"{stem}.labels.txt"))
-            write_audacity(written[-1], (Label(row.start_s, row.end_s, row.label) for row in rows))
+            write_audacity(track, (Label(row.start_s, row.end_s, row.label) for row in rows))
+            written.append(track)
+            if track != (usual := folder / f"{stem}{TRACK_SUFFIX}"):
+                warn(f"{usual} was kept, as it may hold corrections. The new labels are in {track.name}.")
         return written
 
 

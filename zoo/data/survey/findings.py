@@ -12,6 +12,7 @@ from zoo.data.recordings import Recording, survey_recordings
 from zoo.errors import DataWarning, UserError
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
+from zoo.runtime.outputs import is_prediction
 
 MIN_SUBJECTS = 3  # one each for training, validation and test
 
@@ -74,7 +75,9 @@ class Survey:
     def note_unused(self, endings: Collection[str], used: Collection[Path], remedy: str) -> None:
         known, told = set(used), "\n".join(problem.message for problem in self.problems)
         for path in find_files(self.root, endings):
-            if path not in known and path.name.lower() != INDEX_FILE and str(path) not in told:
+            if path in known or path.name.lower() == INDEX_FILE or is_prediction(path):
+                continue
+            if str(path) not in told:
                 self.warning(f"{path} is not used. {remedy}")
 
     def compare_recordings(self) -> None:
@@ -115,6 +118,7 @@ class Survey:
             "kind": "folder",
             "subjects": len({entry.recording.subject for entry in self.entries} - {""}),
             **_totals(self.entries),
+            "proposed": sum(entry.recording.proposed for entry in self.entries),
             "channels": [
                 {"name": name, "sample_rate": rate, "unit": unit, "recordings": count}
                 for (name, rate, unit), count in sorted(channels.items())
