@@ -124,9 +124,9 @@ class ClipDetector:
         return [event for event in trimmed if event.duration_s > 0]
 
 
-def box_detector(spec: Spec, graph: Graph) -> Detector:
+def box_stitcher(spec: Spec) -> BoxStitcher:
     layout, rate = ClipLayout(**spec.parameters["clip"]), spec.sample_rate
-    stitcher = BoxStitcher(
+    return BoxStitcher(
         spec.classes,
         layout.before / rate,
         layout.core / rate,
@@ -134,7 +134,11 @@ def box_detector(spec: Spec, graph: Graph) -> Detector:
         alternate=spec.parameters.get("alternate", False),
         **spec.parameters["rules"],
     )
-    return ClipDetector(layout, rate, graph, stitcher, stitcher.before_s + stitcher.border_s)
+
+
+def box_detector(spec: Spec, graph: Graph) -> Detector:
+    layout, stitcher = ClipLayout(**spec.parameters["clip"]), box_stitcher(spec)
+    return ClipDetector(layout, spec.sample_rate, graph, stitcher, stitcher.before_s + stitcher.border_s)
 
 
 def frame_detector(spec: Spec, graph: Graph) -> Detector:

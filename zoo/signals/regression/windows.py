@@ -79,7 +79,7 @@ class Windowing:
 
     def reach_s(self, name: str, own_rate: float) -> float:
         """How far beyond a window the samples lie that can change it."""
-        return self._gap_s(name, own_rate) + (REACH_STEPS + self._smoothing_reach) / self.sample_rate
+        return self.gap_s(name, own_rate) + (REACH_STEPS + self._smoothing_reach) / self.sample_rate
 
     def grid(
         self, channels: Mapping[str, Channel], names: Sequence[str], start_s: float, count: int
@@ -90,7 +90,7 @@ class Windowing:
         grid = np.full((len(names), samples), np.nan, np.float32)
         for row, name in zip(grid, names, strict=True):
             if channel := channels.get(name):
-                values = on_grid(channel, times_s, self._gap_s(name, channel.sample_rate))
+                values = on_grid(channel, times_s, self.gap_s(name, channel.sample_rate))
                 row[:] = (self._smoothed(values) if imu_of(name) else values)[reach : reach + samples]
         return grid
 
@@ -103,14 +103,19 @@ class Windowing:
     def _smoothing_reach(self) -> int:
         return int(self.smoothing_s * self.sample_rate / 2)
 
-    def _gap_s(self, name: str, own_rate: float) -> float:
+    def gap_s(self, name: str, own_rate: float) -> float:
+        """The longest time between two samples that is bridged."""
         return max(self.max_gap_s if imu_of(name) else self.max_slow_gap_s, 1.5 / own_rate)
 
-    def _smoothed(self, values: np.ndarray) -> np.ndarray:
+    @property
+    def smoothing_taps(self) -> np.ndarray:
         span = 2 * self._smoothing_reach + 1
         if span <= SMOOTHING_ORDER + 1:  # the polynomial would pass through every sample
-            return values
-        smoothed = np.convolve(values, signal.savgol_coeffs(span, SMOOTHING_ORDER), "same")
+            return np.ones(1)
+        return signal.savgol_coeffs(span, SMOOTHING_ORDER)
+
+    def _smoothed(self, values: np.ndarray) -> np.ndarray:
+        smoothed = np.convolve(values, self.smoothing_taps, "same")
         return np.where(np.isnan(smoothed), values, smoothed)  # a gap must not grow
 
 

@@ -8,12 +8,15 @@ MOVE_PER_S = 1.5  # how often a phase or a pause ends
 REPEAT_ODDS = 0.03  # of the same phase coming again, as when the other is too quiet to hear
 REPEAT_SHARE = 0.05  # the same, for whole events
 EVIDENCE_PER_S = 10.0  # neighbouring frames err together, so each counts for less than one observation
+TURNS = np.array([[REPEAT_SHARE, 1 - REPEAT_SHARE], [1 - REPEAT_SHARE, REPEAT_SHARE]])
+# No score rules a phase out.
+LOWEST_SCORE = 1e-3  # of an event
+LOWEST_LIKELIHOOD = 1e-4  # of a frame
 
 
 def alternating_events(scores: np.ndarray) -> np.ndarray:
     """[events, 2] in order of time -> the same, with each event's total shared out anew."""
-    turns = np.array([[REPEAT_SHARE, 1 - REPEAT_SHARE], [1 - REPEAT_SHARE, REPEAT_SHARE]])
-    posterior = _forward_backward(scores.astype(float).clip(min=1e-3), turns)
+    posterior = _forward_backward(scores.astype(float).clip(min=LOWEST_SCORE), TURNS)
     return scores.sum(axis=1, keepdims=True).clip(max=1) * posterior / posterior.sum(axis=1, keepdims=True)
 
 
@@ -25,15 +28,16 @@ def alternating_frames(frames: np.ndarray, frame_s: float) -> np.ndarray:
     """
     activity = frames[:, :, 0].astype(float)
     total = activity.sum(axis=1).clip(max=1)
-    likelihoods = np.column_stack([activity[:, 0], 1 - total, activity[:, 1], 1 - total]).clip(min=1e-4)
-    posterior = _forward_backward(likelihoods ** min(1, EVIDENCE_PER_S * frame_s), _transitions(frame_s))
+    likelihoods = np.column_stack([activity[:, 0], 1 - total, activity[:, 1], 1 - total])
+    evidence = likelihoods.clip(min=LOWEST_LIKELIHOOD) ** min(1, EVIDENCE_PER_S * frame_s)
+    posterior = _forward_backward(evidence, frame_transitions(frame_s))
     phases = posterior[:, [FIRST, SECOND]]
     result = frames.copy()
     result[:, :, 0] = total[:, None] * phases / phases.sum(axis=1, keepdims=True)
     return result
 
 
-def _transitions(frame_s: float) -> np.ndarray:
+def frame_transitions(frame_s: float) -> np.ndarray:
     moves = np.zeros((4, 4))
     moves[FIRST, AFTER_FIRST] = moves[SECOND, AFTER_SECOND] = 1
     moves[AFTER_FIRST, SECOND] = moves[AFTER_SECOND, FIRST] = 1

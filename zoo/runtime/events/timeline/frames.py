@@ -18,6 +18,10 @@ class FrameRules:
     split_above: float | None = None  # an onset this likely starts a new event with no gap before it
     max_duration_s: float = 30.0  # bounds delay and memory when a class never falls silent
 
+    def in_frames(self, frame_s: float) -> tuple[int, int]:
+        """The shortest event, and the longest gap that is closed."""
+        return max(1, round(self.min_duration_s / frame_s)), round(self.max_gap_s / frame_s)
+
 
 class FrameStitcher:
     """Takes [frames, classes, 2]: the probability that a class is active, and that it has just begun.
@@ -46,8 +50,7 @@ class _Track:
 
     def __init__(self, label: str, frame_s: float, rules: FrameRules) -> None:
         self.label, self.frame_s, self.rules = label, frame_s, rules
-        self.min_frames = max(1, round(rules.min_duration_s / frame_s))
-        self.max_gap = round(rules.max_gap_s / frame_s)
+        self.min_frames, self.max_gap = rules.in_frames(frame_s)
         self.held = np.zeros((0, 2))
         self.first_held = 0
 
