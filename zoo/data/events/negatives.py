@@ -5,12 +5,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from zoo.data.recordings import PART_NAMES, Recording
+from zoo.data.recordings import BACKGROUND, PART_NAMES, Recording
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files
 
-BACKGROUND = "background"
 NEGATIVE = "negative"
 
 

@@ -1,0 +1,149 @@
+"""What a model and its ancestors learned from, as digests that give away no name and no path."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from zoo.data.cache import cached_array
+from zoo.data.recordings import BACKGROUND, Recording
+from zoo.errors import UserError
+from zoo.io.audio.files import AUDIO_SUFFIXES, audio_frames
+from zoo.io.files import file_digest
+from zoo.io.names import plain
+from zoo.progress import track
+
+DIGEST_LENGTH = 16  # hexadecimal digits: a million recordings on each side match by chance once in 10^7
+BACKBONE = "backbone"
+SEEN_SUBJECTS = "seen_subjects"
+UNKNOWN_ANCESTORS = "unknown_ancestors"
+
+
+@dataclass(frozen=True)
+class Ancestor:
+    name: str
+    role: str  # init, teacher or backbone
+    licence: str
+    credit: str | None = None
+    recordings: tuple[str, ...] | None = None  # None where that is not known
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What a model's ancestors know of the recordings that score it."""
+
+    subjects: Sequence[str]
+    sounds: int  # of the surroundings
+    seen_by: Sequence[str]
+    unknown: Sequence[str]  # the ancestors that do not say what they learned from
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """A count of 0 would claim too much where an ancestor is unknown."""
+        counted = {SEEN_SUBJECTS: len(self.subjects)} if self.subjects or not self.unknown else {}
+        return {**counted, **({UNKNOWN_ANCESTORS: len(self.unknown)} if self.unknown else {})}
+
+    def notes(self, part: str = "test") -> list[str]:
+        notes, models = [], " and ".join(self.seen_by)
+        if self.subjects:
+            notes.append(
+                f"{models} learned from {len(self.subjects)} of the {part} subjects, so the scores flatter: "
+                f"{', '.join(self.subjects)}. Score other subjects, or use a model that has not met these, "
+                "such as one of the same fold."
+            )
+        if self.sounds:
+            notes.append(
+                f"{models} learned from {self.sounds} of the {part} background sounds, so false events may "
+                "be too few. Give other sounds as data.background."
+            )
+        if self.unknown:
+            notes.append(
+                f"What {' and '.join(self.unknown)} learned from is unknown. If it was these subjects, "
+                "the scores flatter."
+            )
+        return notes
+
+
+@dataclass(frozen=True)
+class Lineage:
+    recordings: tuple[str, ...] | None = None  # None for a bundle from before lineage was kept
+    ancestors: tuple[Ancestor, ...] = ()  # parents, their parents, and so on
+
+    @classmethod
+    def of_recordings(cls, recordings: Iterable[Recording], ancestors: Iterable[Ancestor] = ()) -> Self:
+        digests = {
+            digest for each in track(list(recordings), "Noting recordings") for digest in digests_of(each)
+        }
+        return cls(tuple(sorted(digests)), tuple(dict.fromkeys(ancestors)))
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any] | None, source: Path) -> Self:
+        def digests(entry: Mapping[str, Any]) -> tuple[str, ...] | None:
+            return None if entry["recordings"] is None else tuple(map(str, entry["recordings"]))
+
+        if stored is None:
+            return cls()
+        try:
+            ancestors = [
+                Ancestor(str(each["name"]), each["role"], str(each["licence"]), each["credit"], digests(each))
+                for each in stored["ancestors"]
+            ]
+            return cls(digests(stored), tuple(ancestors))
+        except (KeyError, TypeError) as error:
+            raise UserError(
+                f"{source} is damaged: its lineage cannot be read. Restore it from a copy."
+            ) from error
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def handed_down(self, parent: Ancestor) -> list[Ancestor]:
+        """The ancestors of a child of this model, which is described by `parent`."""
+        return [replace(parent, recordings=self.recordings), *self.ancestors]
+
+    def licence(self, own: str) -> str:
+        """Weights keep the terms of those that they started from or were taught by."""
+        terms = [own, *(ancestor.licence for ancestor in self.ancestors)]
+        return " AND ".join(dict.fromkeys(term for each in terms for term in each.split(" AND ")))
+
+    def has_learned_from(self, path: Path) -> bool:
+        digest = file_digest(path)[:DIGEST_LENGTH]
+        return any(digest in (each.recordings or ()) for each in (self, *self.ancestors))
+
+
+def exposure(
+    ancestors: Sequence[Ancestor], scored: Sequence[Recording], others: Sequence[Recording] = ()
+) -> Exposure:
+    """A subject counts as seen by any one recording, be it scored or among their `others`."""
+    subjects = {plain(recording.subject) for recording in scored} - {""}
+    theirs = [*scored, *(recording for recording in others if plain(recording.subject) in subjects)]
+    seen: list[Recording] = []
+    seen_by = []
+    for ancestor in ancestors:
+        known = set(ancestor.recordings or ())
+        if known and (met := [each for each in theirs if not known.isdisjoint(digests_of(each))]):
+            seen += met
+            seen_by.append(ancestor.name)
+    names = {plain(r.subject or r.name): r.subject or r.name for r in seen if r.condition != BACKGROUND}
+    # A backbone comes from other kinds of data, and none says from which.
+    unknown = [each.name for each in ancestors if each.recordings is None and each.role != BACKBONE]
+    sounds = len({recording.path for recording in seen if recording.condition == BACKGROUND})
+    return Exposure(sorted(names.values()), sounds, list(dict.fromkeys(seen_by)), unknown)
+
+
+def digests_of(recording: Recording) -> list[str]:
+    """Of the file, and of a subject's samples too, which a new tag or a lossless format leaves alone."""
+    digests, path = [file_digest(recording.path)], recording.path
+    if path.name.lower().endswith(tuple(AUDIO_SUFFIXES)) and recording.condition != BACKGROUND:
+        digests.append(cached_array("digests", [path], lambda: _digest_of_samples(path)).tobytes().hex())
+    return [digest[:DIGEST_LENGTH] for digest in digests]
+
+
+def _digest_of_samples(path: Path) -> np.ndarray:
+    digest = hashlib.sha256()
+    for frames in audio_frames(path):
+        digest.update(np.round(np.clip(frames, -1, 1) * 2**15).astype("<i4").tobytes())
+    return np.frombuffer(digest.digest(), np.uint8)
