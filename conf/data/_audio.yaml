@@ -15,3 +15,6 @@ background: null # a folder of sounds without events: mixed in as noise, and sco
 background_source: null # a regular expression; files with the same match stay on one side of the split
 negatives: [] # patterns for subjects' recordings without events, such as speech
 negative_share: 0.15 # of the random scenes' pieces
+unlabelled: null # a data folder, or a list of them, with tags or no labels: trained on, never scored
+teacher: null # the bundle or pretrained model that labels those; null: the network in training
+taught_share: null # of the pieces, labelled that way; null: 0.3

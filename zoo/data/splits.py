@@ -3,13 +3,14 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.files import file_digest
 from zoo.io.index import INDEX_FILE
+from zoo.io.names import plain
 
 PARTS = ("train", "val", "test")
 
@@ -21,13 +22,16 @@ class Split:
     train: Sequence[Recording]
     val: Sequence[Recording]
     test: Sequence[Recording]
+    unmarked: Sequence[Recording] = ()  # with no true labels: trained on, and never scored
+    withheld: Sequence[Recording] = ()  # the like of validation and test subjects, which nothing uses
 
     def __post_init__(self) -> None:
         for part in ("train", "val"):
             if not self[part]:
                 raise UserError(f"The split leaves no {part} recordings. Add subjects, or check the split.")
         for first, second in combinations(PARTS, 2):
-            if shared := sorted(set(self.subjects(first)) & set(self.subjects(second))):
+            others = set(map(plain, self.subjects(second)))
+            if shared := [subject for subject in self.subjects(first) if plain(subject) in others]:
                 raise UserError(
                     f"The split leaks: {', '.join(shared)} would be in both {first} and {second}. "
                     f"Give all of a subject's rows in {INDEX_FILE} the same split."
@@ -45,6 +49,20 @@ class Split:
 
     def subjects(self, part: str) -> list[str]:
         return sorted({recording.subject for recording in self[part] if recording.subject})
+
+    def with_unmarked(self, recordings: Sequence[Recording]) -> "Split":
+        """They train, unless they are a validation or test subject's, under whatever name, or say so."""
+        scored = [*self.val, *self.test]
+        contents = {file_digest(recording.path) for recording in scored}
+        barred = [r for r in recordings if r.split in ("val", "test") or file_digest(r.path) in contents]
+        subjects = {plain(recording.subject) for recording in (*scored, *barred)} - {""}
+        withheld = dict.fromkeys([*barred, *(r for r in recordings if plain(r.subject) in subjects)])
+        return replace(self, unmarked=[r for r in recordings if r not in withheld], withheld=list(withheld))
+
+    @property
+    def learned_from(self) -> list[Recording]:
+        """Validation counts, since it picks the weights and sets the thresholds."""
+        return [*self.train, *self.unmarked, *self.val]
 
     @property
     def by_subject(self) -> bool:
@@ -68,6 +86,8 @@ class Splitter(ABC):
 
         One that states its part stays there in every fold, and is left out where that part has no subjects.
         """
+        spellings = {plain(r.subject): r.subject for r in (*reversed(extras), *recordings)}
+        extras = [replace(extra, subject=spellings[plain(extra.subject)]) for extra in extras]
         part_of = self._assign(recordings)
         parts = {part: [r for r in recordings if part_of(r) == part] for part in PARTS}
         known = {recording.subject: part_of(recording) for recording in recordings}

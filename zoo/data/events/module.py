@@ -2,29 +2,36 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
 from torch.utils.data import Dataset
 
-from zoo.data.cache import cached_audio
+from zoo.data.cache import cached_audio, content_key
 from zoo.data.events.annotations import read_events
 from zoo.data.events.augment.basic import Step, coloured_noise
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
+from zoo.data.events.lessons import Lessons
 from zoo.data.events.negatives import BACKGROUND, find_background, find_negatives
 from zoo.data.events.takes import Take
+from zoo.data.events.teaching import Lesson
+from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, find_recordings
-from zoo.errors import UserError
+from zoo.data.splits import Splitter
+from zoo.errors import UserError, warn
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
+from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES
+from zoo.io.names import plain
 from zoo.runtime.events.timeline.events import Event
 from zoo.runtime.spec import Spec
 
 OPEN_TAKES = 200  # each mapped take holds a file descriptor
+TAUGHT_SHARE = 0.3
 
 
 class AudioData(ZooData):
@@ -46,12 +53,17 @@ class AudioData(ZooData):
         background_source: str | None = None,
         negatives: Sequence[str] = (),
         negative_share: float = 0.15,
+        unlabelled: str | Sequence[str] | None = None,
+        teacher: str | None = None,
+        taught_share: float | None = None,
         **common: Any,
     ) -> None:
         if sample_rate < 1000 or clip_s <= 0:
             raise UserError("data.sample_rate must be 1000 Hz or more, and data.clip_s above 0.")
         if cycle_shift and clips_per_epoch:
             raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
+        if taught_share is not None and not 0 < taught_share <= 1:
+            raise UserError(f"data.taught_share is {taught_share}. Give a share above 0, up to 1.")
         super().__init__(**common)
         self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
         self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
@@ -59,21 +71,80 @@ class AudioData(ZooData):
         self.augmentations = [step for step in (augment or {}).values() if step]
         self.background, self.background_source = background, background_source
         self.negatives, self.negative_share = negatives, negative_share
+        self.unlabelled = [unlabelled] if isinstance(unlabelled, str) else list(unlabelled or ())
+        self.teacher, self.taught_share = teacher and str(teacher), taught_share or TAUGHT_SHARE
+        self._share_is_given = taught_share is not None
         self.collate = partial(collate_clips, classes=self.classes)
         self._events: dict[Recording, list[Event]] = {}
         self._takes: dict[Recording, Take] = {}
         self._degrade: Degradation | None = None
 
+    @property
+    def class_of(self) -> dict[str, str | None]:
+        """The class, if any, that each plain name of a tag or of a teacher's class stands for."""
+        own: dict[str, str | None] = {plain(name): name for name in self.classes}
+        return own | {plain(old): new and own.get(plain(new)) for old, new in self.label_map.items()}
+
     def recordings(self) -> list[Recording]:
-        recordings = find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES)
-        for recording in recordings:
-            if recording.labels is None and recording.subject:  # YOLO's convention: no file, no events
+        """Those whose events are marked, since only they can be scored."""
+        marked, unmarked = self._under_root()
+        if not marked:
+            raise UserError(
+                f"No recording in {self.root} has checked labels with times, which scoring needs. "
+                f"Label those of a few subjects, as with: zoo label {self.root}"
+            )
+        if proposed := sum(recording.proposed for recording in unmarked):
+            warn(
+                f"Only a model has labelled {proposed} recordings in {self.root}, so they train "
+                "but are not scored. Check them with `zoo label`."
+            )
+        for recording in marked:
+            self.events(recording)
+        return marked
+
+    def _under_root(self) -> tuple[list[Recording], list[Recording]]:
+        """The marked recordings, and the others."""
+        marked, unmarked = [], []
+        for recording in find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES):
+            if not is_unmarked(recording):
+                marked.append(recording)
+            elif recording.labels or TAGS in recording.columns or self.teacher:
+                unmarked.append(recording)
+            else:
                 raise UserError(
                     f"{recording.path} has no label file. Put {recording.path.stem}.txt beside it; "
-                    "an empty one means that it has no events."
+                    f"an empty one means that it has no events. Or give it {TAGS} in {INDEX_FILE}, "
+                    "or have a data.teacher label it."
                 )
-            self.events(recording)
-        return recordings
+        return marked, unmarked
+
+    def divide(self, splitter: Splitter) -> None:
+        super().divide(splitter)
+        if unmarked := self._under_root()[1] + find_unlabelled(self.unlabelled):
+            self.split = self.split.with_unmarked(unmarked)
+        vars(self).pop("_lessons", None)
+        if self.is_taught and not self.clips_per_epoch:
+            raise UserError(
+                "Tags, unlabelled recordings and teachers need random scenes. Set data.clips_per_epoch."
+            )
+        if self._share_is_given and not (unmarked or self.teacher):
+            raise UserError("data.taught_share needs tags, data.unlabelled or a data.teacher. Leave it out.")
+
+    @property
+    def is_taught(self) -> bool:
+        return bool(self.split.unmarked or self.teacher)
+
+    def refuse_teaching(self) -> None:
+        """For a model that is fitted to `split.train` alone."""
+        if self.is_taught:
+            raise UserError(
+                "Only networks learn from tags, unlabelled recordings or a teacher. "
+                "Choose another experiment, or leave those out."
+            )
+
+    def fingerprint(self) -> str:
+        unmarked = [(r.name, r.subject, dict(r.columns), r.files) for r in self.split.unmarked]
+        return content_key(super().fingerprint(), unmarked) if unmarked else super().fingerprint()
 
     def extras(self) -> list[Recording]:
         return find_background(self.background, self.background_source) + find_negatives(self.negatives)
@@ -104,6 +175,8 @@ class AudioData(ZooData):
 
     def take(self, recording: Recording) -> Take:
         """The recording at `sample_rate`, mapped from the cache rather than held in memory."""
+        if isinstance(recording, Lesson):
+            return recording.within(self.take(Recording(recording.name, recording.path, recording.subject)))
         if recording not in self._takes:
             if len(self._takes) >= OPEN_TAKES:
                 del self._takes[next(iter(self._takes))]
@@ -128,15 +201,22 @@ class AudioData(ZooData):
         if not self.clips_per_epoch:
             return TiledClips(recordings, self.take, self.clip_length, self.cycle_shift, augment, seed)
         weights = self._chances(recordings)
+        if lessons := self._lessons.of_epoch(epoch):
+            recordings, share = [*recordings, *lessons], self.taught_share
+            weights = np.concatenate([(1 - share) * weights, share * self._chances(lessons)])
         return RandomClips(
             recordings, weights, self.take, self.clip_length, self.clips_per_epoch, augment, seed
         )
 
+    @cached_property
+    def _lessons(self) -> Lessons:
+        return Lessons(self)
+
     def _chances(self, recordings: Sequence[Recording]) -> np.ndarray:
         """By length, with the recordings that have no events sharing `negative_share` between them."""
         lengths = np.array([len(self.take(recording).audio) for recording in recordings], float)
-        empty = np.array([not self.events(recording) for recording in recordings])
-        if empty.any():
+        empty = np.array([not self.take(recording).events for recording in recordings])
+        if empty.any() and not empty.all():
             lengths[empty] *= self.negative_share / lengths[empty].sum()
             lengths[~empty] *= (1 - self.negative_share) / lengths[~empty].sum()
         return lengths / lengths.sum()

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from zoo.data.events.annotations import WITH_QUALITY, labels_of, misplacement
+from zoo.data.events.unmarked import TAGS, is_unmarked
 from zoo.data.survey.findings import Entry, Survey
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_frames, audio_info
 from zoo.io.channels import Reading
@@ -31,7 +32,7 @@ def survey_audio(root: Path, classes: Sequence[str], reading: Reading) -> Survey
         survey.entries.append(entry)
         with survey.noting():
             _check_sound(entry, survey)
-        if recording.labels is None and recording.subject:  # YOLO's convention: no file, no events
+        if recording.labels is None and is_unmarked(recording) and TAGS not in recording.columns:
             survey.error(
                 f"{recording.path} is missing its label file. Put {recording.path.stem}.txt beside it; "
                 "an empty one means that it has no events."

@@ -59,6 +59,7 @@ class CoughRules(Model):
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, AudioData)
+        data.refuse_teaching()
         selection = max(self.selections, key=lambda selection: self._coughs_selected(selection, data))
         features, is_cough, subjects = self._candidates(selection, data)
         learned: dict[str, Any] = {"selection": asdict(selection)}

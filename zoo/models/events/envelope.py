@@ -42,6 +42,7 @@ class EnvelopeDetector(Model):
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, AudioData)
+        data.refuse_teaching()
         by_loudness = np.argsort([self._loudness(data, label) for label in data.classes]).tolist()
         options = [
             self.spec.using("envelope", envelope=asdict(EnvelopeRules(level, smoothing, by_loudness)))
