@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from zoo.errors import DataWarning, UserError
@@ -152,6 +152,10 @@ NUMBERS = st.floats(-1e12, 1e12) | st.just(np.nan)
     rows=st.lists(st.tuples(st.floats(0, 2e9), NUMBERS, WORDS), max_size=12),
     name=st.sampled_from(["a.csv", "a.csv.gz"]),
 )
+@example(rows=[(0.0, np.nan, ";")], name="a.csv")
+@example(rows=[(1.0, 234.0, "111;")], name="a.csv")
+@example(rows=[(0.0, 1.0, "1 1")], name="a.csv")
+@example(rows=[(0.0, 1.0, "1\n#")], name="a.csv")
 def test_a_written_table_reads_back(tmp_path_factory, rows, name):
     table = pd.DataFrame(rows, columns=["time_s", "value", "label"])
     write_table(path := tmp_path_factory.mktemp("table") / name, table)

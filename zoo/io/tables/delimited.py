@@ -107,6 +107,8 @@ class _Body:
         while end > self.start:
             start = max(self.content.rfind(b"\n", self.start, end - 1) + 1, self.start)
             line = self.content[start:end].decode().rstrip("\r\n\x1a")
+            if line.count('"') % 2:  # the end of a cell that has several lines
+                break
             row = next(split_rows([line], self.separator, self.path), None)
             if row and TOTALS.fullmatch(row.filled[0]):
                 warn(

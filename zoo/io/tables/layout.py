@@ -69,10 +69,13 @@ def find_separator(lines: Sequence[str], path: Path) -> str:
     if lines and (stated := _STATED_SEPARATOR.match(lines[0])):
         return stated[1]
     filled = [line for line in lines if line.strip()]
+    present = [s for s in SEPARATORS if any(s in line for line in filled)] or [","]
+    whole = {s: list(split_rows(lines, s, path)) for s in present}
+    if len(even := [s for s in present if _is_plain_table(whole[s])]) == 1:
+        return even[0]
     if sum(bool(SPACED_NUMBERS.fullmatch(line)) for line in filled) >= len(filled) / 2:
         return SPACES
-    present = [s for s in SEPARATORS if any(s in line for line in filled)] or [","]
-    split = {s: [row for row in split_rows(lines, s, path) if len(row.cells) > 1] for s in present}
+    split = {s: [row for row in rows if len(row.cells) > 1] for s, rows in whole.items()}
     most = max(map(len, split.values()))
 
     def merit(separator: str) -> tuple[int, int]:
@@ -101,6 +104,15 @@ def find_layout(rows: Sequence[Row], is_header: Callable[[Row], bool] | None = N
     if end > at:
         names = [_with_unit(name, rows[end].cell(column)) for column, name in enumerate(names)]
     return Layout(rows[:at], names, rows[end].line, rows[end + 1 :])
+
+
+def _is_plain_table(rows: Sequence[Row]) -> bool:
+    """A row of names, and below it rows of the same width that each have a value."""
+    if len(rows) < 2 or len(rows[0].filled) < 2 or any(map(is_value, rows[0].cells)) or rows[0].is_remark:
+        return False
+    if any(other in cell for cell in rows[0].cells for other in SEPARATORS):
+        return False
+    return all(len(row.cells) == len(rows[0].cells) and any(map(is_value, row.cells)) for row in rows[1:])
 
 
 def _single_spaced(line: str) -> str:
