@@ -2,7 +2,7 @@
 
 import math
 
-HIGHER_IS_BETTER = ("f1", "precision", "recall", "sensitivity", "specificity", "coverage")
+HIGHER_IS_BETTER = ("f1", "precision", "recall", "sensitivity", "specificity", "coverage", "accepted_share")
 NEVER_NEGATIVE = (
     "mae",
     "mae_s",
@@ -13,6 +13,8 @@ NEVER_NEGATIVE = (
     "misses",
     "no_estimate",
     "events",
+    "_rates",
+    "gross_share",
     "_per_min",
     "_per_hour",
 )

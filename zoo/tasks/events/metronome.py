@@ -1,11 +1,14 @@
 """The trivial baseline for events: the same pattern, whatever the audio."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
+from zoo.runtime.spec import Spec
+from zoo.tasks.events.thresholds import Detections
 
 Pattern = Mapping[str, Mapping[str, float]]
 
@@ -30,3 +33,10 @@ def metronome_events(pattern: Pattern, duration_s: float) -> list[Event]:
         for label, beat in pattern.items()
         for start_s in np.arange(beat["first_s"], duration_s - beat["duration_s"], beat["period_s"])
     )
+
+
+def as_metronome(spec: Spec, recordings: Sequence[Detections]) -> tuple[Spec, list[Detections]]:
+    """The baseline in the model's place. It has no quality, and so accepts every rate."""
+    pattern = spec.parameters["baseline"]
+    found = [replace(each, found=metronome_events(pattern, each.duration_s)) for each in recordings]
+    return spec.using(spec.method, rate_quality=None), found

@@ -23,9 +23,14 @@ BASELINE_ROW = "metronome baseline"
 DETECTION = {"f1": "F1", "precision": "precision", "recall": "recall"}
 PERIODIC_HEADINGS = DETECTION | {
     "false_per_min": "false /min",
+    "device_rate_mae": "rate error /min",
+    "device_coverage": "rate coverage",
+    "duration_mae_s": "duration error s",
+}
+PUBLISHED_HEADINGS = {
     "rate_mae": "rate MAE /min",
     "median_rate_mae": "median rate error /min",
-    "duration_mae_s": "duration error s",
+    "no_estimate": "recordings with no estimate",
 }
 SPORADIC_HEADINGS = DETECTION | {
     "false_per_hour": "false /h",
@@ -61,7 +66,8 @@ class EventReport:
         sections = [self._examples(), *(self._agreement() if self.periodic else self._stages())]
         by_rule = {rule: f"{rule}/" for rule in self.spec.parameters["thresholds_by_rule"]}
         text = f"Events match at a time IoU of {self.min_iou:g}."
-        sections.append(Section("By threshold rule", text, [self._table("rule", by_rule)]))
+        headings = PERIODIC_HEADINGS | {"rate_mae": "published rate MAE /min"} if self.periodic else None
+        sections.append(Section("By threshold rule", text, [self._table("rule", by_rule, headings)]))
         subjects_own = [recording for recording in self.candidates if recording.condition != BACKGROUND]
         for attribute, recordings in (("condition", list(self.candidates)), ("subject", subjects_own)):
             if groups := {name: f"{attribute}/{name}/" for name in groups_of(recordings, attribute)}:
@@ -95,8 +101,12 @@ class EventReport:
             ]
             if rates:
                 pairs[label] = (np.array(rates)[:, 0], np.array(rates)[:, 1])
-        text = "Each point is one recording's median rate. Dashed lines are the 95 % limits of agreement."
-        return [Section("Agreement", text, figures=[bland_altman(pairs, "1/min")])] if pairs else []
+        text = (
+            "The published scores count every interval between found events, whether a device accepts it or "
+            "not. Each point is one recording's median rate. Dashed lines are the 95 % limits of agreement."
+        )
+        table = self._table("detector", {"model": "", BASELINE_ROW: "baseline/"}, PUBLISHED_HEADINGS)
+        return [Section("Agreement", text, [table], [bland_altman(pairs, "1/min")])] if pairs else []
 
     def _stages(self) -> list[Section]:
         curves, chosen = {}, {}

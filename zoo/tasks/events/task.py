@@ -15,8 +15,10 @@ from zoo.runtime.events.predictor import EventPredictor
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
+from zoo.tasks.events.device import device_scores
+from zoo.tasks.events.field import detecting
 from zoo.tasks.events.figures import threshold_sweeps
-from zoo.tasks.events.metronome import fit_metronome, metronome_events
+from zoo.tasks.events.metronome import as_metronome, fit_metronome
 from zoo.tasks.events.report import EventReport
 from zoo.tasks.events.scores import DetectionScores, RateScores
 from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
@@ -81,9 +83,7 @@ class EventsTask(Task):
         def scores(group: Iterable[Detections], thresholds: Mapping[str, float] = spec.thresholds) -> dict:
             return self._scores(spec, [each.above(thresholds) for each in group])
 
-        pattern = spec.parameters["baseline"]
-        metronome = [replace(d, found=metronome_events(pattern, d.duration_s)) for d in everything]
-        metrics = scores(everything) | prefixed("baseline", self._scores(spec, metronome))
+        metrics = scores(everything) | prefixed("baseline", self._scores(*as_metronome(spec, everything)))
         for rule, thresholds in spec.parameters["thresholds_by_rule"].items():
             metrics |= prefixed(rule, scores(everything, thresholds))
         for attribute in ("condition", "subject"):
@@ -109,13 +109,8 @@ class EventsTask(Task):
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> dict[Recording, Detections]:
         _warn_of_low_rates(spec, recordings)
-        # With no thresholds, since a detector may cut short its work on what lies below them.
-        predictor, candidates = EventPredictor(replace(spec, thresholds={}), graph), {}
-        for recording in track(recordings, "Detecting"):
-            take = data.take(recording)
-            found = predictor.candidates(take.blocks(), take.sample_rate)
-            candidates[recording] = Detections(found, take.events, take.duration_s)
-        return candidates
+        detect = detecting(spec, graph)
+        return {recording: detect(data.take(recording)) for recording in track(recordings, "Detecting")}
 
     def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
         scores: dict[str, float] = {}
@@ -128,7 +123,7 @@ class EventsTask(Task):
                 scores |= prefixed(label, {key: float(value) for key, value in metric.compute().items()})
             if not spec.parameters["periodic"]:
                 scores[f"{label}/false_per_hour"] = 60 * scores[f"{label}/false_per_min"]
-        return scores
+        return scores | (device_scores(spec, recordings) if spec.parameters["periodic"] else {})
 
     def _stage_scores(
         self, spec: Spec, candidates: Sequence[Detections], final: Mapping[str, float]

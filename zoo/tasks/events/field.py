@@ -1,0 +1,74 @@
+"""A model under field conditions: what it detects there, and how that scores."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from zoo.data.events.field.conditions import (
+    HARD,
+    WITH_EVENTS,
+    WITHOUT_EVENTS,
+    scene_with_events,
+    scene_without_events,
+)
+from zoo.data.events.field.sounds import Sounds
+from zoo.data.events.takes import Take
+from zoo.progress import track
+from zoo.runtime.events.predictor import EventPredictor
+from zoo.runtime.spec import Graph, Spec
+from zoo.tasks.base import prefixed
+from zoo.tasks.events.device import device_scores
+from zoo.tasks.events.metronome import as_metronome
+from zoo.tasks.events.scores import DetectionScores
+from zoo.tasks.events.thresholds import Detections
+
+GROUPS = {"hard": HARD, "with_events": tuple(WITH_EVENTS), "without_events": tuple(WITHOUT_EVENTS)}
+
+
+def detecting(spec: Spec, graph: Graph | None) -> Callable[[Take], Detections]:
+    """With no thresholds, since a detector may cut short its work on what lies below them."""
+    predictor = EventPredictor(replace(spec, thresholds={}), graph)
+    return lambda take: Detections(
+        predictor.candidates(take.blocks(), take.sample_rate), take.events, take.duration_s
+    )
+
+
+def field_candidates(
+    spec: Spec, graph: Graph | None, takes: Mapping[str, Mapping[str, Take]], sounds: Sounds, scenes: int
+) -> dict[str, list[Detections]]:
+    """`takes` holds, by condition, the named takes that meet it. One without events gets `scenes` instead."""
+    detect = detecting(spec, graph)
+
+    def mixed(condition: str) -> Iterable[Take]:
+        if condition in WITHOUT_EVENTS:
+            return (scene_without_events(condition, number, sounds) for number in range(scenes))
+        return (scene_with_events(condition, name, take, sounds) for name, take in takes[condition].items())
+
+    return {condition: list(map(detect, mixed(condition))) for condition in track(takes, "Field conditions")}
+
+
+def field_scores(
+    spec: Spec, candidates: Mapping[str, Sequence[Detections]], min_iou: float
+) -> dict[str, float]:
+    """`field/<condition>/...`, the same for each group whose conditions are all there, and the baseline's."""
+    groups = {name: [name] for name in candidates} | {
+        name: list(members) for name, members in GROUPS.items() if set(members) <= set(candidates)
+    }
+    scores: dict[str, float] = {}
+    for name, conditions in groups.items():
+        found = [each.above(spec.thresholds) for condition in conditions for each in candidates[condition]]
+        scores |= prefixed(f"field/{name}", _scores(spec, found, min_iou))
+        scores |= prefixed(f"baseline/field/{name}", _scores(*as_metronome(spec, found), min_iou))
+    return scores
+
+
+def _scores(spec: Spec, recordings: Sequence[Detections], min_iou: float) -> dict[str, float]:
+    scores = {"false_per_min": 0.0}
+    for label in spec.classes:
+        metric = DetectionScores(min_iou)
+        for own in (recording.of(label) for recording in recordings):
+            metric.update(own.found, own.truth, own.duration_s)
+        result = {key: float(value) for key, value in metric.compute().items()}
+        scores["false_per_min"] += result["false_per_min"]
+        if result["hits"] + result["misses"]:
+            scores |= {f"{label}/{key}": result[key] for key in ("f1", "precision", "recall")}
+    return scores | (device_scores(spec, recordings) if spec.parameters["periodic"] else {})
