@@ -13,6 +13,8 @@ from zoo.herd.archive import read_archive
 from zoo.herd.diagnoses import correlations, read_diagnoses, with_counts
 from zoo.herd.naming import Naming
 from zoo.io.tables.files import write_table
+from zoo.report.herd import herd_sections
+from zoo.report.page import write_page
 
 MINUTES = "%Y-%m-%d %H:%M"
 
@@ -39,9 +41,6 @@ def main(arguments: Sequence[str]) -> None:
     print_table(title, overview)
     if diagnoses is not None:
         print_table("Calves diagnosed against the count", correlations(diagnoses))
-
-    from zoo.report.herd import herd_sections  # matplotlib, which --help does without
-    from zoo.report.page import write_page
 
     notes = [f"{row.pen}: {row.status}" for row in overview.itertuples() if row.status != "normal"]
     write_page(

@@ -9,6 +9,7 @@ from typing import Any
 
 from zoo import __version__
 from zoo.errors import DataWarning, UserError
+from zoo.extras import needing
 
 # Each is a module of this package with `main(arguments)`, imported only when it is called.
 COMMANDS = {
@@ -22,6 +23,7 @@ COMMANDS = {
     "herd": "count coughs per pen over time, with alarms",
     "list": "show experiments, models and pretrained bundles",
 }
+TRAINING_SIDE = ("train", "evaluate", "export", "compare")  # not in vitalzoo-runtime
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     command = parser.parse_args(arguments[:1] or ["--help"]).command
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), needing(f"zoo {command}", training=command in TRAINING_SIDE):
             warnings.showwarning = show_warning
             return import_module(f"zoo.cli.{command}").main(arguments[1:]) or 0
     except UserError as error:

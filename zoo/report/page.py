@@ -5,13 +5,16 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader
-from matplotlib.figure import Figure
 
 from zoo.io.files import write_text
 from zoo.io.numbers import format_cell
+
+if TYPE_CHECKING:  # a page of tables does without matplotlib
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Section:
     title: str
     text: str = ""
     tables: Sequence[pd.DataFrame] = ()
-    figures: Sequence[Figure] = ()
+    figures: Sequence["Figure"] = ()
 
 
 def write_page(path: Path, title: str, notes: Sequence[str], sections: Sequence[Section]) -> None:
@@ -32,7 +35,7 @@ def write_page(path: Path, title: str, notes: Sequence[str], sections: Sequence[
     write_text(path, templates.get_template("page.html").render(title=title, notes=notes, sections=sections))
 
 
-def png_of(figure: Figure) -> bytes:
+def png_of(figure: "Figure") -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=110)
     return buffer.getvalue()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from zoo.errors import UserError, warn
+from zoo.extras import needing
 from zoo.io.labels.files import Label, write_audacity
 from zoo.io.tables.files import write_table
 from zoo.runtime.outputs import SUMMARY_SUFFIX, TRACK_SUFFIX, place_for_track, read_summary
@@ -32,12 +33,8 @@ class Prediction:
 
     def plot(self) -> "Figure":
         """Each table over time. Show it with `matplotlib.pyplot.show()`, or call its `savefig`."""
-        try:
+        with needing("A plot"):
             from zoo.runtime.plot import plot_tables
-        except ModuleNotFoundError as error:
-            raise UserError(
-                "Plots need matplotlib, which devices do without: pip install matplotlib"
-            ) from error
         return plot_tables(self.tables)
 
     def save(self, folder: str | Path, stem: str) -> list[Path]:

@@ -6,6 +6,8 @@ from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from zoo.errors import UserError
+from zoo.extras import needing
+from zoo.io.channels import Channel, Reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 
@@ -44,6 +46,10 @@ class Predictor(ABC):
         """Every file that the prediction for `path` reads."""
         return [path]
 
+    def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
+        """The sensor channels that the prediction for `path` reads, on its clock. Audio has none."""
+        return {}
+
     @abstractmethod
     def predict(self, source: Any, *arguments: Any, **options: Any) -> Prediction:
         """Results for a file, or for an array with its `sample_rate`. Also takes `channel` and `reading`."""
@@ -62,4 +68,5 @@ def look_up(table: dict[str, str], name: str) -> Any:
         raise UserError(
             f"This model needs {name!r}, but this version knows {', '.join(table)}. Upgrade vitalzoo."
         )
-    return resolve_name(table[name])
+    with needing("This model"):
+        return resolve_name(table[name])

@@ -18,7 +18,7 @@ from zoo.runtime.bundle import Bundle
 from zoo.runtime.pcm import SAMPLE_BYTES
 
 EXAMPLES = """examples:
-  zoo predict breath take.wav --out predictions
+  zoo predict breath take.wav --out predictions --report
   zoo predict cough barn/ --out predictions --shard 3/16
   arecord -t raw -f S16_LE -r 16000 | zoo predict breath-tcn - --sample-rate 16000"""
 
@@ -32,15 +32,16 @@ def main(arguments: Sequence[str]) -> None:
     if Path("-") in options.inputs:
         if len(options.inputs) > 1:
             raise UserError("- reads a pipe, and cannot be combined with other inputs.")
+        if options.report:
+            raise UserError("A pipe gives no page. Leave --report out, or save the audio to a file first.")
         predict_pipe(bundle.predictor(), options.sample_rate, options.pcm, options.pcm_channels, given)
         return
     if (reading := reading_from(options)) != Reading():
         given["reading"] = reading
     if options.out.exists() and not options.out.is_dir():
         raise UserError(f"--out {options.out} is a file. Give a folder.")
-    predict_files(
-        Scan(bundle, options.out, given, options.force), options.inputs, options.shard, options.jobs
-    )
+    scan = Scan(bundle, options.out, given, options.force)
+    predict_files(scan, options.inputs, options.shard, options.jobs, options.report)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,6 +55,7 @@ def _parser() -> argparse.ArgumentParser:
     add("model", help=", ".join([*pretrained.names(), "a bundle, or a run that has been exported"]))
     add("inputs", nargs="+", type=Path, metavar="input", help="a file, a folder, or - for PCM from a pipe")
     add("--out", type=Path, default=Path("predictions"), metavar="DIR", help="default: %(default)s")
+    add("--report", action="store_true", help="also write a page for each input, to see and hear the result")
     add("--channel", type=_channel, help="counted from 0, or a sensor's name; by default audio is averaged")
     add(
         "--set",

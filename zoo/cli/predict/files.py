@@ -20,13 +20,21 @@ NAME_WIDTH, TABLE_WIDTH = 30, 98
 LOG_LINES = 20  # of progress, where standard error is a file and so has no bar
 
 
-def predict_files(scan: Scan, inputs: Sequence[Path], shard: slice, processes: int | None) -> None:
+def predict_files(
+    scan: Scan, inputs: Sequence[Path], shard: slice, processes: int | None, report: bool = False
+) -> None:
     model = scan.bundle.predictor()
     jobs = find_jobs(model, inputs)[shard]
     listed = {job.path for job in jobs[:ROWS_SHOWN]}
     shown, errors = [], []
     totals: Counter[str] = Counter()
-    for count, result in enumerate(track(scan.run(model, jobs, processes), "Predicting", len(jobs)), start=1):
+    results, reports = scan.run(model, jobs, processes), None
+    if report:
+        from zoo.cli.predict.reports import Reports  # jinja2, which a device may do without
+
+        reports = Reports(scan, model)
+        results = map(reports.add, results)
+    for count, result in enumerate(track(results, "Predicting", len(jobs)), start=1):
         for caution in result.cautions:
             tqdm.write(f"warning: {caution}", sys.stderr)
         if result.error:
@@ -42,6 +50,8 @@ def predict_files(scan: Scan, inputs: Sequence[Path], shard: slice, processes: i
     if totals or not jobs:
         for note in _notes(totals, len(shown)):
             print(note)
+    if reports and (page := reports.finish(inputs, errors)):
+        print(f"Page: {page}")
     if len(jobs) == len(errors) == 1:
         raise UserError(errors[0])
     if errors:

@@ -17,6 +17,7 @@ from zoo.runtime.predictor import Predictor
 from zoo.runtime.rate.estimators import RateEstimator, accepted
 from zoo.runtime.rate.inputs import check_rate, named_arrays, read_channels
 from zoo.runtime.spec import Graph, Spec
+from zoo.signals.rate.heartbeats import LONGEST_BEAT_S
 from zoo.signals.rate.traces import BLOCK_S, MARGIN_S, Tracer, owners, span_of, traces_of
 
 SampleRate = float | Mapping[str, float] | None  # one for all channels, or one each; beat times need none
@@ -33,6 +34,18 @@ class RatePredictor(Predictor):
     def inputs_in(self, folder: Path) -> list[Path]:
         others = (*self.spec.parameters["other_endings"], INDEX_FILE, ".rate.csv")
         return [p for p in find_files(folder, SIGNAL_SUFFIXES) if not p.name.lower().endswith(others)]
+
+    def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
+        """Beats are given as the time since the beat before, which is what breathing swings."""
+        signals = {}
+        for name, channel in read_channels(path, self.kinds, reading).items():
+            if self.kinds[name] == "beats":
+                intervals_s = np.diff(channel.times_s)
+                whole = intervals_s <= LONGEST_BEAT_S
+                times_s, values = channel.times_s[1:][whole], intervals_s[whole]
+                name, channel = f"{name} interval", Channel(name, times_s, values, channel.sample_rate, "s")
+            signals[name] = channel
+        return signals
 
     def predict(
         self,

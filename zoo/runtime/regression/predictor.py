@@ -10,7 +10,7 @@ from zoo.errors import UserError
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
 from zoo.io.names import plain_header
-from zoo.io.sensors.files import SIGNAL_SUFFIXES, Reading
+from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
 from zoo.runtime.regression.estimator import Estimator
@@ -29,6 +29,11 @@ class RegressionPredictor(Predictor):
 
     def files_of(self, path: Path) -> list[Path]:
         return [file for part, file in session_files(path).items() if part != BLOOD]
+
+    def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
+        declared, given = self.spec.parameters, reading or Reading()
+        readings = {part: _amended(own, given) for part, own in declared["readings"].items()}
+        return read_session(path, self.spec.channels, _amended(declared["reading"], given), readings).channels
 
     def predict(
         self,
@@ -65,11 +70,7 @@ class RegressionPredictor(Predictor):
     def _predict_session(self, path: Path, reading: Reading) -> Prediction:
         if not path.is_file():
             raise UserError(f"{path} is not a file. Give any one file of the session.")
-        estimator, declared = self.estimator(), self.spec.parameters
-        readings = {part: _amended(own, reading) for part, own in declared["readings"].items()}
-        channels = read_session(
-            path, self.spec.channels, _amended(declared["reading"], reading), readings
-        ).channels
+        estimator, channels = self.estimator(), self.signals_of(path, reading)
         windowing, rows = estimator.inputs.windowing, estimator.inputs.rows
         start_s, count = shared_span(channels, self.spec.channels, windowing, path)
         parts = []

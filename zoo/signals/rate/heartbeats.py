@@ -5,6 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
+from zoo.extras import needing
+
 ECG_RATE, PPG_RATE = 250, 100  # in Hz: the functions below take signals at these rates
 LONGEST_BEAT_S = 3.0  # a longer interval is a gap in the beats
 OUTLIER_SIGMAS = 4.0
@@ -35,7 +37,8 @@ def beat_intervals(beats_s: np.ndarray) -> Series:
 
 def ecg_modulations(ecg: np.ndarray) -> dict[str, Series]:
     """Baseline, amplitude, interval and slope of the QRS complexes, whichever way up they point."""
-    from sleepecg import detect_heartbeats  # only a device with an ECG needs it
+    with needing("An ECG"):
+        from sleepecg import detect_heartbeats
 
     reach = round(0.06 * ECG_RATE)
     peaks = detect_heartbeats(ecg, ECG_RATE)

@@ -1,0 +1,1 @@
+"""The pages of `zoo predict --report`. They need nothing beyond the light install."""
