@@ -62,7 +62,8 @@ def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray
 def cached_audio(path: Path, sample_rate: int, channel: int | None = None) -> np.ndarray:
     from zoo.io.audio.files import read_audio  # here, as every command imports this module and few read audio
 
-    return cached_array("audio", [path, sample_rate, channel], lambda: read_audio(path, sample_rate, channel))
+    sources = [path, sample_rate, channel, "centred"]
+    return cached_array("audio", sources, lambda: read_audio(path, sample_rate, channel, centred=True))
 
 
 def cached_folder(kind: str, sources: list[Any], write: Callable[[Path], None]) -> Path:

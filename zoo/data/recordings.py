@@ -6,6 +6,7 @@ from pathlib import Path
 
 from zoo.data.companions import MEDIA_FOLDERS, Pairing
 from zoo.errors import UserError, warn
+from zoo.io.audio.files import VIDEO_SUFFIXES
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
 from zoo.io.names import plain
@@ -64,9 +65,21 @@ def survey_recordings(
         found = list(_from_index(index, pairing))
     else:
         paths = (path for path in find_files(root, endings) if not is_prediction(path))
-        found = [_from_path(path, pairing) for path in paths if not pairing.is_label_file(path)]
+        paths = (path for path in paths if not pairing.is_label_file(path))
+        found = [_from_path(path, pairing) for path in _without_films([*paths], pairing)]
     recordings = [each for each in found if isinstance(each, Recording)]
     return _with_one_spelling(recordings, root), [each for each in found if isinstance(each, str)]
+
+
+def _without_films(paths: list[Path], pairing: Pairing) -> Iterator[Path]:
+    """A video that has no labels of its own only documents the recordings."""
+    sounds = {path.with_suffix("") for path in paths if path.suffix.lower() not in VIDEO_SUFFIXES}
+    for path in paths:
+        is_film = sounds and path.suffix.lower() in VIDEO_SUFFIXES and pairing.label_endings
+        if is_film and (path.with_suffix("") in sounds or not pairing.labels_of(path)):
+            warn(f"{path} is not used, as it has no labels of its own. To use it, give it a label file.")
+        else:
+            yield path
 
 
 def _from_path(path: Path, pairing: Pairing) -> Recording | str:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 
 # What systems, archives, NAS boxes and open spreadsheets leave behind.
 STRAY_BEGINNINGS = (".", "~$", "__MACOSX", "$RECYCLE.BIN", "System Volume Information", "@eaDir")
@@ -25,7 +25,14 @@ def find_files(folder: Path, suffixes: Collection[str]) -> list[Path]:
 def _walk(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
     if (real := folder.resolve()) in above:  # a link back up
         return
-    for path in sorted(folder.iterdir()):
+    try:
+        paths = sorted(folder.iterdir())
+    except PermissionError:
+        if not above:
+            raise
+        warn(f"{folder} may not be read, so its files were passed over. Check its permissions.")
+        return
+    for path in paths:
         if not path.name.startswith(STRAY_BEGINNINGS):
             yield from _walk(path, above | {real}) if path.is_dir() else [path]
 

@@ -12,6 +12,7 @@ MAX_VALUES = 500_000_000  # of a table or a sensor file, over all its channels
 MAX_SHEET_CELLS = 50_000_000
 MIN_AUDIO_RATE_HZ, MAX_AUDIO_RATE_HZ = 100, 1_536_000
 MAX_AUDIO_HOURS = 24 * 31
+MAX_PAUSE_HOURS = 24  # a pause takes no room in its file
 MAX_WHOLE_AUDIO_SAMPLES = 2_000_000_000  # where a file is held in memory; prediction reads it in blocks
 
 

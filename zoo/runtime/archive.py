@@ -1,5 +1,6 @@
 """Predicting many files: on every core, resumably, and past those that cannot be read."""
 
+import errno
 import json
 import math
 import multiprocessing
@@ -7,11 +8,12 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -26,6 +28,7 @@ from zoo.runtime.predictor import Predictor
 
 WORTH_A_PROCESS_BYTES = 8_000_000  # less than this is done before a new process has started
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)  # the next input would fare no better
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,12 @@ class Scan:
         """A result for each job as it ends. The default is a process per core, if there is work for it."""
         pending, size_bytes = [], 0
         for job in jobs:
-            name, earlier = claim(job, self.out)
-            recipe = self._recipe(model, job.path)
+            try:
+                name, earlier = claim(job, self.out)
+                recipe = self._recipe(model, job.path)
+            except (UserError, OSError) as error:
+                yield Result(job.path, job.names[0], error=_describe(error, job.path))
+                continue
             if not self.force and self._up_to_date(name, earlier, recipe):
                 yield Result(job.path, name, earlier["summary"], done_before=True)
             else:
@@ -62,11 +69,21 @@ class Scan:
             processes or min(usable_cores(), 1 + size_bytes // WORTH_A_PROCESS_BYTES), len(pending)
         )
         if processes > 1:
-            yield from self._in_parallel(iter(pending), processes)
+            yield from self._in_parallel(deque(pending), processes)
         else:
             yield from (self.predict(model, path, name) for path, name in pending)
 
     def predict(self, model: Predictor, path: Path, name: str) -> Result:
+        try:
+            return self._predict(model, path, name)
+        except UserError as error:
+            return Result(path, name, error=_describe(error, path))
+        except OSError as error:
+            if error.errno in NO_ROOM or not os.access(self.out, os.W_OK):
+                raise
+            return Result(path, name, error=f"{path}: its predictions cannot be saved ({error.strerror}).")
+
+    def _predict(self, model: Predictor, path: Path, name: str) -> Result:
         """The summary file goes first and comes back last, so it vouches for the tables beside it."""
         recipe, summary_file = self._recipe(model, path), self.out / f"{name}{SUMMARY_SUFFIX}"
         with warnings.catch_warnings(record=True) as caught:
@@ -106,28 +123,43 @@ class Scan:
         same = all(earlier.get(key) == value for key, value in recipe.items())
         return same and all((folder / str(file)).is_file() for file in earlier["files"])
 
-    def _in_parallel(self, pending: Iterator[tuple[Path, str]], processes: int) -> Iterator[Result]:
+    def _in_parallel(self, pending: deque[tuple[Path, str]], processes: int) -> Iterator[Result]:
+        """A worker that dies takes its pool along. The inputs in hand are then tried one by one."""
+        while pending:
+            suspects = yield from self._in_pool(pending, processes)
+            for path, name in suspects:
+                if (yield from self._in_pool(deque([(path, name)]), 1)):
+                    yield Result(path, name, error=f"{path} killed its process, perhaps for lack of memory.")
+
+    def _in_pool(
+        self, pending: deque[tuple[Path, str]], processes: int
+    ) -> Generator[Result, None, list[tuple[Path, str]]]:
+        """Returns the inputs that were in hand when the pool broke, if it did."""
         # Spawned, since a fork would inherit locks without the threads that hold them.
         context = multiprocessing.get_context("spawn")
-        running: set[Future[Result]] = set()
+        running: dict[Future[Result], tuple[Path, str]] = {}
         with (
             patch.dict(os.environ, dict.fromkeys(THREAD_VARIABLES, "1")),
             ProcessPoolExecutor(processes, context, _start_worker, (self,)) as pool,
         ):
             try:
-                while True:  # a few at a time, so that memory stays flat and an interruption is quick
-                    running |= {
-                        pool.submit(_work, *job) for job in islice(pending, 2 * processes - len(running))
-                    }
-                    if not running:
-                        return
-                    ended, running = wait(running, return_when=FIRST_COMPLETED)
-                    yield from (future.result() for future in ended)
+                for started in [pool.submit(os.getpid) for _ in range(processes)]:
+                    started.result()
             except BrokenExecutor as error:
                 raise UserError(
                     "A worker process died, perhaps for lack of memory. "
                     "Repeat the command with a lower --jobs: it goes on from here."
                 ) from error
+            with suppress(BrokenExecutor):
+                while pending or running:
+                    # A few at a time, so that memory stays flat and an interruption is quick.
+                    while pending and len(running) < 2 * processes:
+                        future = pool.submit(_work, *pending[0])
+                        running[future] = pending.popleft()
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        yield future.result()
+                        del running[future]
+        return list(running.values())
 
 
 _worker: tuple[Scan, Predictor]

@@ -28,7 +28,7 @@ REMEDY = "Copy the bundle again, or export it again."
 class OnnxGraph:
     """Runs on one thread: the graphs are small, and many inputs are better spread over processes."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, content: bytes | None = None) -> None:
         import onnxruntime  # models that are no network do without it
 
         options = onnxruntime.SessionOptions()
@@ -36,12 +36,17 @@ class OnnxGraph:
         options.log_severity_level = 3  # errors only
         self.path = path
         try:
-            self.session = onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+            self._content = content or path.read_bytes()
+            self.session = onnxruntime.InferenceSession(self._content, options, ["CPUExecutionProvider"])
         except Exception as error:  # its errors share no other base class
             raise UserError(
                 f"{path} cannot be loaded ({error}). Restore it from a copy, or upgrade onnxruntime."
             ) from error
         self.input_name = self.session.get_inputs()[0].name
+
+    def __reduce__(self) -> tuple[type, tuple[Path, bytes]]:
+        """A session cannot be pickled. The graph goes along, since a worker may not see its file."""
+        return type(self), (self.path, self._content)
 
     def __call__(self, batch: np.ndarray) -> np.ndarray:
         return np.asarray(self.session.run(None, {self.input_name: batch})[0])

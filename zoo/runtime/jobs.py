@@ -2,16 +2,21 @@
 
 import hashlib
 import os
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from zoo.errors import UserError
-from zoo.io.files import stem_of
-from zoo.runtime.outputs import is_prediction, read_summary
+from zoo.errors import UserError, warn
+from zoo.io.files import find_files, format_of, stem_of
+from zoo.io.index import INDEX_FILE
+from zoo.runtime.outputs import SUMMARY_SUFFIX, is_prediction, read_summary
 from zoo.runtime.predictor import Predictor
+
+MAX_NAME_BYTES = 255 - len(SUMMARY_SUFFIX)
+SHORTENED_BYTES = 180
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +38,7 @@ def find_jobs(model: Predictor, inputs: Sequence[Path]) -> list[Job]:
         subfolders |= {
             path: "".join(f"{part}/" for part in path.relative_to(top).parts[:-1]) for path in found
         }
+        _note_passed_over(folders, subfolders)
     if not subfolders:
         raise UserError(f"{inputs[0]} holds no files of a kind that this model reads.")
 
@@ -65,10 +71,36 @@ def claim(job: Job, out: Path) -> tuple[str, dict[str, Any]]:
 
 def _names_for(path: Path, subfolder: str) -> list[str]:
     stem, unique = stem_of(path), hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
-    return [
-        subfolder + name
-        for name in (stem, path.name, f"{path.parent.name or '_'}/{stem}", f"{stem}-{unique}")
-    ]
+    names = (stem, path.name, f"{path.parent.name or '_'}/{stem}", f"{stem}-{unique}")
+    return [subfolder + _fitting(name) for name in names]
+
+
+def _fitting(name: str) -> str:
+    """Short enough to take the endings of a prediction's files, and still unlike any other."""
+    folder, slash, own = name.rpartition("/")
+    if len(encoded := os.fsencode(own)) <= MAX_NAME_BYTES:
+        return name
+    start = encoded[:SHORTENED_BYTES].decode(errors="ignore")
+    return f"{folder}{slash}{start}-{hashlib.sha256(encoded).hexdigest()[:8]}"
+
+
+def _note_passed_over(folders: Sequence[Path], inputs: Collection[Path]) -> None:
+    """Files that are named after an input belong to it: its labels, its notes or its predictions."""
+    stems = {path.parent / stem_of(path).casefold() for path in inputs}
+
+    def is_other(path: Path) -> bool:
+        name = path.name.casefold()
+        beginnings = (path.parent / name[: gap.start()] for gap in re.finditer(r"[._]", name))
+        return name != INDEX_FILE and stems.isdisjoint(beginnings) and not is_prediction(path)
+
+    others = {path for folder in folders for path in find_files(folder, [""]) if is_other(path)}
+    results = {path for path in others if path.name.endswith(SUMMARY_SUFFIX)}
+    if others := others - results:
+        kinds = Counter(format_of(path) or "with no extension" for path in sorted(others)).most_common(8)
+        warn(
+            f"Passed over as no input of this model: {', '.join(f'{n} {kind}' for kind, n in kinds)}, "
+            f"such as {min(others)}. To try one, give its own path."
+        )
 
 
 def _same_file(recorded: str, path: Path) -> bool:

@@ -9,6 +9,9 @@ import soundfile
 
 from tests.bundles import LOUDNESS, breaths, write_bundle
 from tests.support import read_json, refusal, zoo
+from zoo.runtime.archive import Scan
+from zoo.runtime.bundle import Bundle
+from zoo.runtime.jobs import find_jobs
 
 
 @pytest.fixture(autouse=True)
@@ -148,6 +151,47 @@ def test_unreadable_files_are_listed_and_the_rest_predicted(workplace, out, caps
     assert exhales(out) == {"1": 1, "3": 3, "4": 4, "6": 6}
 
 
+def test_names_that_leave_no_room_for_an_ending_are_shortened(out, capsys):
+    for cycles, name in enumerate(["a" * 245, "a" * 244 + "b", "é" * 125, "short"], start=1):
+        record(f"barn/{name}.wav", cycles)
+    predict("barn")
+    assert sorted(exhales(out).values()) == [1, 2, 3, 4]
+    predict("barn")
+    assert "4 already done" in capsys.readouterr().out
+
+
+def test_predictions_that_cannot_be_saved_cost_no_others(out, capsys):
+    for name in "abc":
+        record(f"barn/{name}.wav")
+    (out / "b.rate.csv").mkdir(parents=True)
+    assert "b.wav: its predictions cannot be saved" in refusal(capsys, "predict", "model", "barn")
+    assert {path.name for path in out.glob("*.json")} == {"a.summary.json", "c.summary.json"}
+
+
+class Fatal(Scan):
+    def predict(self, model, path, name):
+        return os._exit(1) if name == "b" else super().predict(model, path, name)
+
+
+def test_a_file_that_kills_its_process_costs_no_others(out):
+    for name in "ab":
+        record(f"barn/{name}.wav")
+    scan = Fatal(Bundle.open("model"), out)
+    model = scan.bundle.predictor()
+    results = scan.run(model, find_jobs(model, [Path("barn")]), processes=2)
+    assert {each.name: "killed its process" in each.error for each in results} == {"a": False, "b": True}
+
+
+def test_files_of_other_kinds_are_counted(workplace, capsys):
+    record("barn/a.wav")
+    for name in ("a.txt", "b.wma", "c.wma", "recordings.csv"):
+        (workplace / "barn" / name).touch()
+    predict("barn", "--sample-rate", 100)
+    said = capsys.readouterr().err
+    assert "no input of this model: 2 .wma, such as" in said
+    assert "the declared 100 Hz was not used" in said
+
+
 def test_a_long_list_is_summed_up_and_silence_pointed_out(capsys):
     for index in range(24):
         record(f"barn/{index}.wav", 2)
@@ -157,6 +201,8 @@ def test_a_long_list_is_summed_up_and_silence_pointed_out(capsys):
     assert "25 of 25" in printed.err
     assert "The first 20 are shown. Events in all: 48 inhale, 48 exhale." in printed.out
     assert "Silent throughout: 1 of 25" in printed.out
+    predict("barn/dead.wav")
+    assert "Silent throughout: 1 of 1" in capsys.readouterr().out
 
 
 def test_a_channel_can_be_chosen(out):

@@ -8,7 +8,7 @@ import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from zoo.errors import UserError
+from zoo.errors import DataWarning, UserError
 from zoo.io.audio.files import audio_blocks, audio_info, read_audio, write_audio
 
 RATE = 48_000
@@ -54,6 +54,30 @@ def test_compressed_audio_keeps_its_timing(tmp_path, name, codec):
     ratio = np.fft.rfft(samples[: len(TONE)])[3 * 440] / np.fft.rfft(TONE)[3 * 440]
     assert abs(ratio) == pytest.approx(1, abs=0.1)
     assert abs(np.angle(ratio)) < np.pi * 440 / RATE  # half a sample
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.webm", "libopus"), ("a.m4a", "aac"), ("a.mov", "aac")])
+def test_a_pause_keeps_its_length(tmp_path, name, codec):
+    with av.open(str(path := tmp_path / name), "w") as container:
+        stream = container.add_stream(codec, rate=RATE, layout="mono")
+        frame = av.AudioFrame.from_ndarray(TONE[None], format="flt", layout="mono")
+        frame.sample_rate, frame.pts = RATE, 0
+        for packet in stream.encode(frame) + stream.encode(None):
+            if packet.pts * packet.time_base >= 1:
+                packet.pts = packet.dts = packet.pts + int(2 / packet.time_base)
+            container.mux(packet)
+    with pytest.warns(DataWarning, match=r"paused for 2\.0 s in 1 place, from 1\.0 s"):
+        samples = read_audio(path, RATE)
+    assert len(samples) == audio_info(path).frames == pytest.approx(5 * RATE, abs=1024)
+    loud = np.abs(samples[: 49 * RATE // 10].reshape(49, -1)).mean(axis=1) > 0.15
+    assert np.flatnonzero(~loud).tolist() == list(range(10, 30))
+
+
+def test_channels_that_cancel_are_refused_and_the_hint_reads_one(tmp_path):
+    write_audio(path := tmp_path / "a.wav", np.column_stack([TONE, -0.9 * TONE]) + 0.3, RATE)
+    with pytest.raises(UserError, match=r"opposite phase.* --channel 0"):
+        read_audio(path, RATE)
+    np.testing.assert_allclose(read_audio(path, RATE, 0, centred=True), TONE, atol=1e-3)
 
 
 def test_the_content_counts_and_not_the_extension(tmp_path):

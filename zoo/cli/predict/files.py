@@ -63,7 +63,7 @@ def _amounts(result: Result) -> dict[str, int]:
     summary = result.summary
     counts = {key: int(value or 0) for key, value in summary.items() if key.endswith("/count")}
     silent = (summary.get("silent_s") or 0) > 0.99 * (summary.get("duration_s") or 0) > 0
-    return counts | {"before" if result.done_before else "now": 1, "silent": silent}
+    return counts | {"before" if result.done_before else "now": 1, "silent": int(silent)}
 
 
 def _print_summaries(title: str, results: Sequence[Result]) -> None:

@@ -11,10 +11,12 @@ import numpy as np
 
 from zoo.errors import UserError, warn
 from zoo.io.libraries import library
-from zoo.io.limits import MAX_AUDIO_HOURS, check_limit
+from zoo.io.limits import MAX_AUDIO_HOURS, MAX_PAUSE_HOURS, check_limit
 
 # FFmpeg also knows playlists, which would make it open other files and addresses.
 CONTAINERS = "mov,mp3,aac,flac,ogg,matroska,wav,w64,aiff,caf,amr"
+SHORTEST_PAUSE_S = 0.1  # a browser's time stamps jitter by less
+SILENCE_FRAMES = 1 << 16
 
 
 def measure(path: Path) -> tuple[int, int, int]:
@@ -72,13 +74,54 @@ def _audio_stream(path: Path) -> Iterator[Any]:
         ) as container:
             if not container.streams.audio or container.streams.audio[0].codec_context is None:
                 raise UserError(f"{path} has no audio that can be decoded. Save it as WAV.")
+            if (tracks := len(container.streams.audio)) > 1:
+                warn(f"{path} has {tracks} audio tracks. The first was read: save another as WAV to read it.")
             yield container.streams.audio[0]
     except av.FFmpegError as error:
         raise UserError(f"{path} cannot be read as audio ({error.strerror}). Save it as WAV.") from error
 
 
 def _frames(stream: Any, path: Path) -> Iterator[Any]:
-    """Packets that cannot be decoded are common at the ends: tags, or a file that was cut short."""
+    """With silence where the time stamps jump: a paused recording goes on later, as it does in a player."""
+    done, origin_s, next_s, pauses = 0, None, 0.0, []
+    for frame, after_damage in _decoded(stream, path):
+        rate, missing = frame.sample_rate, 0
+        if frame.pts is not None:
+            stamp_s = float(frame.pts * stream.time_base)
+            origin_s = stamp_s - done / rate if origin_s is None else origin_s
+            # Late both by the last frame and by the count: neither jitter nor a drifting clock is a pause.
+            late_s = min(stamp_s - next_s, stamp_s - origin_s - done / rate)
+            missing = round(late_s * rate) if late_s > (0 if after_damage else SHORTEST_PAUSE_S) else 0
+            next_s = stamp_s + frame.samples / rate
+        if after_damage:
+            outcome = "which was filled with silence" if missing else "so what follows comes early"
+            warn(f"{path} is damaged at {done / rate:.1f} s, {outcome}. Copy it again.")
+        elif missing:
+            pauses.append((done / rate, missing / rate))
+        check_limit(path, missing / rate / 3600, MAX_PAUSE_HOURS, "hours in one pause")
+        yield from _silence(frame, missing, path)
+        done, frame.pts = done + missing + frame.samples, None
+        yield frame
+    if pauses:
+        warn(
+            f"{path} is paused for {sum(length_s for _, length_s in pauses):.1f} s in {len(pauses)} "
+            f"place{'s' * (len(pauses) > 1)}, from {pauses[0][0]:.1f} s. That time was filled with silence."
+        )
+
+
+def _silence(like: Any, samples: int, path: Path) -> Iterator[Any]:
+    level = b"\x80" if like.format.name.startswith("u8") else b"\0"
+    for start in range(0, samples, SILENCE_FRAMES):
+        length = min(SILENCE_FRAMES, samples - start)
+        frame = library("av", path).AudioFrame(like.format.name, like.layout, length)
+        for plane in frame.planes:
+            plane.update(level * plane.buffer_size)
+        frame.sample_rate = like.sample_rate
+        yield frame
+
+
+def _decoded(stream: Any, path: Path) -> Iterator[tuple[Any, bool]]:
+    """Each frame, and whether packets before it were lost. At the ends that is common: tags, or a cut."""
     av, kind, done_s, damaged = library("av", path), None, 0.0, False
     for packet in stream.container.demux(stream):
         try:
@@ -87,12 +130,10 @@ def _frames(stream: Any, path: Path) -> Iterator[Any]:
             damaged = kind is not None
             continue
         for frame in frames:
-            if damaged and packet.size:
-                warn(f"{path} is damaged at {done_s:.1f} s, so what follows comes early. Copy it again.")
             kind = kind or (frame.sample_rate, frame.layout.nb_channels)
             if kind != (frame.sample_rate, frame.layout.nb_channels):
                 raise UserError(f"{path} changes its rate or channels at {done_s:.1f} s. Save it as WAV.")
-            done_s, damaged, frame.pts = done_s + frame.samples / frame.sample_rate, False, None
-            yield frame
+            yield frame, damaged and packet.size > 0
+            done_s, damaged = done_s + frame.samples / frame.sample_rate, False
     if kind is None and path.stat().st_size > 1 << 12:
         raise UserError(f"{path} has no audio that can be decoded. Save it as WAV.")

@@ -16,6 +16,8 @@ import soxr
 
 from zoo.errors import UserError
 from zoo.io.audio import ffmpeg
+from zoo.io.audio.mixing import Cancellation
+from zoo.io.audio.offset import without_offset
 from zoo.io.files import replacing
 from zoo.io.limits import (
     MAX_AUDIO_HOURS,
@@ -25,7 +27,16 @@ from zoo.io.limits import (
     check_limit,
 )
 
-FFMPEG_SUFFIXES = (".mp3", ".m4a", ".aac", ".webm")
+VIDEO_SUFFIXES = (
+    ".mp4",
+    ".m4v",
+    ".mov",
+    ".3gp",
+    ".3gpp",
+    ".3g2",
+    ".mkv",
+)
+FFMPEG_SUFFIXES = (".mp3", ".m4a", ".aac", ".webm", ".weba", ".mka", ".amr", *VIDEO_SUFFIXES)
 WAV_SUFFIXES = (".wav", ".wave", ".bwf", ".rf64", ".w64")
 AUDIO_SUFFIXES = (*WAV_SUFFIXES, ".aif", ".aiff", ".caf", ".flac", ".ogg", ".oga", ".opus", *FFMPEG_SUFFIXES)
 BLOCK_FRAMES = 1 << 17
@@ -73,6 +84,7 @@ def audio_frames(path: Path) -> Iterator[np.ndarray]:
 
 def audio_blocks(path: Path, channel: int | None = None) -> Iterator[np.ndarray]:
     """Mono blocks at the file's own rate: one channel (counted from 0), or the mean of all."""
+    cancellation = Cancellation()
     for block in audio_frames(path):
         count = block.shape[1]
         if channel is not None and not 0 <= channel < count:
@@ -83,14 +95,17 @@ def audio_blocks(path: Path, channel: int | None = None) -> Iterator[np.ndarray]
         if channel is not None or count == 1:
             yield np.ascontiguousarray(block[:, channel or 0])
         else:
+            cancellation.feed(block)
             yield sum(block.T[1:], block[:, 0]) / count  # far quicker than a mean along the short axis
+    cancellation.check(path)
 
 
-def read_audio(path: Path, sample_rate: int, channel: int | None = None) -> np.ndarray:
-    """A whole file, mono, resampled to `sample_rate`."""
+def read_audio(path: Path, sample_rate: int, channel: int | None = None, centred: bool = False) -> np.ndarray:
+    """A whole file, mono, at `sample_rate`. If `centred`, less any DC offset, as models hear it."""
     info = audio_info(path)
     check_limit(path, info.duration_s * sample_rate, MAX_WHOLE_AUDIO_SAMPLES, f"samples at {sample_rate} Hz")
     nothing, blocks = np.zeros(0, np.float32), audio_blocks(path, channel)
+    blocks = without_offset(blocks, info.sample_rate) if centred else blocks
     if info.sample_rate == sample_rate:
         return np.concatenate([nothing, *blocks])
     resampler = soxr.ResampleStream(info.sample_rate, sample_rate, 1)

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 import soxr
 
+from zoo.io.audio.offset import OffsetRemover
 from zoo.runtime.events.timeline.alternation import alternating_frames
 from zoo.runtime.events.timeline.boxes import BoxStitcher
 from zoo.runtime.events.timeline.clips import ClipCutter, ClipLayout
@@ -67,22 +68,23 @@ class CompanyDetector:
 
 
 class ResamplingDetector:
-    """A spec's detector, for audio at another rate."""
+    """A spec's detector, for audio at another rate and with any DC offset."""
 
     def __init__(self, spec: Spec, graph: Graph | None, sample_rate: float) -> None:
         self._rates = (sample_rate, spec.sample_rate)
         self._detector = make_detector(spec, graph)
+        self._offset = OffsetRemover(sample_rate)
         self._resampler = soxr.ResampleStream(*self._rates, num_channels=1)
 
     @property
     def delay_s(self) -> float:
-        return self._detector.delay_s + _resampling_delay_s(*self._rates)
+        return max(self._detector.delay_s + _resampling_delay_s(*self._rates), self._offset.held_s)
 
     def feed(self, chunk: np.ndarray) -> list[Event]:
-        return self._detector.feed(self._resampler.resample_chunk(chunk))
+        return self._detector.feed(self._resampler.resample_chunk(self._offset.feed(chunk)))
 
     def flush(self) -> list[Event]:
-        rest = self._resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+        rest = self._resampler.resample_chunk(self._offset.flush(), last=True)
         return self._detector.feed(rest) + self._detector.flush()
 
 

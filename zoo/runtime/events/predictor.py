@@ -10,13 +10,14 @@ import pandas as pd
 
 from zoo.errors import UserError, warn
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_blocks, audio_info
+from zoo.io.channels import Reading
 from zoo.io.files import find_files
 from zoo.runtime.events.detectors import DETECTORS, ResamplingDetector
 from zoo.runtime.events.timeline.events import Event, confident, with_label
 from zoo.runtime.events.timeline.rhythm import Rate, RateTracker, rates_of
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor, look_up
-from zoo.runtime.samples import check_sample_rate, mono, mono_blocks
+from zoo.runtime.samples import Downmix, check_sample_rate, mono_blocks, note_unused
 from zoo.runtime.spec import Graph, Spec
 from zoo.signals.level import LevelMeter
 
@@ -40,19 +41,21 @@ class EventPredictor(Predictor):
         source: Any,
         sample_rate: float | None = None,
         channel: int | None = None,
-        reading: object = None,  # for sensor files: audio states all that there is to declare
+        reading: Reading | None = None,
         **unknown: Any,
     ) -> Prediction:
         if unknown:
             raise UserError(f"This model has no option {next(iter(unknown))!r}. Leave it out.")
         if isinstance(channel, str):
             raise UserError(f"Audio channels have numbers, counted from 0, not names such as {channel!r}.")
+        declared_rate = sample_rate
         if isinstance(source, str | Path):
             path = Path(source).expanduser()
             name, sample_rate, blocks = str(path), audio_info(path).sample_rate, audio_blocks(path, channel)
         else:
             name, blocks = "The array", mono_blocks(source, channel)
         sample_rate = self._usable(sample_rate, name)
+        note_unused(name, sample_rate, declared_rate, reading)
         meter = LevelMeter(sample_rate)
         candidates = self.candidates(map(meter.feed, blocks), sample_rate)
         prediction, heard = self.prediction_of(confident(candidates, self.spec.thresholds)), meter.flush()
@@ -96,7 +99,7 @@ class EventStream:
     """Gives the rows that `predict` would. A rate comes with the event that completes it."""
 
     def __init__(self, spec: Spec, graph: Graph | None, sample_rate: float, channel: int | None) -> None:
-        self._spec, self._channel = spec, channel
+        self._spec, self._downmix = spec, Downmix("The stream", channel, sample_rate)
         self._detector, self._rates = ResamplingDetector(spec, graph, sample_rate), RateTracker()
         self._ended = False
         self._nothing = _tables(spec, [], [])
@@ -105,11 +108,12 @@ class EventStream:
     def feed(self, chunk: Any) -> Prediction:
         if self._ended:
             raise UserError("This stream has been flushed. Start another with stream().")
-        return self._rows(self._detector.feed(mono(chunk, self._channel)))
+        return self._rows(self._detector.feed(self._downmix.feed(chunk)))
 
     def flush(self) -> Prediction:
         """End the stream, and return what it still held."""
         ended, self._ended = self._ended, True
+        self._downmix.finish()
         return self._rows([] if ended else self._detector.flush())
 
     def _rows(self, candidates: list[Event]) -> Prediction:

@@ -41,7 +41,14 @@ def session_files(path: Path) -> dict[str, Path]:
 def sessions_among(paths: Iterable[Path]) -> list[Path]:
     """The file that stands for each session that has a sensor's file among `paths`."""
     signals = (path for path in paths if _split_name(path)[1] in SIGNAL_PARTS)
-    return list(dict.fromkeys(next(iter(session_files(path).values())) for path in signals))
+    return list(dict.fromkeys(map(_first_of_session, signals)))
+
+
+def _first_of_session(path: Path) -> Path:
+    try:
+        return next(iter(session_files(path).values()))
+    except UserError:  # it is raised again when this session is read, and then costs no other
+        return path
 
 
 @lru_cache(maxsize=8)  # or a folder of many sessions would be sorted out again for each
