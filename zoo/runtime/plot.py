@@ -32,9 +32,13 @@ def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
         for label, rows in table.groupby("label") if "label" in table else [(None, table)]:
             _draw(axes, rows, column, label, colours.get(label, COLOURS[0]))
         axes.set_ylabel(in_words(column))
+        if column == "rate_per_min" and "accepted" in table and not table["accepted"].any():
+            axes.set_title("no accepted rate", loc="left")
         axes.spines[["top", "right"]].set_visible(False)
-    if grid[0, 0].get_legend_handles_labels()[0]:
-        grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(COLOURS), frameon=False)
+    entries = [zip(*axes.get_legend_handles_labels(), strict=True) for axes in grid[::-1, 0]]
+    if marks := {name: mark for own in entries for mark, name in own}:
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
+        grid[0, 0].legend(marks.values(), marks, ncols=len(COLOURS), frameon=False, **place)
     grid[-1, 0].set_xlabel("time (s)")
     return figure
 

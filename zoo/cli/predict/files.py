@@ -63,7 +63,9 @@ def _amounts(result: Result) -> dict[str, int]:
     summary = result.summary
     counts = {key: int(value or 0) for key, value in summary.items() if key.endswith("/count")}
     silent = (summary.get("silent_s") or 0) > 0.99 * (summary.get("duration_s") or 0) > 0
-    return counts | {"before" if result.done_before else "now": 1, "silent": int(silent)}
+    no_rate = summary.get("accepted_rates") == 0
+    done = "before" if result.done_before else "now"
+    return counts | {done: 1, "silent": int(silent), "no_rate": int(no_rate)}
 
 
 def _print_summaries(title: str, results: Sequence[Result]) -> None:
@@ -105,6 +107,10 @@ def _notes(totals: Counter[str], shown: int) -> list[str]:
         counts = [f"{total} {key.removesuffix('/count')}" for key, total in totals.items() if "/" in key]
         notes.append(
             f"The first {shown} are shown." + (f" Events in all: {', '.join(counts)}." if counts else "")
+        )
+    if totals["no_rate"]:
+        notes.append(
+            f"No accepted rate: {totals['no_rate']} of {inputs}. The model heard no breathing that it trusts."
         )
     if totals["silent"]:
         notes.append(

@@ -35,7 +35,9 @@ def predict_pipe(
         with suppress(KeyboardInterrupt):  # the usual way to end a live recording
             for chunk in pcm.chunks(pipe):
                 _print_rows(stream.feed(chunk))
-        _print_rows(stream.flush())
+        _print_rows(last := stream.flush())
+        if last.summary.get("accepted_rates") == 0:
+            print("No accepted rate: the model heard no breathing that it trusts.", file=sys.stderr)
     except (
         BrokenPipeError
     ):  # the reader has had enough, as `head` does; Python's last flush must not fail too

@@ -14,12 +14,15 @@ from zoo.io.channels import Reading
 from zoo.io.files import find_files
 from zoo.runtime.events.detectors import DETECTORS, ResamplingDetector
 from zoo.runtime.events.timeline.events import Event, confident, with_label
-from zoo.runtime.events.timeline.rhythm import Rate, RateTracker, rates_of
+from zoo.runtime.events.timeline.quality import JudgedRate, RateJudge
+from zoo.runtime.events.timeline.rhythm import Rate
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor, look_up
 from zoo.runtime.samples import Downmix, check_sample_rate, mono_blocks, note_unused
 from zoo.runtime.spec import Graph, Spec
 from zoo.signals.level import LevelMeter
+
+COLUMN_TYPES = {"label": str, "accepted": bool}
 
 
 class EventPredictor(Predictor):
@@ -73,17 +76,17 @@ class EventPredictor(Predictor):
 
     def prediction_of(self, events: Sequence[Event]) -> Prediction:
         periodic = self.spec.parameters["periodic"]
-        rates = rates_of(events) if periodic else []
+        judge = RateJudge(self.spec)
+        rates = judge.feed(events) if periodic else []
         summary: dict[str, float | None] = {}
         for label in self.spec.classes:
             own = with_label(events, label)
             summary[f"{label}/count"] = len(own)
             if periodic:
-                summary[f"{label}/rate_per_min"] = _median(
-                    [r.rate_per_min for r in rates if r.label == label]
-                )
+                accepted = [rate.rate_per_min for rate in rates if rate.label == label and rate.accepted]
+                summary[f"{label}/rate_per_min"] = _median(accepted)
                 summary[f"{label}/duration_s"] = _median([event.duration_s for event in own])
-        return Prediction(_tables(self.spec, events, rates), summary)
+        return Prediction(_tables(self.spec, events, rates), summary | _verdicts(judge))
 
     def _usable(self, sample_rate: float | None, name: str) -> float:
         sample_rate = check_sample_rate(sample_rate, name)
@@ -100,7 +103,7 @@ class EventStream:
 
     def __init__(self, spec: Spec, graph: Graph | None, sample_rate: float, channel: int | None) -> None:
         self._spec, self._downmix = spec, Downmix("The stream", channel, sample_rate)
-        self._detector, self._rates = ResamplingDetector(spec, graph, sample_rate), RateTracker()
+        self._detector, self._rates = ResamplingDetector(spec, graph, sample_rate), RateJudge(spec)
         self._ended = False
         self._nothing = _tables(spec, [], [])
         self.delay_s = self._detector.delay_s
@@ -111,27 +114,33 @@ class EventStream:
         return self._rows(self._detector.feed(self._downmix.feed(chunk)))
 
     def flush(self) -> Prediction:
-        """End the stream, and return what it still held."""
+        """End the stream, and return what it still held. The summary counts the whole stream's rates."""
         ended, self._ended = self._ended, True
         self._downmix.finish()
-        return self._rows([] if ended else self._detector.flush())
+        rest = self._rows([] if ended else self._detector.flush())
+        return replace(rest, summary=_verdicts(self._rates))
 
     def _rows(self, candidates: list[Event]) -> Prediction:
         events = sorted(confident(candidates, self._spec.thresholds))
         if not events:  # most chunks, and building a table takes longer than they do
             return Prediction({name: table.copy(deep=False) for name, table in self._nothing.items()})
-        return Prediction(_tables(self._spec, events, sorted(self._rates.feed(events))))
+        return Prediction(_tables(self._spec, events, self._rates.feed(events)))
 
 
-def _tables(spec: Spec, events: Sequence[Event], rates: Sequence[Rate]) -> dict[str, pd.DataFrame]:
+def _tables(spec: Spec, events: Sequence[Event], rates: Sequence[JudgedRate]) -> dict[str, pd.DataFrame]:
     def table(rows: Sequence[Any], *columns: str) -> pd.DataFrame:
         """With the same types when it is empty, so that a stream's tables can be joined."""
         return pd.DataFrame(
-            {c: np.array([getattr(row, c) for row in rows], str if c == "label" else float) for c in columns}
+            {c: np.array([getattr(row, c) for row in rows], COLUMN_TYPES.get(c, float)) for c in columns}
         )
 
     tables = {"events": table(events, "start_s", "end_s", "label", "confidence")}
-    return tables | ({"rate": table(rates, *Rate._fields)} if spec.parameters["periodic"] else {})
+    columns = JudgedRate._fields if spec.parameters.get("rate_quality") else Rate._fields
+    return tables | ({"rate": table(rates, *columns)} if spec.parameters["periodic"] else {})
+
+
+def _verdicts(judge: RateJudge) -> dict[str, float | None]:
+    return {"rates": judge.given, "accepted_rates": judge.accepted} if judge.quality else {}
 
 
 def _median(values: Sequence[float]) -> float | None:

@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 
 from zoo.runtime.events.timeline.events import Event, with_label
-from zoo.runtime.events.timeline.quality import JudgedRate, judged_rates
+from zoo.runtime.events.timeline.quality import JudgedRate, RateJudge, RateQuality
 from zoo.runtime.events.timeline.rates import median_rate_per_min, rate_at, rates_per_min
 from zoo.runtime.events.timeline.rhythm import LONGEST_CYCLE_S, Rate
 from zoo.runtime.spec import Spec
+from zoo.scoring.reliability import calibration_error
 from zoo.tasks.base import prefixed
 from zoo.tasks.events.thresholds import Detections
 
@@ -48,14 +49,22 @@ class Readings:
 
     @classmethod
     def of(cls, spec: Spec, detections: Detections) -> Self:
-        rates = judged_rates(spec, detections.found)
+        rates = RateJudge(spec).feed(detections.found)
         return cls(rates, [ratio_to_truth(rate, detections.truth) for rate in rates], detections.truth)
+
+
+def ratios_of(readings: Sequence[Readings]) -> np.ndarray:
+    return np.array([ratio for each in readings for ratio in each.ratios])
+
+
+def qualities_of(readings: Sequence[Readings]) -> np.ndarray:
+    return np.array([rate.quality for each in readings for rate in each.rates])
 
 
 def device_scores(spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
     """Each class's error and coverage, and under `device/` how the verdicts on all rates went."""
     readings = [Readings.of(spec, recording) for recording in recordings]
-    ratios = np.array([ratio for each in readings for ratio in each.ratios])
+    ratios = ratios_of(readings)
     accepted = ratios[np.array([rate.accepted for each in readings for rate in each.rates], bool)]
     gross = int(is_gross(accepted).sum())
     scores = {
@@ -65,6 +74,8 @@ def device_scores(spec: Spec, recordings: Sequence[Detections]) -> dict[str, flo
         "device/accepted_share": _share(len(accepted), len(ratios)),
         "device/gross_share": _share(gross, len(accepted)),
     }
+    if RateQuality.of(spec):
+        scores["device/calibration_error"] = calibration_error(qualities_of(readings), is_right(ratios))
     for label in spec.classes:
         scores |= prefixed(label, _class_scores(readings, label))
     return scores

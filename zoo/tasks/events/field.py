@@ -2,16 +2,22 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import cycle, islice, zip_longest
 
 from zoo.data.events.field.conditions import (
     HARD,
     WITH_EVENTS,
     WITHOUT_EVENTS,
+    conditions_for,
     scene_with_events,
     scene_without_events,
 )
 from zoo.data.events.field.sounds import Sounds
+from zoo.data.events.module import AudioData
+from zoo.data.events.negatives import BACKGROUND
 from zoo.data.events.takes import Take
+from zoo.data.recordings import Recording
 from zoo.progress import track
 from zoo.runtime.events.predictor import EventPredictor
 from zoo.runtime.spec import Graph, Spec
@@ -21,6 +27,8 @@ from zoo.tasks.events.metronome import as_metronome
 from zoo.tasks.events.scores import DetectionScores
 from zoo.tasks.events.thresholds import Detections
 
+MOST_TAKES = 12  # that meet one condition in a calibration
+LONGEST_TAKE_S = 30
 GROUPS = {"hard": HARD, "with_events": tuple(WITH_EVENTS), "without_events": tuple(WITHOUT_EVENTS)}
 
 
@@ -44,6 +52,33 @@ def field_candidates(
         return (scene_with_events(condition, name, take, sounds) for name, take in takes[condition].items())
 
     return {condition: list(map(detect, mixed(condition))) for condition in track(takes, "Field conditions")}
+
+
+def validation_sounds(data: AudioData) -> Sounds:
+    return Sounds([each for each in data.split.val if each.condition == BACKGROUND], data.sample_rate)
+
+
+def validation_in_the_field(spec: Spec, graph: Graph | None, data: AudioData) -> dict[str, list[Detections]]:
+    """The work grows with the number of people, up to a limit. Their takes go round the conditions."""
+    by_subject: dict[str, list[Recording]] = {}
+    for recording in filter(data.events, data.split.val):
+        by_subject.setdefault(recording.subject or recording.name, []).append(recording)
+    in_turn = [each for row in zip_longest(*by_subject.values()) for each in row if each]
+    count, rota = min(len(in_turn), max(1, 2 * len(by_subject) - 1), MOST_TAKES), cycle(in_turn)
+    excerpt = cache(lambda recording: _excerpt(data.take(recording)))
+    takes = {
+        condition: {each.name: excerpt(each) for each in islice(rota, count * (condition in WITH_EVENTS))}
+        for condition in conditions_for(spec.parameters["periodic"])
+    }
+    return field_candidates(spec, graph, takes, validation_sounds(data), (count + 1) // 2)
+
+
+def _excerpt(take: Take) -> Take:
+    length = LONGEST_TAKE_S * take.sample_rate
+    if len(take.audio) <= length:
+        return take
+    start = round(max(0, min(take.events).start_s - 1) * take.sample_rate)
+    return take.cut(min(start, len(take.audio) - length), length)
 
 
 def field_scores(

@@ -11,9 +11,12 @@ from zoo.data.events.negatives import BACKGROUND
 from zoo.data.recordings import Recording
 from zoo.report.figures import bland_altman
 from zoo.report.page import Section
+from zoo.report.reliability import reliability_figure
+from zoo.runtime.events.timeline.quality import RateQuality
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 from zoo.runtime.spec import Spec
 from zoo.tasks.base import groups_of
+from zoo.tasks.events.device import GROSS_FACTOR, Readings, is_right, qualities_of, ratios_of
 from zoo.tasks.events.figures import precision_recall, recording_figure
 from zoo.tasks.events.matching import match_events
 from zoo.tasks.events.stages import precision_recall_curve
@@ -63,7 +66,10 @@ class EventReport:
         return self._table("detector", {"model": "", **clear, BASELINE_ROW: "baseline/"})
 
     def sections(self) -> list[Section]:
-        sections = [self._examples(), *(self._agreement() if self.periodic else self._stages())]
+        sections = [
+            self._examples(),
+            *(self._quality() + self._agreement() if self.periodic else self._stages()),
+        ]
         by_rule = {rule: f"{rule}/" for rule in self.spec.parameters["thresholds_by_rule"]}
         text = f"Events match at a time IoU of {self.min_iou:g}."
         headings = PERIODIC_HEADINGS | {"rate_mae": "published rate MAE /min"} if self.periodic else None
@@ -90,6 +96,24 @@ class EventReport:
             for r in dict.fromkeys([ranked[len(ranked) // 2], ranked[-1]] if ranked else [])
         ]
         return Section("Recordings", "A typical recording, then the one with the most errors.", (), figures)
+
+    def _quality(self) -> list[Section]:
+        if not (quality := RateQuality.of(self.spec)):
+            return []
+        readings = [Readings.of(self.spec, d.above(self.spec.thresholds)) for d in self.candidates.values()]
+        rates, accepted, gross = (
+            int(self.metrics[f"device/{key}"]) for key in ("rates", "accepted_rates", "gross_rates")
+        )
+        if not rates:
+            return [Section("Quality of the rates", "These recordings gave no rate.")]
+        text = (
+            f"{accepted} of {rates} rates were accepted, and {gross} of those are off by more than a factor "
+            f"of {GROSS_FACTOR:g}. A quality that means what it says follows the diagonal."
+        )
+        figure = reliability_figure(
+            qualities_of(readings), is_right(ratios_of(readings)), quality.accept_from
+        )
+        return [Section("Quality of the rates", text, figures=[figure])]
 
     def _agreement(self) -> list[Section]:
         pairs = {}

@@ -13,6 +13,7 @@ from zoo.tasks.events.scores import rate_error_per_min
 
 THRESHOLDS = np.arange(1, 101) / 100
 UNCALIBRATED = 0.5
+FIELD_RULE = "field_f1"  # sweeps the validation recordings under field conditions
 # One or two events of a small validation set. The exact crossing would follow a single stray event.
 EQUAL_WITHIN = 0.03
 
@@ -110,6 +111,7 @@ def threshold_rules(target_precision: float) -> dict[str, Callable[[pd.DataFrame
         "min_mae": min_mae,
         "max_f1": max_f1,
         "f1_plateau": f1_plateau,
+        FIELD_RULE: f1_plateau,
         "target_precision": partial(for_precision, target=target_precision),
         "fixed": lambda curve: UNCALIBRATED,
     }

@@ -33,16 +33,26 @@ class FrameStitcher:
         self._tracks = [_Track(label, frame_s, rules) for label in classes]
         track = self._tracks[0]
         # An end is certain after a gap too long to close, or once the event split from it is long enough.
-        self.held_s = (track.max_gap + (1 if rules.split_above is None else track.min_frames)) * frame_s
+        self._held_frames = track.max_gap + (1 if rules.split_above is None else track.min_frames)
+        self.held_s = self._held_frames * frame_s
+        self._frame_s, self._frames_seen = frame_s, 0
+        self._early: list[Event] = []
 
     def feed(self, frames: np.ndarray) -> list[Event]:
         """Add the next frames, and return the events that no later frame can change."""
-        return sorted(
-            event for index, track in enumerate(self._tracks) for event in track.feed(frames[:, index])
-        )
+        self._frames_seen += len(frames)
+        events = self._early + [e for i, track in enumerate(self._tracks) for e in track.feed(frames[:, i])]
+        if len(self._tracks) == 1:
+            return events
+        # Rates need events in the order of their ends, and another class may yet bring an earlier one.
+        settled_s = (self._frames_seen - self._held_frames) * self._frame_s
+        self._early = [event for event in events if event.end_s > settled_s]
+        return sorted(event for event in events if event.end_s <= settled_s)
 
     def flush(self) -> list[Event]:
-        return sorted(event for track in self._tracks for event in track.feed(np.zeros((0, 2)), last=True))
+        last = [event for track in self._tracks for event in track.feed(np.zeros((0, 2)), last=True)]
+        events, self._early = self._early + last, []
+        return sorted(events)
 
 
 class _Track:
