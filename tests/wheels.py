@@ -6,11 +6,15 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from importlib.metadata import distribution
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 from tests.support import ROOT
 
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check")
+LEFTOVERS = shutil.ignore_patterns("__pycache__", "build", "*.egg-info")
 
 
 def run(*command, **options):
@@ -20,12 +24,21 @@ def run(*command, **options):
     return done.stdout
 
 
-def build_wheel(folder):
-    for name in ("zoo", "conf"):  # from a copy, as building leaves files behind
-        shutil.copytree(ROOT / name, folder / "source" / name, ignore=shutil.ignore_patterns("__pycache__"))
+def build_wheel(folder, project="."):
+    for name in ("zoo", "conf", "export/runtime"):  # from a copy, as building leaves files behind
+        shutil.copytree(ROOT / name, folder / "source" / name, ignore=LEFTOVERS)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder / "source")
-    run(*PIP, "wheel", "--no-deps", "--no-index", "--no-build-isolation", "-w", folder, folder / "source")
+    run(
+        *PIP,
+        "wheel",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "-w",
+        folder,
+        folder / "source" / project,
+    )
     return next(folder.glob("*.whl"))
 
 
@@ -35,3 +48,17 @@ def installed(wheel, folder):
     python = folder / "bin" / "python"
     run(*PIP, "--python", python, "install", "--no-deps", "--no-index", "--no-compile", wheel)
     return python, Path(sysconfig.get_path("purelib", "venv", {"base": folder}))
+
+
+def link_packages(lines, site):
+    """What `pip install -r` would add, linked from this environment since tests use no network."""
+    for requirement in (Requirement(line) for line in lines if not line.startswith("#")):
+        if requirement.marker and not requirement.marker.evaluate({"extra": ""}):
+            continue
+        found = distribution(requirement.name)
+        assert requirement.specifier.contains(found.version, prereleases=True)
+        tops = {file.parts[0] for file in found.files} - {"..", "__pycache__"}
+        if missing := [top for top in tops if not (site / top).exists()]:
+            for top in missing:
+                (site / top).symlink_to(found.locate_file(top))
+            link_packages(found.requires or (), site)

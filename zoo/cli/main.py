@@ -20,6 +20,7 @@ COMMANDS = {
     "compare": "rank the runs of a grid, and test their differences",
     "inspect": "show how a file or a data folder is read",
     "record": "record guided breathing, with its labels",
+    "label": "check and correct labels in the browser",
     "herd": "count coughs per pen over time, with alarms",
     "list": "show experiments, models and pretrained bundles",
 }

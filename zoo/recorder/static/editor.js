@@ -29,9 +29,13 @@ export class Editor {
     this.onChange();
   }
 
-  add(gap) {
+  add(gap, from = this.edits, gesture = undefined) {
     this.selected = gap.index;
-    this.apply(this.edits.added(gap));
+    this.apply(from.added(gap), gesture);
+  }
+
+  rename(phase) {
+    this.apply(this.edits.renamed(this.selected, phase));
   }
 
   drop() {

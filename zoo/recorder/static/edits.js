@@ -3,12 +3,12 @@
 import { clamp } from "./numbers.js";
 
 const SHORTEST_S = 0.05;
-const NEW_LABEL_S = 1;
+const TOUCHING_S = 1e-6;
 
-/** All times are seconds of the recording. `labels` are in order, never overlap, and include `shiftS`. */
+/** All times are seconds of the recording. `labels` include `shiftS`, and no edit makes neighbours overlap. */
 export class Edits {
-  static of({ labels, durationS }) {
-    return new Edits().#with({ labels, durationS, shiftS: 0, fromS: 0, toS: durationS });
+  static of({ labels, durationS, phases = ["inhale", "exhale"], newLabelS = 1 }) {
+    return new Edits().#with({ labels, durationS, phases, newLabelS, shiftS: 0, fromS: 0, toS: durationS });
   }
 
   shifted(shiftS) {
@@ -24,7 +24,10 @@ export class Edits {
   /** Move a label's "start", its "end" or, with no `edge`, all of it. Neighbours give way, but never vanish. */
   moved(index, byS, edge) {
     const labels = this.labels.map((label) => ({ ...label }));
-    const [before, label, after] = [labels[index - 1], labels[index], labels[index + 1]];
+    const label = labels[index];
+    // Labels from a file may overlap already, and are then no neighbours.
+    const before = labels.slice(0, index).findLast(({ endS }) => endS <= label.startS + TOUCHING_S);
+    const after = labels.slice(index + 1).find(({ startS }) => startS >= label.endS - TOUCHING_S);
     const earliestS = Math.min(before ? before.startS + SHORTEST_S : 0, label.startS);
     const latestS = Math.max(after ? after.endS - SHORTEST_S : this.durationS, label.endS);
     const slackS = label.endS - label.startS - SHORTEST_S;
@@ -49,10 +52,10 @@ export class Edits {
   }
 
   /** Where a label from `startS` on would stand among the others, and the label; null if it has no room. */
-  gapAt(startS) {
+  gapAt(startS, lengthS = this.newLabelS) {
     const index = this.labels.findLastIndex((label) => label.endS <= startS) + 1;
-    const endS = Math.min(startS + NEW_LABEL_S, this.labels[index]?.startS ?? Infinity, this.durationS);
-    const phase = this.labels[index - 1]?.phase === "inhale" ? "exhale" : "inhale";
+    const endS = Math.min(startS + lengthS, this.labels[index]?.startS ?? Infinity, this.durationS);
+    const phase = this.phases[(this.phases.indexOf(this.labels[index - 1]?.phase) + 1) % this.phases.length];
     return endS - startS >= SHORTEST_S ? { index, label: { phase, startS, endS } } : null;
   }
 

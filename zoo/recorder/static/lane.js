@@ -8,14 +8,22 @@ const lane = byId("labels");
 
 const indexOf = (target) => [...lane.children].indexOf(target.closest(".label"));
 
-export function showLabels(labels, selected, timeline) {
+export function showLabels(labels, selected, timeline, colours) {
   // Elements are reused, so that one keeps its focus and its pointer while it moves.
   for (const spare of [...lane.children].slice(labels.length)) spare.remove();
   lane.append(...labels.slice(lane.children.length).map(newLabel));
-  labels.forEach(({ phase, startS, endS }, index) => {
+  labels.forEach(({ phase, startS, endS, confidence = 1 }, index) => {
     const label = lane.children[index];
     label.dataset.phase = phase;
     label.ariaLabel = `${phase} from ${startS.toFixed(2)} to ${endS.toFixed(2)} s`;
+    // "cough 4" is a cough. What has no colour here has the style sheet's.
+    const colour = colours.get(phase.toLowerCase().replace(/[ _:-]*[1-5]$/, "")) ?? colours.get(phase) ?? "";
+    label.style.setProperty("--phase", colour);
+    label.style.setProperty(
+      "--on-phase",
+      colour && (colour === colours.values().next().value ? "#fff" : "#1c2430"),
+    );
+    label.style.setProperty("--doubt", `${Math.round(100 * (1 - confidence))}%`);
     label.ariaPressed = index === selected;
     Object.assign(label.style, { left: timeline.along(startS), width: timeline.along(endS - startS) });
   });
@@ -54,6 +62,28 @@ export function watchLabels(editor, timeline, signal) {
       editor.drop();
     }
   };
+}
+
+/** Dragging a mouse across a gap in the picture adds a label. A finger scrolls instead. */
+export function watchDrawing(editor, timeline, signal) {
+  let drag = null;
+  const begin = (event) => {
+    if (event.button !== 0 || event.pointerType === "touch") return;
+    drag = { from: editor.edits, x: event.clientX, timeS: timeline.timeAt(event) };
+  };
+  const draw = (event) => {
+    if (!drag || Math.abs(event.clientX - drag.x) < 2 * DRAG_PX) return;
+    const timeS = Math.max(timeline.timeAt(event), 0);
+    const gap = drag.from.gapAt(Math.min(timeS, drag.timeS), Math.abs(timeS - drag.timeS));
+    if (gap) editor.add(gap, drag.from, drag);
+  };
+  const end = () => {
+    if (drag && drag.from !== editor.edits) lane.children[editor.selected]?.focus({ preventScroll: true });
+    drag = null;
+  };
+  byId("spectrogram").addEventListener("pointerdown", begin, { signal });
+  addEventListener("pointermove", draw, { signal });
+  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, end, { signal });
 }
 
 function newLabel() {

@@ -1,11 +1,11 @@
 // The way through the page: set the pace, record, review, then save or discard.
 
+import { reviewTake } from "./adjust.js";
 import { showMoment, showPace } from "./dial.js";
 import { byId, counted, element, say, setText } from "./dom.js";
 import { microphone } from "./input.js";
 import { lockPace, readGuide, watchPace } from "./pace.js";
 import { record } from "./recording.js";
-import { Review } from "./review.js";
 import { listTakes, saveTake } from "./server.js";
 
 watchPace(showPace);
@@ -19,7 +19,7 @@ byId("pace").onsubmit = async (event) => {
   try {
     const input = await microphone();
     const take = input && (await recordTake(input, guide));
-    if (take) await reviewTake(take);
+    if (take) await reviewAndSave(take);
   } finally {
     lock(false);
     showPace(guide);
@@ -49,10 +49,10 @@ function showRecording(recording) {
   byId("stop").hidden = !recording;
 }
 
-async function reviewTake(take) {
+async function reviewAndSave(take) {
   const closing = new AbortController();
   showReview(true);
-  const { editor } = new Review(take, closing.signal);
+  const editor = reviewTake(take, closing.signal);
   await new Promise((close) => {
     byId("discard").onclick = () => confirm("Discard this take?") && close();
     byId("saving").onsubmit = async (event) => {

@@ -1,29 +1,26 @@
-// The review's controls: connects the editor, the timeline and the player to the page.
+// The editor's controls: connects the edits, the timeline and the player to the page.
 
-import { byId, counted, element, setText } from "./dom.js";
+import { byId, counted, setText } from "./dom.js";
 import { Editor } from "./editor.js";
-import { showLabels, watchLabels } from "./lane.js";
-import { clamp } from "./numbers.js";
+import { showLabels, watchDrawing, watchLabels } from "./lane.js";
 import { Player } from "./player.js";
-import { fitShiftS } from "./reaction.js";
 import { Timeline } from "./timeline.js";
-import { warningsFor } from "./warnings.js";
 
-const SHORTEST_TAKE_S = 0.5;
-const SHIFT_LIMITS_S = [byId("shift").min / 1000, byId("shift").max / 1000];
+const nothing = () => {};
 
-/** Lets the user edit a take until `signal` is aborted. */
+/** Lets the user edit a take's labels until `signal` is aborted. */
 export class Review {
-  constructor(take, signal) {
-    this.take = take;
+  /** `spanS` is on the screen at first. `onEdit` gets the edits, and `onMove` the playhead's time too. */
+  constructor(take, signal, { spanS, colours = new Map(), onEdit = nothing, onMove = nothing }) {
+    Object.assign(this, { colours, onEdit, onMove });
     this.editor = new Editor(take, () => this.#showEdits());
     this.player = new Player(take, () => this.#showPlayer());
-    this.timeline = new Timeline(take, signal);
+    this.timeline = new Timeline(take, spanS, signal);
     signal.addEventListener("abort", () => this.player.close());
-    byId("warnings").replaceChildren(
-      ...warningsFor(take).map((textContent) => element("p", { className: "message warning", textContent })),
-    );
+    this.names = [...new Set([...this.editor.edits.phases, ...take.labels.map(({ phase }) => phase)])];
+    byId("phase").replaceChildren(...this.names.map((name) => new Option(name, name)));
     watchLabels(this.editor, this.timeline, signal);
+    watchDrawing(this.editor, this.timeline, signal);
     this.#watchEditing();
     this.#watchPlaying();
     addEventListener("keydown", (event) => this.#onKey(event), { signal });
@@ -31,27 +28,21 @@ export class Review {
     this.#showPlayer();
   }
 
+  /** A field that is left blank gets its number back. */
+  onNumber(id, use) {
+    byId(id).onchange = ({ target }) => (target.value ? use(target.valueAsNumber) : this.#showEdits());
+  }
+
   #watchEditing() {
     const { editor, player } = this;
-    const shift = (shiftS, gesture) =>
-      editor.apply(editor.edits.shifted(clamp(shiftS, ...SHIFT_LIMITS_S)), gesture);
-    const onNumber = (id, use) => {
-      byId(id).onchange = ({ target }) => (target.value ? use(target.valueAsNumber) : this.#showEdits());
-    };
-    onNumber("shift", (shiftMs) => shift(shiftMs / 1000));
-    byId("shift-slider").oninput = ({ target }) => shift(target.valueAsNumber / 1000, target);
-    byId("fit").onclick = () => shift(fitShiftS(this.take, ...SHIFT_LIMITS_S));
     for (const edge of ["start", "end"]) {
-      onNumber(edge, (timeS) =>
+      this.onNumber(edge, (timeS) =>
         editor.apply(editor.edits.moved(editor.selected, timeS - editor.label[`${edge}S`], edge)),
       );
     }
-    byId("phase").onchange = ({ target }) =>
-      editor.apply(editor.edits.renamed(editor.selected, target.value));
+    byId("phase").onchange = ({ target }) => editor.rename(target.value);
     byId("drop").onclick = () => editor.drop();
     byId("add").onclick = () => editor.add(editor.edits.gapAt(player.positionS));
-    byId("trim-start").onclick = () => editor.apply(editor.edits.trimmed(player.positionS, editor.edits.toS));
-    byId("trim-end").onclick = () => editor.apply(editor.edits.trimmed(editor.edits.fromS, player.positionS));
     byId("undo").onclick = () => editor.undo();
   }
 
@@ -62,6 +53,7 @@ export class Review {
     byId("zoom-out").onclick = () => zoom(1 / 2);
     byId("strip").onpointerdown = (event) => player.seek(timeline.timeAt(event));
     byId("listen").onclick = () => player.play(editor.label.startS, editor.label.endS);
+    byId("labels").ondblclick = () => byId("listen").click();
     byId("play").onclick = () => {
       const { fromS, toS } = editor.edits;
       if (player.playing) player.seek();
@@ -71,27 +63,31 @@ export class Review {
 
   #onKey(event) {
     if (event.target.matches("input:not([type=range]), select")) return;
+    const [command, name] = [event.ctrlKey || event.metaKey, this.names[event.key - 1]];
     if (event.key === " " && !event.target.matches("button")) byId("play").click();
-    else if (event.key === "z" && (event.ctrlKey || event.metaKey)) this.editor.undo();
+    else if (event.key === "z" && command) this.editor.undo();
+    else if (name !== undefined && this.editor.label && !command && !event.altKey) this.editor.rename(name);
     else return;
     event.preventDefault();
   }
 
   #showEdits() {
     const { edits, label, selected, history } = this.editor;
-    const kept = edits.kept();
-    const counts = ["inhale", "exhale"].map((name) =>
-      counted(kept.filter(({ phase }) => phase === name).length, name),
-    );
-    setText("summary", `${counts.join(" and ")} in ${(edits.toS - edits.fromS).toFixed(1)} s`);
-    showLabels(edits.labels, selected, this.timeline);
+    const counts = Map.groupBy(edits.kept(), ({ phase }) => phase);
+    const listed = this.names
+      .filter((name) => counts.has(name))
+      .map((name) => counted(counts.get(name).length, name || "label"));
+    const held = new Intl.ListFormat("en-GB").format(listed) || "no labels";
+    setText("summary", `${held} in ${(edits.toS - edits.fromS).toFixed(1)} s`);
+    showLabels(edits.labels, selected, this.timeline, this.colours);
     this.timeline.showCuts(edits);
-    byId("shift").value = byId("shift-slider").value = Math.round(1000 * edits.shiftS);
     byId("undo").disabled = history.length === 0;
     byId("selected").disabled = !label;
     byId("phase").value = label?.phase ?? "";
     byId("start").value = label?.startS.toFixed(2) ?? "";
     byId("end").value = label?.endS.toFixed(2) ?? "";
+    setText("confidence", label?.confidence ? `proposed with confidence ${label.confidence.toFixed(2)}` : "");
+    this.onEdit(edits);
     this.#offerAtPlayhead();
   }
 
@@ -103,10 +99,7 @@ export class Review {
   }
 
   #offerAtPlayhead() {
-    const { edits } = this.editor;
-    const { positionS } = this.player;
-    byId("add").disabled = !edits.gapAt(positionS);
-    byId("trim-start").disabled = positionS === edits.fromS || positionS > edits.toS - SHORTEST_TAKE_S;
-    byId("trim-end").disabled = positionS === edits.toS || positionS < edits.fromS + SHORTEST_TAKE_S;
+    byId("add").disabled = !this.editor.edits.gapAt(this.player.positionS);
+    this.onMove(this.editor.edits, this.player.positionS);
   }
 }

@@ -4,9 +4,8 @@ import { byId, element } from "./dom.js";
 import { clamp } from "./numbers.js";
 import { Spectrogram } from "./spectrogram.js";
 
-const FIRST_BREATHS = 10; // on the screen when the review opens
 const CLOSEST_S = 1;
-const TICK_STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120];
+const TICK_STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1200];
 const TICK_PX = 60;
 const TICKS_KHZ = [0.5, 1, 2, 4, 8];
 const scroller = byId("scroller");
@@ -14,7 +13,7 @@ const strip = byId("strip");
 
 export class Timeline {
   /** Follows the page until `signal` is aborted. */
-  constructor(take, signal) {
+  constructor(take, spanS, signal) {
     this.durationS = take.durationS;
     this.spectrogram = new Spectrogram(take);
     const ticks = TICKS_KHZ.filter((khz) => 1000 * khz < this.spectrogram.topHz);
@@ -23,7 +22,7 @@ export class Timeline {
     );
     scroller.addEventListener("scroll", () => this.#paint(), { signal });
     addEventListener("resize", () => this.#paint(), { signal });
-    this.zoom(FIRST_BREATHS * take.guide.cycleS + 2, 0);
+    this.zoom(spanS, 0);
   }
 
   /** A time as a CSS length along the strip. */

@@ -16,6 +16,7 @@ from zoo.runtime.prediction import in_words
 
 # The recorder's style sheet is the pages' too.
 FOLDERS = (Path(__file__).with_name("static"), Path(__file__).parents[2] / "recorder" / "static")
+HEADINGS = {"level_db": "level (dBFS)", "duration_s": "length", "silent_s": "silent"}
 
 
 def place_for(template: str, folder: Path, stem: str) -> Path:
@@ -45,18 +46,16 @@ def link(target: Path, page: Path) -> str:
 
 
 def grouped(summary: Mapping[str, float | None]) -> dict[str, list[str]]:
-    """A summary's keys by what stands before their slash."""
+    """A summary's keys by what stands before their slash. Those that have none come last."""
     groups: dict[str, list[str]] = {}
     for key in summary:
         groups.setdefault(key.rpartition("/")[0] or "recording", []).append(key)
-    return groups
+    return dict(sorted(groups.items(), key=lambda group: group[0] == "recording"))
 
 
 def heading(key: str) -> str:
     name = key.rpartition("/")[2]
-    return {"level_db": "level (dBFS)", "duration_s": "length", "silent_s": "silent"}.get(
-        name, in_words(name)
-    )
+    return HEADINGS.get(name, in_words(name))
 
 
 def figure(value: float | None, key: str) -> str:

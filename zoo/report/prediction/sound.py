@@ -25,7 +25,7 @@ SHADES = 32
 COLOURS = ((8, 8, 24), (62, 20, 104), (150, 44, 120), (232, 92, 92), (253, 176, 120), (252, 250, 200))
 RANGE_DB = (30, 70)  # the least and the most that the colours span
 LOUDEST, MAX_GAIN = 0.7, 30  # breath is quiet, so it is turned up
-MP3_COMPRESSION = 0.84  # 32 kbit/s
+MP3_COMPRESSION = 0.79  # 40 kbit/s, the least with room for the tag that keeps the sound from starting late
 
 
 def sound_of(path: Path, channel: int | None, events_s: np.ndarray) -> dict[str, Any]:
@@ -126,8 +126,7 @@ def _png(power: np.ndarray, scale_db: tuple[float, float]) -> str:
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", len(power), BANDS, 8, 3, 0, 0, 0),
         b"PLTE" + palette.T.tobytes(),
-        b"IDAT"
-        + zlib.compress(np.pad(shades, ((0, 0), (1, 0))).tobytes(), 4),  # a row starts with its filter
+        b"IDAT" + zlib.compress(np.pad(shades, ((0, 0), (1, 0))).tobytes(), 4),  # rows start with a 0
         b"IEND",
     )
     return base64.b64encode(b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))).decode()

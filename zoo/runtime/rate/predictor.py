@@ -43,7 +43,10 @@ class RatePredictor(Predictor):
                 intervals_s = np.diff(channel.times_s)
                 whole = intervals_s <= LONGEST_BEAT_S
                 times_s, values = channel.times_s[1:][whole], intervals_s[whole]
-                name, channel = f"{name} interval", Channel(name, times_s, values, channel.sample_rate, "s")
+                name, channel = (
+                    f"intervals of {name}",
+                    Channel(name, times_s, values, channel.sample_rate, "s"),
+                )
             signals[name] = channel
         return signals
 

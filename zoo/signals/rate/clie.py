@@ -7,6 +7,7 @@ products, and AMDF is one over the mean of their differences. Running sums make 
 import numpy as np
 from scipy import ndimage, signal
 
+from zoo.extras import needing
 from zoo.signals.rate.presets import Preset
 
 
@@ -59,7 +60,8 @@ def local_intervals(traces: np.ndarray, shortest: int, longest: int) -> tuple[np
     A negative LASTA counts as 0. A trace sits out wherever it has a gap within `longest` samples.
     Where no lag scores, the interval is NaN and q is 0.
     """
-    from zoo.signals.rate.clie_loop import best_lags  # only this estimator needs Numba
+    with needing("The published CLIE"):
+        from zoo.signals.rate.clie_loop import best_lags
 
     padded = np.pad(traces, ((0, 0), (longest, longest)), constant_values=np.nan)
     usable = ~ndimage.maximum_filter1d(np.isnan(padded), 2 * longest + 1)[:, longest:-longest]

@@ -5,7 +5,10 @@ class Curve extends Track {
     super("curve", curve.title);
     Object.assign(this, curve, { levels });
     const all = curve.series.flatMap(({ values, low = [], high = [] }) => [values, low, high].flat());
-    const values = Float64Array.from([...all.filter(Number.isFinite), ...levels.map(([level]) => level)]).sort();
+    const values = Float64Array.from([
+      ...all.filter(Number.isFinite),
+      ...levels.map(([level]) => level),
+    ]).sort();
     const [least, most] = [values[0] ?? 0, values.at(-1) ?? 0];
     const margin = Math.max(0.1 * (most - least), 0.1 * Math.abs(most)) || 1;
     [this.low, this.high] = [least - margin, most + margin];
@@ -20,7 +23,8 @@ class Curve extends Track {
     const { pen, width, height, line, muted, view, x } = on;
     const y = (value) => height * (1 - this.#up(value));
     pen.fillStyle = `${GREEN}22`;
-    for (const [startS, endS] of this.accepted ?? []) if (view.shows(startS, endS)) fillSpan(on, startS, endS, 0, height);
+    for (const [startS, endS] of this.accepted ?? [])
+      if (view.shows(startS, endS)) fillSpan(on, startS, endS, 0, height);
     pen.fillStyle = line;
     for (const value of this.ticks) pen.fillRect(0, Math.round(y(value)), width, 1);
     for (const series of this.series) this.#paintSeries(on, y, series);
@@ -51,9 +55,12 @@ class Curve extends Track {
 
   /** Lines join accepted neighbours only: they must not bridge a stretch that has no result. */
   #paintSeries({ pen, width, muted, view, x }, y, { colour, timesS, values, low, high, accepted }) {
-    const rows = [...timesS.keys()].filter((row) => view.shows(timesS[row] - 2 * this.reachS, timesS[row] + 2 * this.reachS));
+    const rows = [...timesS.keys()].filter((row) =>
+      view.shows(timesS[row] - 2 * this.reachS, timesS[row] + 2 * this.reachS),
+    );
     const trusted = (row) => accepted?.[row] !== 0;
-    const joined = (row) => trusted(row) && trusted(row - 1) && timesS[row] - timesS[row - 1] <= 2 * this.reachS;
+    const joined = (row) =>
+      trusted(row) && trusted(row - 1) && timesS[row] - timesS[row - 1] <= 2 * this.reachS;
     const radius = rows.length < width / 8 ? 3 : 1.2;
     const [band, path, dots, doubts] = Array.from({ length: 4 }, () => new Path2D());
     for (const row of rows) {

@@ -12,7 +12,12 @@ function watchGestures(area, ruler, view, onClick, onHover) {
   area.onpointerdown = (event) => {
     if (event.button !== 0) return;
     moved = held.size > 0;
-    held.set(event.pointerId, { timeS: timeOf(event), share: shareOf(event), x: event.clientX, on: event.target });
+    held.set(event.pointerId, {
+      timeS: timeOf(event),
+      share: shareOf(event),
+      x: event.clientX,
+      on: event.target,
+    });
     area.setPointerCapture(event.pointerId);
   };
   area.onpointermove = (event) => {
@@ -32,8 +37,10 @@ function watchGestures(area, ruler, view, onClick, onHover) {
   area.onpointerleave = () => onHover(null);
   area.onwheel = (event) => {
     // A touchpad's pinch arrives as the wheel with Ctrl. The plain wheel is left to scroll the page.
-    if (event.ctrlKey || event.metaKey) view.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 100), timeOf(event));
-    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) view.place(view.fromS, -event.deltaX / ruler.clientWidth);
+    if (event.ctrlKey || event.metaKey)
+      view.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 100), timeOf(event));
+    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY))
+      view.place(view.fromS, -event.deltaX / ruler.clientWidth);
     else return;
     event.preventDefault();
   };

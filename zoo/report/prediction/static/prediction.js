@@ -22,7 +22,9 @@ const sound = data.sound && new Sound(data.sound, endS, moveTo);
 const lane = data.events && new Events(events, data.classes);
 const curves = () => data.curves.map((curve) => new Curve(curve, data.levels));
 const tracks = [
-  ...(sound ? [lane, new Spectrogram(data.sound, !lane, repaint), ...curves()] : [...curves(), new Axis("axis")]),
+  ...(sound
+    ? [lane, new Spectrogram(data.sound, !lane, repaint), ...curves()]
+    : [...curves(), new Axis("axis")]),
   ...data.signals.map((trace) => new Signal(trace)),
   new Axis("axis"),
 ].filter(Boolean);
@@ -52,14 +54,24 @@ function paintMap() {
   };
   for (const event of events) fill(event.colour, [[event.startS, event.endS]], 4 + event.row * rowPx, rowPx);
   if (!lane) fill(`${GREEN}55`, data.curves[0].accepted ?? [], 4, on.height - 8);
-  if (sound?.original) fill(GREEN, sound.excerpts.map((each) => [each.startS, each.endS]), on.height - 3, 3);
+  if (sound?.original)
+    fill(
+      GREEN,
+      sound.excerpts.map((each) => [each.startS, each.endS]),
+      on.height - 3,
+      3,
+    );
 }
 
 function listEvents() {
   const shown = events.filter((event) => view.shows(event.startS, event.endS));
   const more = shown.length > LISTED_EVENTS ? `; the first ${LISTED_EVENTS} are listed` : "";
-  byId("listed").textContent = events.length ? `${shown.length} of ${events.length} in view${more}` : "none found";
-  byId("events").replaceChildren(...shown.slice(0, LISTED_EVENTS).map((event) => (event.listing ??= rowOf(event))));
+  byId("listed").textContent = events.length
+    ? `${shown.length} of ${events.length} in view${more}`
+    : "none found";
+  byId("events").replaceChildren(
+    ...shown.slice(0, LISTED_EVENTS).map((event) => (event.listing ??= rowOf(event))),
+  );
 }
 
 function rowOf(event) {
@@ -106,7 +118,8 @@ function choose(event) {
 }
 
 function step(by) {
-  const near = by > 0 ? events.find((e) => e.startS >= positionS) : events.findLast((e) => e.startS < positionS);
+  const near =
+    by > 0 ? events.find((e) => e.startS >= positionS) : events.findLast((e) => e.startS < positionS);
   choose(chosen ? events[events.indexOf(chosen) + by] : near);
 }
 
@@ -123,7 +136,8 @@ function onClick(timeS, target) {
 }
 
 watchGestures(byId("tracks"), ruler, view, onClick, showReadings);
-byId("play").onclick = () => (sound?.playing ? sound.pause() : playFrom(positionS < endS - 0.05 ? positionS : startS));
+byId("play").onclick = () =>
+  sound?.playing ? sound.pause() : playFrom(positionS < endS - 0.05 ? positionS : startS);
 byId("previous").onclick = () => step(-1);
 byId("next").onclick = () => step(1);
 byId("zoom-in").onclick = () => view.zoom(2, positionS);
@@ -139,7 +153,14 @@ byId("map").onpointerdown = byId("map").onpointermove = ({ buttons, clientX }) =
   if (buttons === 1) view.place(startS + (view.wholeS * (clientX - left)) / width, 0.5);
 };
 onkeydown = (event) => {
-  const keys = { " ": "play", ArrowLeft: "previous", ArrowRight: "next", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out" };
+  const keys = {
+    " ": "play",
+    ArrowLeft: "previous",
+    ArrowRight: "next",
+    "+": "zoom-in",
+    "=": "zoom-in",
+    "-": "zoom-out",
+  };
   const button = byId(keys[event.key]);
   if (!button || button.hidden || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === " " && event.target.matches("button:focus-visible")) return;

@@ -60,7 +60,8 @@ class Events extends Track {
   }
 
   at(timeS, slackS = 0) {
-    const within = (slack) => this.events.find(({ startS, endS }) => startS - slack <= timeS && timeS < endS + slack);
+    const within = (slack) =>
+      this.events.find(({ startS, endS }) => startS - slack <= timeS && timeS < endS + slack);
     return within(0) ?? within(slackS);
   }
 
@@ -132,7 +133,11 @@ class Signal extends Track {
         pen[timeS - lastS > gapS ? "moveTo" : "lineTo"](x(timeS), y(extremes[2 * column]));
         pen.fillStyle = pen.strokeStyle = muted;
       }
-      [low, high, lastS] = [Math.min(low, extremes[2 * column]), Math.max(high, extremes[2 * column + 1]), timeS];
+      [low, high, lastS] = [
+        Math.min(low, extremes[2 * column]),
+        Math.max(high, extremes[2 * column + 1]),
+        timeS,
+      ];
     }
     pen.stroke();
   }

@@ -1,0 +1,1 @@
+"""Checking and correcting the labels of a data folder, in the recorder's editor."""
