@@ -23,6 +23,7 @@ PAGES = (
     "configuration",
     "breath",
     "cough",
+    "predict",
     "export",
     "grids",
     "data",
@@ -69,7 +70,7 @@ def commands_in(text):
 
 
 def run_briefly(command):
-    """Two folds of a fast training. A published grid is only composed, and the recorder would not end."""
+    """Two folds of a fast training. A published grid is only composed, and a server would not end."""
     if command[0] == "train":
         command = [re.sub(r"^fold=(0,1,.*|range.*)", "fold=0,1", word) for word in command]
         if any(word.startswith("grid=") for word in command):
@@ -77,7 +78,7 @@ def run_briefly(command):
         command += [setting for setting in ("debug=fast", "logger=csv") if setting not in command]
     if "quantize=int8" in command:
         command = [*command, "max_loss=inf"]  # the score of a fast training is chance
-    if command[0] != "record":
+    if command[0] not in ("record", "label"):
         assert zoo(*command) == 0, shlex.join(command)
     return None
 
