@@ -26,6 +26,10 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     assert manifest["thresholds"] == run.spec.thresholds
     if isinstance(run.model, Network):
         assert set(manifest["parity"]) == {"model.onnx", "model.torchscript"}
+    raw = run.spec.task == "events" or run.spec.parameters.get("view") == "raw"
+    assert (tmp_path / "bundle/pipeline.onnx").exists() == (raw and isinstance(run.model, Network))
+    if not manifest["pipeline"]:
+        assert "in Python." in (tmp_path / "bundle/MODEL_CARD.md").read_text()
     assert all(each["difference"] <= 1e-4 for each in manifest["parity"].values())
 
     data = run.own_data()

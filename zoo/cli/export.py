@@ -11,7 +11,7 @@ from omegaconf import DictConfig
 from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import quieten_lightning, run_with_hydra
 from zoo.io.files import read_json
-from zoo.runtime.bundle import MANIFEST
+from zoo.runtime.bundle import MANIFEST, PIPELINE_FILE
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -40,9 +40,16 @@ def _files(folder: Path, manifest: Mapping[str, Any]) -> pd.DataFrame:
             if count := parity["recordings"]:
                 check += f", same results on {count - parity['ties']} of {count} recordings"
             check += ", ties on the rest" if parity["ties"] else ""
+        if path.name == PIPELINE_FILE:
+            check = _pipeline_check(**manifest["pipeline"]["parity"])
         rows.append((path.name, path.stat().st_size / 1000, check))
     checked = "parity, before int8" if "quantization" in manifest else "parity"
     return pd.DataFrame(rows, columns=["file", "kB", checked])
+
+
+def _pipeline_check(inputs: int, ties: int, **_: int) -> str:
+    check = f"the rows of zoo predict on {inputs - ties} of {inputs} inputs"
+    return check + (", ties on the rest" if ties else "")
 
 
 def _before_and_after(quantization: Mapping[str, Any], objective: str) -> pd.DataFrame:

@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import onnx
 from omegaconf import DictConfig
 
 from zoo import __version__
+from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.export.card import CARD_FILE, model_card
 from zoo.export.graphs import add_metadata, torchscript_graph, write_onnx, write_torchscript
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.parity import Comparison, probes
+from zoo.export.pipeline.build import build_pipeline, has_pipeline, is_standard
+from zoo.export.pipeline.check import check_pipeline, has_all_columns
 from zoo.export.requirements import requirements_of
 from zoo.export.source import Source, open_source
 from zoo.io.files import file_digest, replacing, write_json, write_text
@@ -25,6 +29,7 @@ from zoo.runtime.bundle import (
     MANIFEST,
     MODEL_FILES,
     ONNX_FILE,
+    PIPELINE_FILE,
     TORCHSCRIPT_FILE,
     WEIGHTS_FILE,
     OnnxGraph,
@@ -58,12 +63,15 @@ def export(options: DictConfig) -> Path:
     with replacing(out) as draft:
         draft.mkdir()
         about |= _write_graphs(source, draft, options.torchscript) if source.graph else {"parity": {}}
+        about["pipeline"] = _write_pipeline(source, draft)
         if options.quantize:
             from zoo.export.quantize import quantize
 
             about |= quantize(source, draft / ONNX_FILE, options.max_loss)
-        if source.graph:
-            add_metadata(draft / ONNX_FILE, source.spec, name=about["name"], licence=about["licence"])
+            if pipeline := _write_pipeline(source, draft):  # or else the one in floating point stays
+                about["pipeline"] = pipeline | {"int8": True}
+        for path in draft.glob("*.onnx"):
+            add_metadata(path, source.spec, name=about["name"], licence=about["licence"])
         _write_papers(
             draft, {"format_version": FORMAT_VERSION, "vitalzoo": __version__} | asdict(source.spec) | about
         )
@@ -99,7 +107,7 @@ def _destination(options: DictConfig) -> Path:
 def _write_graphs(source: Source, folder: Path, torchscript: bool) -> dict[str, Any]:
     """Write each format, check it against the model, and return the manifest's entries."""
     assert source.graph
-    recordings = spread(source.data.split.val, PARITY_RECORDINGS) if source.data else []
+    recordings = _parity_recordings(source)
     real = real_inputs(source, source.graph, recordings) if recordings else []
     shape = source.bundle.manifest["input_shape"] if source.bundle else list(real[0].shape)
     batches = probes(real, shape, bool(source.network and source.network.free_length))
@@ -132,6 +140,24 @@ def _write_graphs(source: Source, folder: Path, torchscript: bool) -> dict[str, 
             "ties": comparison.ties,
         }
     return {"input_shape": shape, "parity": parity}
+
+
+def _write_pipeline(source: Source, folder: Path) -> dict[str, Any] | None:
+    """Wrap the folder's model.onnx, check the result, and return the manifest's entry."""
+    if not (source.network and has_pipeline(source.spec)):
+        return None
+    if not is_standard(network := onnx.load(folder / ONNX_FILE)):
+        return None
+    onnx.save(build_pipeline(source.spec, network), path := folder / PIPELINE_FILE)
+    graph = OnnxGraph(folder / ONNX_FILE)
+    if not has_all_columns(path, source.spec, graph):
+        path.unlink()
+        return None
+    return check_pipeline(path, source.spec, graph, source.data, _parity_recordings(source)) | {"int8": False}
+
+
+def _parity_recordings(source: Source) -> list[Recording]:
+    return spread(source.data.split.val, PARITY_RECORDINGS) if source.data else []
 
 
 def _write_papers(folder: Path, manifest: dict[str, Any]) -> None:

@@ -20,7 +20,8 @@ def model_card(manifest: Mapping[str, Any]) -> str:
     environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
     template = environment.from_string((files("zoo.export") / "card.md.jinja").read_text("utf-8"))
     return template.render(
-        {"limits": None, "cross_validation": None, "quantization": None, **manifest}, rows=_rows
+        {"limits": None, "pipeline": None, "cross_validation": None, "quantization": None, **manifest},
+        rows=_rows,
     )
 
 

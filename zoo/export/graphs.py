@@ -41,7 +41,8 @@ def write_onnx(network: Network, example: np.ndarray, path: Path) -> None:
 
 def add_metadata(path: Path, spec: Spec, **more: str) -> None:
     """So that the ONNX file can be used alone. Text is stored as it is, all else as JSON."""
-    model, entries = onnx.load(path), asdict(spec) | more
+    model = onnx.load(path)
+    entries = {entry.key: entry.value for entry in model.metadata_props} | asdict(spec) | more
     onnx.helper.set_model_props(model, {key: _text(value) for key, value in entries.items()})
     onnx.save(model, path)
 

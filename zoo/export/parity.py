@@ -51,7 +51,7 @@ class Comparison:
         expected = decode(self.reference)
         if same_rows(decode(lambda batch: self._checked(batch, recording)), expected):
             return
-        if all(same_rows(decode(rounded), expected) for rounded in _nudged(self.reference, 4 * self.worst)):
+        if not is_tie(decode, self.reference, expected, 4 * self.worst):
             raise UserError(f"{self.name} decodes {recording} differently from the model, {NO_BUNDLE}.")
         self.ties += 1
 
@@ -74,10 +74,19 @@ class Comparison:
         return actual
 
 
+def is_tie(decode: Decode, graph: Graph, expected: Prediction, rounding: float) -> bool:
+    """Whether errors of this size in the graph's outputs change the rows that it gives."""
+    return not all(same_rows(decode(rounded), expected) for rounded in _nudged(graph, rounding))
+
+
 def same_rows(first: Prediction, second: Prediction) -> bool:
+    if first.tables.keys() != second.tables.keys():
+        return False
     try:
         for name, table in first.tables.items():
-            pd.testing.assert_frame_equal(table, second.tables[name], rtol=TOLERANCE, atol=DECODED_TOLERANCE)
+            pd.testing.assert_frame_equal(
+                table, second.tables[name], check_dtype=False, rtol=TOLERANCE, atol=DECODED_TOLERANCE
+            )
     except AssertionError:
         return False
     return True

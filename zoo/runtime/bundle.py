@@ -16,12 +16,13 @@ from zoo.io.files import file_digest, read_json
 from zoo.runtime.predictor import Predictor, make_predictor
 from zoo.runtime.spec import Spec
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # only adds to format 1, which therefore needs no migration
 MANIFEST = "bundle.json"
 ONNX_FILE = "model.onnx"
+PIPELINE_FILE = "pipeline.onnx"
 TORCHSCRIPT_FILE = "model.torchscript"
 WEIGHTS_FILE = "model.safetensors"
-MODEL_FILES = (ONNX_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE)
+MODEL_FILES = (ONNX_FILE, PIPELINE_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE)
 REMEDY = "Copy the bundle again, or export it again."
 
 
@@ -115,7 +116,12 @@ class Bundle:
                 predictor.stream(sample_rate=self.spec.sample_rate).flush()
         except (LookupError, TypeError, ValueError, ArithmeticError) as error:
             raise UserError(f"{path} is damaged: its settings do not work ({error!r}). {REMEDY}") from error
-        warn(f"{path} does not match its checksum: it was edited or damaged, so its metrics no longer hold.")
+        message = (
+            f"{path} does not match its checksum: it was edited or damaged, so its metrics no longer hold."
+        )
+        if (self.folder / PIPELINE_FILE).is_file():
+            message += f" {PIPELINE_FILE} keeps the old settings until you export the bundle again."
+        warn(message)
 
 
 def digest_of(manifest: Mapping[str, Any]) -> str:
