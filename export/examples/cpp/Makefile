@@ -1,7 +1,9 @@
-# Builds against the libtorch inside the torch wheel. For another one: make TORCH=/path/to/libtorch
-PYTHON ?= python
-TORCH ?= $(shell "$(PYTHON)" -c "import importlib.util as u; print(u.find_spec('torch').submodule_search_locations[0])")
+# ONNXRUNTIME is an unpacked release of ONNX Runtime, or a conda environment with onnxruntime-cpp.
+ONNXRUNTIME ?= $(CONDA_PREFIX)
 
-events: events.cpp alternation.h company.h
-	$(CXX) -std=c++20 $(CXXFLAGS) $< -o $@ -isystem "$(TORCH)/include" \
-		-L"$(TORCH)/lib" -Wl,-rpath,"$(TORCH)/lib" -ltorch_cpu -lc10
+events: events.cpp
+	$(if $(ONNXRUNTIME),,$(error Say where ONNX Runtime is: make ONNXRUNTIME=FOLDER))
+	$(CXX) -std=c++17 $(CXXFLAGS) $< -o $@ \
+		-isystem "$(ONNXRUNTIME)/include" -isystem "$(ONNXRUNTIME)/include/onnxruntime" \
+		-isystem "$(ONNXRUNTIME)/include/onnxruntime/core/session" \
+		-L"$(ONNXRUNTIME)/lib" -Wl,-rpath,"$(ONNXRUNTIME)/lib" -lonnxruntime

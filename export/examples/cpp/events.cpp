@@ -1,101 +1,88 @@
-// Events from a frame model's bundle (a TCN or BiLSTM), with libtorch and no Python.
-// Reads mono float32 at the model's sample rate, and prints each event once it is final:
+// Runs a bundle's pipeline.onnx with ONNX Runtime and no Python, and prints one of its tables as CSV.
+// Reads float32 at the bundle's sample rate until the input ends: mono audio, or sensor channels interleaved.
 //
-//   arecord -t raw -f FLOAT_LE -r 16000 | ./events BUNDLE/model.torchscript
+//   arecord -d 30 -t raw -f FLOAT_LE -r 16000 | ./events BUNDLE/pipeline.onnx [events|rates|values]
 
-#include <ATen/ops/from_blob.h>
-#include <torch/csrc/jit/serialization/import.h>
+#include <onnxruntime_cxx_api.h>
 
-#include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <map>
+#include <cstdlib>
+#include <iomanip>
+#include <iostream>
 #include <sstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
-#include "alternation.h"
-#include "company.h"
+using Names = std::vector<std::string>;
 
-// One class. An event is a run of active frames, with short gaps closed.
-struct Track {
-  std::string label;
-  double threshold;
-  long start = -1, stop = 0;
-  double sum = 0, sum_to_stop = 0;
-};
+// A list in the graph's metadata, which has a name on each line.
+Names names_in(const Ort::Session& session, const std::string& key) {
+  Ort::AllocatorWithDefaultOptions allocator;
+  const auto text = session.GetModelMetadata().LookupCustomMetadataMapAllocated(key.c_str(), allocator);
+  if (!text) throw std::runtime_error("The graph has no " + key + ". Give a pipeline.onnx and one of its outputs.");
+  Names names;
+  std::istringstream lines(text.get());
+  for (std::string name; std::getline(lines, name);) names.push_back(name);
+  return names;
+}
 
-int main(int argc, char** argv) {
-  if (argc != 2) return std::fputs("usage: events BUNDLE/model.torchscript < audio.f32\n", stderr), 2;
-  c10::InferenceMode no_gradients;
-  torch::jit::ExtraFilesMap files{{"settings.txt", ""}};
-  auto model = torch::jit::load(argv[1], c10::kCPU, files);
-
-  std::map<std::string, std::string> settings;  // a key, a tab and a value on each line
-  std::istringstream lines(files["settings.txt"]);
-  for (std::string key; std::getline(lines, key, '\t');) std::getline(lines, settings[key]);
-  if (settings["method"] != "frames" || settings.count("parameters.rules.split_above"))
-    return std::fputs("error: this example decodes frame models without rules.split_above.\n", stderr), 2;
-  auto parameter = [&](const std::string& key) { return std::stod(settings.at("parameters." + key)); };
-
-  const long before = parameter("clip.before"), core = parameter("clip.core"), hop = parameter("hop");
-  const long length = before + core + parameter("clip.after");
-  const double rate = std::stod(settings.at("sample_rate")), frame_s = hop / rate;
-  const double active_above = parameter("rules.active_above"), longest_s = parameter("rules.max_duration_s");
-  const long max_gap = std::lrint(parameter("rules.max_gap_s") / frame_s);
-  const long min_frames = std::max(1L, std::lrint(parameter("rules.min_duration_s") / frame_s));
-  const bool alternate = settings["parameters.alternate"] == "true";
-  std::vector<Track> tracks;
-  while (settings.count("classes." + std::to_string(tracks.size()))) {
-    const auto label = settings["classes." + std::to_string(tracks.size())];
-    tracks.push_back({label, std::stod(settings.at("thresholds." + label))});
+// [samples, channels] on standard input -> [channels, samples]
+std::vector<float> read_samples(size_t channels) {
+  std::ostringstream input;
+  input << std::cin.rdbuf();
+  const std::string bytes = input.str();
+  if (bytes.rfind("RIFF", 0) == 0 || bytes.size() % (channels * sizeof(float)))
+    throw std::runtime_error("The input must be raw float32 with " + std::to_string(channels) + " channel(s).");
+  std::vector<float> samples(bytes.size() / sizeof(float));
+  for (size_t index = 0, length = samples.size() / channels; index < samples.size(); ++index) {
+    float& sample = samples[index % channels * length + index / channels];
+    bytes.copy(reinterpret_cast<char*>(&sample), sizeof(float), index * sizeof(float));
   }
+  return samples;
+}
 
-  Company company;
-  if (settings.count("parameters.company.reach_s"))
-    company = {parameter("company.reach_s"), parameter("company.enough"), size_t(parameter("company.count"))};
-  auto print_settled = [&](double complete_to_s) {
-    for (const auto& [start_s, end_s, confidence, track] : company.settled(complete_to_s))
-      if (confidence >= tracks[track].threshold)
-        std::printf("%.6f,%.6f,%s,%.6f\n", start_s, end_s, tracks[track].label.c_str(), confidence);
-    std::fflush(stdout);
-  };
+void print_text(const std::string& text) {
+  if (text.find_first_of(",\"") == std::string::npos) std::cout << text;
+  else std::cout << std::quoted(text, '"', '"');
+}
 
-  long samples = 0;
-  auto end_event = [&](Track& track) {
-    const double confidence = track.sum_to_stop / (track.stop - track.start);
-    const double start_s = track.start * frame_s, end_s = std::min(track.stop * frame_s, samples / rate);
-    if (track.stop - track.start >= min_frames && end_s > start_s)
-      company.waiting.push_back({start_s, end_s, confidence, size_t(&track - tracks.data())});
-    track.start = -1;
-  };
-
-  // Clips overlap. Their cores tile the audio, and silence pads both of its ends.
-  std::puts("start_s,end_s,label,confidence");
-  std::vector<float> clip(length);
-  for (long first = 0, filled = before;; first += core, filled = length - core) {
-    const long arrived = std::fread(&clip[filled], sizeof(float), length - filled, stdin);
-    std::fill(clip.begin() + filled + arrived, clip.end(), 0.0f);
-    if (first >= (samples += arrived)) break;
-
-    const auto output = model.forward({at::from_blob(clip.data(), {1, length})}).toTensor();
-    auto active = output[0].select(2, 0).to(at::kDouble);  // of [clip][frame][class][active, onset]
-    if (alternate) active = alternating(active, frame_s);
-    const auto scores = active.accessor<double, 2>();
-    for (size_t index = 0; index < tracks.size(); ++index) {
-      Track& track = tracks[index];
-      for (long step = 0; step < core / hop; ++step) {
-        const long frame = first / hop + step;
-        const double activity = scores[before / hop + step][index];
-        if (activity > active_above && track.start < 0) track.start = frame, track.sum = 0;
-        track.sum += activity;
-        if (activity > active_above) track.stop = frame + 1, track.sum_to_stop = track.sum;
-        if (track.start >= 0 && frame - track.stop >= max_gap) end_event(track);
-      }
-      if (track.start >= 0 && (track.stop - track.start) * frame_s >= longest_s) end_event(track);
-    }
-    print_settled((first + core) / rate - (max_gap + 1) * frame_s);
-    std::copy(clip.begin() + core, clip.end(), clip.begin());
+void print_table(const Ort::Value& table, const Names& columns, const Names& labels) {
+  auto end_cell = [&](size_t index) { std::cout << ((index + 1) % columns.size() ? ',' : '\n'); };
+  for (size_t index = 0; index < columns.size(); end_cell(index++)) print_text(columns[index]);
+  const float* cells = table.GetTensorData<float>();
+  const size_t count = table.GetTensorTypeAndShapeInfo().GetElementCount();
+  for (size_t index = 0; index < count; end_cell(index++)) {
+    if (columns[index % columns.size()] == "label") print_text(labels.at(cells[index]));
+    else if (!std::isnan(cells[index])) std::cout << std::setprecision(8) << cells[index];
   }
-  for (Track& track : tracks)
-    if (track.start >= 0) end_event(track);
-  print_settled(INFINITY);
+}
+
+int main(int argc, char** argv) try {
+  if (argc < 2 || argc > 3) throw std::runtime_error("Use: events BUNDLE/pipeline.onnx [OUTPUT] < samples.f32");
+  setenv("ORT_DISABLE_TELEMETRY", "1", 0);
+  Ort::Env environment(ORT_LOGGING_LEVEL_ERROR);
+  Ort::SessionOptions options;
+  options.SetIntraOpNumThreads(1);
+  Ort::Session session(environment, argv[1], options);
+
+  Ort::AllocatorWithDefaultOptions allocator;
+  const std::string input_name = session.GetInputNameAllocated(0, allocator).get();
+  const std::string output_name = argc > 2 ? argv[2] : session.GetOutputNameAllocated(0, allocator).get();
+  const Names columns = names_in(session, output_name + ".columns");
+
+  // [samples] or [channels, samples]
+  std::vector<int64_t> shape = session.GetInputTypeInfo(0).GetTensorTypeAndShapeInfo().GetShape();
+  const size_t channels = shape.size() > 1 ? shape.front() : 1;
+  std::vector<float> samples = read_samples(channels);
+  shape.back() = samples.size() / channels;
+
+  const auto memory = Ort::MemoryInfo::CreateCpu(OrtDeviceAllocator, OrtMemTypeDefault);
+  const auto input = Ort::Value::CreateTensor(memory, samples.data(), samples.size(), shape.data(), shape.size());
+  const char *input_names[] = {input_name.c_str()}, *output_names[] = {output_name.c_str()};
+  const auto tables = session.Run(Ort::RunOptions(), input_names, &input, 1, output_names, 1);
+  print_table(tables.front(), columns, names_in(session, "labels"));
+} catch (const std::exception& error) {
+  std::cerr << "error: " << error.what() << '\n';
+  return 2;
 }

@@ -1,0 +1,157 @@
+"""The web example in Chromium, on a phone's screen, against Python."""
+
+import base64
+import io
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import numpy as np
+import pandas as pd
+import pytest
+import soundfile
+
+from tests.recorder.conftest import PATIENCE_MS, browser  # noqa: F401
+from tests.support import ROOT
+from zoo import load, pretrained
+from zoo.data.simulators.barn import BarnSimulator
+from zoo.data.simulators.breathing import BreathingSimulator
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+EXAMPLE = ROOT / "export/examples/web"
+RATE, PER_MIN = 16_000, 40
+# The fake microphone starts when it likes, so Python is given the very samples that reached the page.
+KEEP_SAMPLES = """async () => {
+  const { Live } = await import("./live.js"), { add, update } = Live.prototype, heard = [];
+  Live.prototype.add = function (block) { heard.push(block); add.call(this, block); };
+  Live.prototype.update = function () { window.used = [...heard]; return update.call(this); };
+}"""
+FOLLOW_QUICKLY = """async (samples) => {
+  const [{ Live }, { Pipeline }] = await Promise.all([import("./live.js"), import("./pipeline.js")]);
+  const pipeline = await Pipeline.open(async (name) => (await fetch(`bundle/${name}`)).blob());
+  const audio = new Float32Array(Uint8Array.from(atob(samples), (each) => each.charCodeAt(0)).buffer);
+  const live = new Live(pipeline), { run } = pipeline, lengths = [];
+  pipeline.run = (given) => (lengths.push(given.length), run.call(pipeline, given));
+  for (let first = 0; first < audio.length; first += 200_003) {
+    live.add(audio.subarray(first, first + 200_003));
+    await live.update();
+  }
+  return [live.tables, lengths];
+}"""
+
+
+def breathing(duration_s, sample_rate=RATE):
+    simulator = BreathingSimulator(duration_s=duration_s, sample_rate=sample_rate)
+    return simulator.breathe(PER_MIN, 0, np.random.default_rng(0))[0].astype(np.float32)
+
+
+@pytest.fixture(scope="module")
+def fake_microphone(tmp_path_factory):
+    soundfile.write(path := tmp_path_factory.mktemp("microphone") / "take.wav", breathing(60, 44_100), 44_100)
+    return path
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    if not (EXAMPLE / "node_modules/onnxruntime-web").is_dir():
+        pytest.skip("needs onnxruntime-web: run `npm ci` in export/examples/web")
+    site = tmp_path_factory.mktemp("site")
+    for name, target in (
+        {path.name: path for path in EXAMPLE.iterdir()} | {"bundle": pretrained.ROOT / "breath"}
+    ).items():
+        (site / name).symlink_to(target)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=site)) as server:
+        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def page(address, browser):  # noqa: F811
+    """It may not throw, grow wider than the screen, or do more than download its own files."""
+    faults = []
+
+    def check(request):
+        if request.method != "GET" or not request.url.startswith(address) or "?" in request.url:
+            faults.append(request.url)
+
+    with browser.new_context(permissions=["microphone"], viewport={"width": 340, "height": 700}) as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", check)
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.goto(address)
+        expect(page.get_by_role("status")).to_have_text("Ready.")
+        yield page
+        assert page.evaluate("document.documentElement.scrollWidth") <= 340
+    assert not faults
+
+
+def assert_shows(page, expected, within):
+    rows = "start_s\tend_s\tlabel\tconfidence\n" + page.locator("#events").inner_text()
+    shown = pd.read_csv(io.StringIO(rows), sep="\t")[::-1].reset_index(drop=True)
+    assert len(expected) >= 4
+    pd.testing.assert_frame_equal(shown, expected, check_dtype=False, atol=within)
+    assert page.locator(".lane span").count() == len(expected)
+
+
+def drop(page, path):
+    make = """([name, bytes]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([Uint8Array.from(atob(bytes), (each) => each.charCodeAt(0))], name));
+      return transfer;
+    }"""
+    transfer = page.evaluate_handle(make, [path.name, base64.b64encode(path.read_bytes()).decode()])
+    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
+
+
+def test_the_microphone_gives_pythons_events_as_they_come(page):
+    page.evaluate(KEEP_SAMPLES)
+    page.get_by_role("button", name="Listen").click()
+    for phase in ("inhale", "exhale"):
+        expect(page.locator("#phase")).to_have_text(phase)
+    page.locator("#events tr").nth(11).wait_for()
+    expect(page.locator("#rate")).not_to_have_text("–")  # noqa: RUF001
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_role("status")).to_have_text("Stopped.")
+
+    heard = np.float32(page.evaluate("JSON.stringify(used.flatMap((block) => [...block]))")[1:-1].split(","))
+    assert_shows(page, load("breath").predict(heard, RATE).to_dataframe(), within=0.006)
+    assert float(page.locator("#rate").inner_text()) == pytest.approx(PER_MIN, rel=0.15)
+
+
+def test_a_long_stream_gives_pythons_tables_from_its_last_seconds_alone(page):
+    audio = breathing(100)
+    audio[50 * RATE : 62 * RATE] = 0
+    tables, lengths = page.evaluate(FOLLOW_QUICKLY, base64.b64encode(audio.tobytes()).decode())
+    assert max(lengths) < 60 * RATE
+    for found, expected in zip(
+        tables.values(), load("breath").predict(audio, RATE).tables.values(), strict=True
+    ):
+        pd.testing.assert_frame_equal(pd.DataFrame(found).astype(expected.dtypes), expected, atol=2e-3)
+
+
+def test_dropped_files_and_other_bundles(page, tmp_path):
+    status, take = page.get_by_role("status"), tmp_path / "<b>take.wav"
+    (tmp_path / "notes.txt").write_text("no audio")
+    drop(page, tmp_path / "notes.txt")
+    expect(status).to_contain_text("cannot read notes.txt")
+
+    stereo = breathing(12, 48_000)[:, None] * [0.2, 1]
+    barn = BarnSimulator(duration_s=25, bouts_per_min=200, others_per_min=0).scene(
+        0, np.random.default_rng(0)
+    )[0]
+    for name, audio, sample_rate in (("breath-tcn", stereo, 48_000), ("cough", barn, 22_050)):
+        page.set_input_files(
+            "#files", [pretrained.ROOT / name / each for each in ("bundle.json", "pipeline.onnx")]
+        )
+        expect(page.get_by_role("heading")).to_have_text(name)
+        soundfile.write(take, audio, sample_rate)
+        drop(page, take)
+        expect(status).to_have_text("Finished <b>take.wav.")
+        assert_shows(page, load(name).predict(take).to_dataframe(), within=0.05)  # the browser resamples
+        assert page.locator("#rate").is_visible() == (name != "cough")
+
+    page.set_input_files("#files", ROOT / "tests/compatibility/format_1/bundle/bundle.json")
+    expect(status).to_contain_text("export it again")
