@@ -60,7 +60,7 @@ def test_a_pipeline_that_decodes_otherwise_stops_the_export(fast_run, tmp_path, 
 
 def test_a_bundle_of_format_1_gets_a_pipeline_that_follows_its_edits(tmp_path):
     bundle = shutil.copytree(FORMAT_1 / "bundle", tmp_path / "bundle")
-    audio = read_audio(FORMAT_1 / "data/p05/take.flac", load(bundle).spec.sample_rate)
+    audio = read_audio(FORMAT_1 / "data/p05/take.flac", load(bundle).spec.sample_rate) + 0.05
     again = ["export", f"run='{bundle}'", f"out='{bundle}'", "torchscript=false"]
     assert zoo(*again) == 0
     assert set(assert_as_predicted(bundle, audio).label) == {"inhale", "exhale"}

@@ -3,11 +3,14 @@
 from functools import cache
 
 import numpy as np
+import onnxruntime
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.export.pipeline.support import Pair, network_of
+from zoo.export.pipeline.events.offset import without_offset
+from zoo.io.audio import offset as runtime_offset
 from zoo.runtime.spec import Spec
 
 RATE, HOP, BOXES = 2000, 100, 4
@@ -47,6 +50,7 @@ def box_model(name):
 
 def spelled(outputs, step):
     rows = np.reshape(outputs, (len(outputs), -1))
+    rows = np.hstack([rows, -rows])  # or they would be taken for a DC offset
     return np.pad(rows, ((0, 0), (0, step - rows.shape[1]))).ravel()
 
 
@@ -125,3 +129,23 @@ def test_a_thousand_clips_decode_alike(model, name):
 @pytest.mark.parametrize(("model", "name"), MODELS)
 def test_samples_that_are_no_numbers_stop_no_loop(model, name):
     assert model(name).pipeline(np.full(3 * RATE, np.nan, np.float32)).to_dataframe().empty
+
+
+@cache
+def offset_remover():
+    return onnxruntime.InferenceSession(
+        network_of(lambda audio: without_offset(audio, RATE)).SerializeToString()
+    )
+
+
+@given(
+    rng=seeds,
+    samples=st.sampled_from([0, 499, 500, 501]) | st.integers(1, 5 * RATE),
+    offset=st.sampled_from([0, 0.003, -0.2]),
+)
+def test_an_offset_is_removed_alike(rng, samples, offset):
+    since_a_jump = np.arange(samples) > rng.integers(5 * RATE)
+    audio = (rng.normal(offset, rng.choice([0, 0.003, 0.2]), samples) + 0.1 * since_a_jump).astype(np.float32)
+    expected = np.concatenate(list(runtime_offset.without_offset([audio], RATE)))
+    (actual,) = offset_remover().run(None, {offset_remover().get_inputs()[0].name: audio})
+    np.testing.assert_allclose(actual, expected, atol=1e-5)

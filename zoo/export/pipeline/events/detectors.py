@@ -10,6 +10,7 @@ from zoo.export.pipeline.events.alternation import alternating_frames
 from zoo.export.pipeline.events.boxes import stitch_boxes
 from zoo.export.pipeline.events.company import weighed_by_company
 from zoo.export.pipeline.events.frames import stitch_frames
+from zoo.export.pipeline.events.offset import without_offset
 from zoo.export.pipeline.events.rows import END, LABEL, START, duration_s
 from zoo.export.pipeline.tracing import Tensor, call, op, scan, tensor
 from zoo.runtime.events.detectors import box_stitcher
@@ -23,7 +24,7 @@ STATEFUL_CLIP_S = 60
 
 def candidates(audio: Tensor, spec: Spec, network: onnx.ModelProto) -> Tensor:
     """Every event that the detector considers, before thresholds."""
-    events = DETECTORS[spec.method](audio, spec, network)
+    events = DETECTORS[spec.method](without_offset(audio, spec.sample_rate), spec, network)
     end_s = audio.size().astype(float) / spec.sample_rate
     spans_s = stack([events[:, START].maximum(0), events[:, END].minimum(end_s)])
     events = concatenate([spans_s, events[:, LABEL:]], axis=1)[duration_s(spans_s) > 0]
