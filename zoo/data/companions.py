@@ -42,7 +42,7 @@ class Pairing:
 
     def labels_of(self, path: Path) -> Path | None:
         """A model's proposal counts only where there are no other labels."""
-        name, proposals = folded(path.name), []
+        name, proposals = folded(path.name), list[Path]()
         length = _ending_length(path, self.endings)
         stems = [name[:-length] if length else folded(stem_of(path)), name]
         for folder in filter(None, [self._mirror(path.parent), path.parent]):

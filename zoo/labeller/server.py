@@ -36,8 +36,8 @@ class _Handler(PageHandler):
     def do_GET(self) -> None:
         if self.path == "/recordings":
             self.answer(self._list)
-        elif sheet := self._sheet("/audio/"):
-            self.answer(lambda: self._audio(sheet))
+        elif heard := self._sheet("/audio/"):
+            self.answer(lambda: self._audio(heard))
         elif sheet := self._sheet("/labels/"):
             self.answer(lambda: self._labels(sheet))
         else:

@@ -16,6 +16,7 @@ from tests.recorder.conftest import browser, fake_microphone  # noqa: F401
 from tests.support import refusal, zoo
 from zoo.data.simulators.exercise_test import ExerciseTestSimulator
 from zoo.report.prediction import sound
+from zoo.report.prediction.curves import curve_of
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -154,6 +155,25 @@ def test_a_rate_is_shown_with_its_accepted_stretches(show):
         click(page, "signal", (row.time_s - beats_s[1]) / (beats_s[-1] - beats_s[1]))
         expect(page.locator(".curve figcaption")).to_contain_text(f"{row.rate_per_min:.3g} (quality")
         assert page.locator(".signal canvas").evaluate(COLOURS_IN) > 5
+
+
+def test_a_breath_rate_is_accepted_over_the_cycle_before_it():
+    rows = [(6, 15, "exhale", 0.9, True), (8, 15, "inhale", 0.9, True), (12, 10, "exhale", 0.1, False)]
+    rates = pd.DataFrame(
+        [*rows, (17, 20, "exhale", 0.9, True)],
+        columns=["time_s", "rate_per_min", "label", "quality", "accepted"],
+    )
+    assert curve_of(rates, {})["accepted"] == [[2, 8], [14, 17]]
+    assert curve_of(rates.iloc[:, :3], {})["accepted"] is None  # an older bundle gives no verdict
+
+
+@pytest.mark.parametrize(("frames", "sample_rate"), [(1, 96_000), (441_001, 44_100), (20_000, 2000)])
+def test_any_length_and_rate_gets_a_page(frames, sample_rate):
+    soundfile.write("take.wav", np.zeros((frames, 2)), sample_rate)
+    report("model", "take.wav", "--channel", 1)
+    assert data_of("out/take.html")["sound"]["excerpts"][-1]["endS"] == pytest.approx(
+        frames / sample_rate, abs=1e-3
+    )
 
 
 def test_values_are_shown_above_the_sessions_signals(show, fast_run):

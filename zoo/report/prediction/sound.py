@@ -86,6 +86,7 @@ def _pieces(path: Path, channel: int | None, sample_rate: int) -> Iterator[np.nd
             yield waiting[:length] - waiting[:length].mean()  # an offset would hold the gain down
             waiting = waiting[length:]
     waiting = np.concatenate([waiting, resampler.resample_chunk(waiting[:0], last=True)])
+    waiting = waiting if len(waiting) else np.zeros(1, np.float32)  # a moment can resample to nothing
     for start in range(0, len(waiting), length):
         yield waiting[start : start + length] - waiting.mean()
 
