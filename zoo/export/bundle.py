@@ -18,7 +18,7 @@ from zoo.export.graphs import add_metadata, torchscript_graph, write_onnx, write
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.parity import Comparison, probes
 from zoo.export.pipeline.build import build_pipeline, has_pipeline, is_standard
-from zoo.export.pipeline.check import check_pipeline, has_all_columns
+from zoo.export.pipeline.check import check_pipeline
 from zoo.export.requirements import requirements_of
 from zoo.export.source import Source, open_source
 from zoo.io.files import file_digest, replacing, write_json, write_text
@@ -150,9 +150,6 @@ def _write_pipeline(source: Source, folder: Path) -> dict[str, Any] | None:
         return None
     onnx.save(build_pipeline(source.spec, network), path := folder / PIPELINE_FILE)
     graph = OnnxGraph(folder / ONNX_FILE)
-    if not has_all_columns(path, source.spec, graph):
-        path.unlink()
-        return None
     return check_pipeline(path, source.spec, graph, source.data, _parity_recordings(source)) | {"int8": False}
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from tests.export.pipeline.support import Pair, network_of
 from zoo.export.pipeline.events.offset import without_offset
 from zoo.io.audio import offset as runtime_offset
+from zoo.runtime.events.timeline.quality import Evidence
 from zoo.runtime.spec import Spec
 
 RATE, HOP, BOXES = 2000, 100, 4
@@ -19,13 +20,15 @@ CORE_FRAMES = CLIP["core"] // HOP
 CLASSES = ["inhale", "exhale"]  # not in the order of their names
 COMPANY = {"reach_s": 2, "count": 2, "enough": 0.8}
 SCORES = [0, 0.0005, 0.125, 0.25, 0.5, 0.75, 1]  # few, so that they tie with each other and with thresholds
+WEIGHTS = dict(zip(Evidence._fields, np.linspace(0.3, 0.9, len(Evidence._fields)).tolist(), strict=True))
+JUDGED = {"rate_quality": {"breathing": WEIGHTS | {"bias": -1}, "right": {"turns": 2}, "accept_from": 0.4}}
 FRAME_MODELS = {
-    "plain": {"rules": {"min_duration_s": 0.1, "max_gap_s": 0.1, "max_duration_s": 1.5}},
+    "plain": {"rules": {"min_duration_s": 0.1, "max_gap_s": 0.1, "max_duration_s": 1.5}} | JUDGED,
     "onsets": {"rules": {"min_duration_s": 0.1, "max_gap_s": 0.05, "split_above": 0.3}, "periodic": False},
     "stateful": {"rules": {"max_duration_s": 1.5}, "state_size": 1},
     "turns": {"rules": {"active_above": 0.26, "max_gap_s": 0}, "alternate": True, "company": COMPANY},
 }
-BOX_MODELS = {"plain": {}, "turns": {"alternate": True, "company": COMPANY}}
+BOX_MODELS = {"plain": {}, "turns": {"alternate": True, "company": COMPANY} | JUDGED}
 
 
 def spec_of(method, **parameters):

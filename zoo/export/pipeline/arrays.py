@@ -43,6 +43,14 @@ def flatnonzero(mask: Tensor) -> Tensor:
     return arange(mask.size())[mask]
 
 
+def exp(values: Tensor) -> Tensor:
+    return op("Exp", values)
+
+
+def log(values: Tensor) -> Tensor:
+    return op("Log", values)
+
+
 def is_finite(values: Tensor) -> Tensor:
     return abs(values) < np.inf
 

@@ -44,6 +44,8 @@ class Pipeline:
             tables[TABLE_OF.get(name, name)] = table = pd.DataFrame(rows.astype(float), columns=columns)
             if "label" in table and self.metadata["labels"]:
                 table["label"] = np.array(self.metadata["labels"].split("\n"))[table.label.astype(int)]
+            if "accepted" in table:
+                table["accepted"] = table.accepted == 1
         return Prediction(tables)
 
 
@@ -64,13 +66,6 @@ def check_pipeline(
             raise UserError(f"{PIPELINE_FILE} decodes {name} differently from zoo predict, {NO_BUNDLE}.")
     parity = {"inputs": len(inputs), "recordings": len(recordings), "rows": rows, "ties": ties}
     return {"input": pipeline.graph.input_name, "outputs": pipeline.columns, "parity": parity}
-
-
-def has_all_columns(path: Path, spec: Spec, network: Graph) -> bool:
-    """Whether the pipeline gives every column that the runtime does."""
-    _, silence = next(_made_up(spec))
-    expected = predicted(spec, silence, network).tables
-    return all(list(table) == list(expected[name]) for name, table in Pipeline(path)(silence).tables.items())
 
 
 def predicted(spec: Spec, recording: np.ndarray, network: Graph) -> Prediction:

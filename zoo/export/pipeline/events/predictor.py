@@ -4,7 +4,7 @@ import onnx
 
 from zoo.export.pipeline.arrays import Table
 from zoo.export.pipeline.events.detectors import candidates
-from zoo.export.pipeline.events.rhythm import RATE_COLUMNS, rates_of
+from zoo.export.pipeline.events.rhythm import rates_of
 from zoo.export.pipeline.events.rows import COLUMNS, CONFIDENCE, LABEL, in_order, of_class
 from zoo.export.pipeline.tracing import Tensor
 from zoo.runtime.spec import Spec
@@ -16,5 +16,5 @@ def event_tables(audio: Tensor, spec: Spec, network: onnx.ModelProto) -> dict[st
     events = in_order(events[events[:, CONFIDENCE] >= thresholds], spec.classes)
     tables = {"events": Table(events, COLUMNS)}
     if spec.parameters["periodic"]:
-        tables["rates"] = Table(rates_of(events, spec.classes), RATE_COLUMNS)
+        tables["rates"] = rates_of(events, spec)
     return tables

@@ -16,6 +16,10 @@ def duration_s(events: Tensor) -> Tensor:
     return events[..., END] - events[..., START]
 
 
+def middle_s(events: Tensor) -> Tensor:
+    return (events[..., START] + events[..., END]) / 2
+
+
 def overlap_s(first: Tensor, second: Tensor) -> Tensor:
     return first[..., END].minimum(second[..., END]) - first[..., START].maximum(second[..., START])
 
