@@ -8,12 +8,13 @@ import pytest
 
 from tests.bundles import SMALL_TCN, edit_manifest, exported
 from tests.support import ROOT, read_json, refusal, zoo
-from zoo import load
+from zoo import load, pretrained
 from zoo.errors import DataWarning
 from zoo.export.parity import same_rows
 from zoo.export.pipeline.check import Pipeline, predicted
 from zoo.export.pipeline.events import detectors
 from zoo.io.audio.files import read_audio
+from zoo.runtime.bundle import Bundle
 
 FORMAT_1 = ROOT / "tests/compatibility/format_1"
 
@@ -83,3 +84,13 @@ def test_int8_reaches_the_pipeline_where_standard_operators_allow(experiment, in
     assert (b"DequantizeLinear" in pipeline.read_bytes()) == int8
     assert ("It stays in floating point" in (tmp_path / "MODEL_CARD.md").read_text()) != int8
     assert read_json(tmp_path / "bundle.json")["pipeline"]["parity"]["ties"] == 0
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in pretrained.names() if Bundle.open(name).spec.task == "events"]
+)
+def test_a_shipped_pipeline_gives_the_rows_of_todays_runtime(name, real_data):
+    spec = Bundle.open(name).spec
+    takes = sorted((real_data / name.split("-")[0]).glob("*/*.flac"))[:6]
+    audio = np.concatenate([read_audio(take, spec.sample_rate) for take in takes])
+    assert len(assert_as_predicted(pretrained.ROOT / name, audio)) >= 5

@@ -25,7 +25,7 @@ def rates_of(events: Tensor, spec: Spec) -> Table:
 
 
 def _cycles(events: Tensor, label: int) -> tuple[Tensor, Tensor]:
-    """For the cycles of one class that have a rate: the number of the event that ends each, and its length."""
+    """A class's cycles that have a rate: the number of the event that ends each, and its length."""
     labels, middles_s = events[:, LABEL], middle_s(events)
     own = flatnonzero(labels.equals(label))
     _, latest_s = scan(lambda now_s, latest_s: [latest_s.maximum(now_s), latest_s], middles_s[own], -np.inf)
