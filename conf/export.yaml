@@ -4,8 +4,8 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-run: ??? # a run folder; or a bundle or pretrained model, to make its formats again from its weights
-out: null # RUN/bundle
+run: ??? # a run folder or a checkpoint; or a bundle or pretrained model, to make its formats again from its weights
+out: null # RUN/bundle; for FILE.ckpt, FILE-bundle
 name: null # the run's
 torchscript: true
 quantize: null # or int8
@@ -13,7 +13,7 @@ max_loss: 0.03 # the share of its validation score that int8 may cost the model
 cross_validation: null # a grid of this recipe's folds, whose pooled test scores go into the model card
 limits: null # a sentence or two for the model card: what this model is known to get wrong
 data:
-  root: null # where the run's data is now, if it has moved; for a bundle, labelled data for int8
+  root: null # where the run's data is now, if it has moved; other labelled data for a checkpoint's thresholds, or a bundle's int8
 
 hydra:
   help:

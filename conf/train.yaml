@@ -8,7 +8,10 @@ defaults:
   - model: null
   - task: breath
   - split: kfold
-  - trainer: cpu
+  - optimizer: null # AdamW, with model.lr and model.weight_decay
+  - scheduler: null # one_cycle or none, by model.one_cycle
+  - callbacks: null # checkpoints by model.keep_last, and early stopping by model.patience
+  - trainer: auto
   - logger: wandb
   - experiment: breath_tcn
   - grid: null
@@ -23,6 +26,8 @@ out: null # a folder in runs/, named after the command's settings
 init: null # a pretrained model, a bundle or an exported run to start from
 seed: 0
 fold: 0
+logger:
+  wandb: false
 
 hydra:
   help:
@@ -31,4 +36,5 @@ hydra:
 
         zoo train experiment=breath_tcn debug=fast out=runs/first
         zoo train -m experiment=breath_tcn debug=fast model.depth=4,6 fold=0,1 out=runs/depths
+        zoo train debug=fast optimizer=sgd scheduler=cosine callbacks=early_stopping out=runs/sgd
         zoo train init=breath-tcn data.root=my_recordings out=runs/tuned

@@ -1,6 +1,7 @@
 """The manual's links lead somewhere, and its example of a new model works."""
 
 import re
+import sys
 
 import pytest
 
@@ -31,8 +32,8 @@ def test_a_new_model_needs_one_class_and_one_yaml_file(tmp_path, monkeypatch):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    train, export = (line.split() for line in re.findall(r"^python -m zoo (.+)", text, re.MULTILINE))
+    monkeypatch.setattr("sys.path", list(sys.path))
+    train, export = (line.split() for line in re.findall(r"^zoo (.+gru)$", text, re.MULTILINE))
     assert zoo(*train, "debug=fast", "logger=csv") == 0
     assert zoo(*export) == 0
     assert read_json(tmp_path / "runs/gru/bundle/bundle.json")["name"] == "breath_gru"

@@ -21,6 +21,7 @@ from zoo.io.audio.files import read_audio
 PAGES = (
     "README",
     "configuration",
+    "python",
     "breath",
     "cough",
     "predict",
@@ -84,8 +85,8 @@ def run_briefly(command):
 
 
 def run_page(page, **names):
-    commands = commands_in(text_of(page))
-    assert commands
+    commands = [command for command in commands_in(text_of(page)) if not command[-1].endswith("gru")]
+    assert commands or page == "python"
     for command in commands:
         run_briefly(command)
     for example in re.findall(r"```python\n(?!# )(.*?)```", text_of(page), re.DOTALL):

@@ -1,9 +1,13 @@
 """A model is tested just by having a file in conf/experiment."""
 
+import lightning
 import pandas as pd
 import pytest
+import torch
 
 from tests.support import EXPERIMENTS, read_json, zoo
+from zoo import build
+from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.runs.single.trained import TrainedRun
 
@@ -40,3 +44,33 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
         pd.testing.assert_frame_equal(
             pd.read_csv(written), expected, check_dtype=False, check_index_type=False, rtol=1e-3, atol=1e-3
         )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("experiment", EXPERIMENTS)
+def test_in_a_trainer_of_the_users_own(experiment, fast_run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if not (fast_run(experiment) / "best.ckpt").exists():
+        with pytest.raises(UserError, match=r"no network.*zoo\.train"):
+            build(experiment, "debug=fast")
+        return
+    model, data = build(experiment, "debug=fast")
+    trainer = lightning.Trainer(
+        max_epochs=1,
+        limit_train_batches=1,
+        limit_val_batches=1,
+        limit_test_batches=1,
+        limit_predict_batches=1,
+    )
+    objective = model.task.objective
+    (scores,) = trainer.test(model, data, verbose=False)  # first, as what it caches must not spoil a fit
+    assert {f"test/{objective}", f"test/baseline/{objective}", "test/loss"} <= scores.keys()
+    trainer.fit(model, data)
+    assert {"train/loss", "val/loss", f"val/{objective}"} <= trainer.callback_metrics.keys()
+
+    loaded = type(model).load_from_checkpoint(trainer.checkpoint_callback.best_model_path)
+    torch.testing.assert_close(loaded.state_dict(), model.state_dict())
+    (prediction,) = trainer.predict(loaded, data)
+    assert prediction.pop("recording") == data.split.test[0].name
+    assert prediction
+    assert all(isinstance(table, pd.DataFrame) for table in prediction.values())

@@ -1,2 +1,2 @@
-# CSV alone
-wandb: false
+# logs/metrics.csv alone, which every run writes
+{}

@@ -21,7 +21,7 @@ from zoo.runs.settings import flatten
 RELEASED = Path(__file__).with_name("released.txt")
 HYDRA_COMMANDS = ("train", "evaluate", "export")
 CALLABLES = {
-    "zoo": "load",
+    "zoo": "load build train",
     "zoo.runtime.events": "EventPredictor.predict EventPredictor.stream EventStream.feed EventStream.flush",
     "zoo.runtime.rate": "RatePredictor.predict RatePredictor.stream RateStream.feed RateStream.flush",
     "zoo.runtime.regression": "RegressionPredictor.predict RegressionPredictor.stream",
@@ -30,7 +30,7 @@ CALLABLES = {
     "zoo.runtime.spec": "Spec",
     "zoo.io.signals": "read_signals pick Reading Channel Channel.in_unit",
     "zoo.models.base": "Model.fit Model.restore Model.graph Workspace",
-    "zoo.models.network": "Network Network.loss",
+    "zoo.models.network": "Network Network.loss Network.load_from_checkpoint Network.calibrate",
     "zoo.data.module": "ZooData ZooData.recordings ZooData.spec ZooData.dataset",
     "zoo.data.augment": "Augmentation Augmentation.apply",
     "zoo.data.splits": "Splitter Splitter.test_subjects",

@@ -1,5 +1,6 @@
 """A run folder and a bundle as the first release wrote them. Migrate; never write these files again."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 import yaml
 
 import zoo as package
-from tests.runs.support import blank_figures  # noqa: F401
+from tests.runs.support import blank_figures, history, snapshot  # noqa: F401
 from tests.support import read_json, zoo
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.predictor import make_predictor
@@ -53,3 +54,30 @@ def test_the_bundle_fine_tunes(stored):
     assert zoo("train", "init=bundle", "data.root=data", "debug=fast", "logger=csv", "out=tuned") == 0
     old, new = (yaml.safe_load(Path(run, "config.yaml").read_text()) for run in ("run", "tuned"))
     assert new["model"]["encoder"] == old["model"]["encoder"]
+
+
+def command_of(run):
+    typed = read_json(Path(run, "run.json"))["overrides"]
+    return ["train", *(f"{key}={value}" for key, value in typed.items()), "logger=csv"]
+
+
+def test_its_command_skips_the_finished_run(stored, capsys):
+    before = snapshot(Path("run"))
+    assert zoo(*command_of("run"), "out=run") == 0
+    assert "had already finished" in capsys.readouterr().out
+    assert snapshot(Path("run")) == before
+
+
+def test_a_grid_finds_the_run_under_its_earlier_name(stored, capsys):
+    folder = Path(shutil.copytree("run", "grid/job"))
+    config = (folder / "config.yaml").read_text()
+    (folder / "config.yaml").write_text(config.replace("root: data", f"root: {Path('data').absolute()}"))
+    assert zoo(*command_of("run"), "-m", "fold=0", "out=grid") == 0
+    assert "1 skipped" in capsys.readouterr().out
+
+
+def test_its_command_resumes_the_cut_run_as_that_release_would_have(stored, capsys):
+    assert zoo(*command_of("cut_run"), "out=cut_run") == 0
+    assert re.findall(r"epoch (\d)/4", capsys.readouterr().out) == ["3", "4"]
+    unbroken = pd.read_csv("expected/unbroken.metrics.csv")
+    pd.testing.assert_frame_equal(history(Path("cut_run"))[unbroken.columns], unbroken, rtol=0.02)

@@ -3,12 +3,14 @@
 import json
 import os
 import shutil
+import signal
 import struct
 import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import lightning
 import pandas as pd
 import pytest
 import torch
@@ -129,3 +131,15 @@ def logged_to_wandb(run):
         },
         exit_codes=[each.exit_code for each in of("exit")],
     )
+
+
+class Preempt(lightning.Callback):
+    """Signals as SLURM does, once: SIGTERM, and a little later the signal on which submitit requeues."""
+
+    def on_train_batch_start(self, trainer, *unused):
+        marker = Path(trainer.default_root_dir, "preempted")
+        if trainer.global_step == 13 and not marker.exists():
+            os.kill(os.getpid(), signal.SIGTERM)
+        if trainer.global_step == 16 and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGUSR2)

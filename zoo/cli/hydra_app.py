@@ -25,6 +25,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from zoo.cli.overrides import by_key, listed_values, parse, suggestion, with_quotes
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.errors import UserError
+from zoo.runs.keys import check_all_is_read
 from zoo.runs.settings import flatten
 
 CONFIGS = "pkg://zoo.conf"
@@ -61,6 +62,7 @@ class HydraCommand:
     def run(self, job: Callable[[DictConfig], Any], grid: bool = False) -> None:
         """A grid's jobs may run in other processes, and report their own errors."""
         keep_library_files_in_cache()
+        find_own_code()
         mistakes: list[Exception] = []
 
         def guarded(config: DictConfig) -> Any:
@@ -151,7 +153,17 @@ def _no_such_option(error: MissingConfigException) -> str:
 
 
 def run_with_hydra(config_name: str, job: Callable[[DictConfig], Any], arguments: Sequence[str]) -> None:
-    HydraCommand.parse(config_name, arguments).run(job)
+    def checked(options: DictConfig) -> Any:
+        check_all_is_read(options, command=config_name)
+        return job(options)
+
+    HydraCommand.parse(config_name, arguments).run(checked)
+
+
+def find_own_code() -> None:
+    """Lets a `_target_` name a module of the current folder. Last on the path, where it can hide nothing."""
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
 
 
 def quieten_lightning() -> None:

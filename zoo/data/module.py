@@ -2,19 +2,22 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import torch
 from lightning import LightningDataModule
+from lightning.pytorch.trainer.states import TrainerStatus
+from torch import distributed
 from torch.utils.data import DataLoader, Dataset
 
-from zoo.data.batches import SharedBatches
+from zoo.data.batches import EpochLoader, SharedBatches
 from zoo.data.cache import cached_folder, content_key
 from zoo.data.recordings import Recording
-from zoo.data.splits import PARTS, Split, Splitter
+from zoo.data.splits import PARTS, KFold, Split, Splitter
 from zoo.errors import UserError
 from zoo.runtime.spec import Spec
 
@@ -33,6 +36,7 @@ class ZooData(LightningDataModule, ABC):
     """Finds recordings, divides them by subject, and serves batches. Without a `root` it simulates them."""
 
     split: Split
+    settings: dict[str, Any] | None = None  # the `data` and `split` configs, if it was built from them
     collate: Callable[[list[Any]], Any] | None = None
 
     def __init__(
@@ -71,10 +75,19 @@ class ZooData(LightningDataModule, ABC):
 
     @abstractmethod
     def dataset(self, part: str, epoch: int) -> Dataset:
-        """Examples of `train` or `val`. Whatever is random must follow from `self.seed` and `epoch`."""
+        """Examples of a part of the split. Whatever is random must follow from `self.seed` and `epoch`."""
 
     def divide(self, splitter: Splitter) -> None:
         self.split = splitter(self.recordings(), self.extras())
+
+    def setup(self, stage: str | None = None) -> None:
+        # A subclass may serve examples that are no files, and so have nothing to divide.
+        if not hasattr(self, "split") and self.recordings():
+            self.divide(KFold())
+
+    def held_out(self) -> Sequence[Recording]:
+        """The test recordings, or those for validation where there are none."""
+        return self.split.test or self.split.val
 
     def fingerprint(self) -> str:
         """Changes when any file's content, subject or side of the split does."""
@@ -85,19 +98,57 @@ class ZooData(LightningDataModule, ABC):
             ]
         )
 
+    def describe(self) -> dict[str, Any]:
+        """Its credit and the size of each part, without names or paths."""
+        own, parts = set(self.recordings()), {}
+        for part in PARTS:
+            recordings = [recording for recording in self.split[part] if recording in own]
+            parts[part] = {
+                "subjects": len({recording.subject for recording in recordings if recording.subject}),
+                "recordings": len(recordings),
+                "extra_recordings": len(self.split[part]) - len(recordings),
+            }
+        return {
+            "simulated": self.simulated,
+            "credit": self.credit,
+            "by_subject": self.split.by_subject,
+            "split": parts,
+        }
+
     def train_dataloader(self) -> DataLoader:
-        # Built anew each epoch from the epoch's number, so a resumed run sees what an unbroken one would.
-        return self._loader("train", self.trainer.current_epoch if self.trainer else 0)
+        return self._each_epoch("train")
 
     def val_dataloader(self) -> DataLoader:
-        return self._loader("val", 0)
+        return self._each_epoch("val")
+
+    def test_dataloader(self) -> DataLoader:
+        if not self.split.test:
+            raise UserError("This split has no test recordings. Choose another split=, or validate instead.")
+        return self._each_epoch("test")
+
+    def predict_dataloader(self) -> DataLoader:
+        """The names of the held-out recordings, one at a time."""
+        names: Any = [recording.name for recording in self.held_out()]
+        return DataLoader(names, batch_size=None)
+
+    def _each_epoch(self, part: str) -> DataLoader:
+        if self.trainer and self.trainer.overfit_batches:  # which asks for the same batches every time
+            return self._loader(part, 0)
+        return EpochLoader(partial(self._pass_over, part), self.batch_size)
+
+    def _pass_over(self, part: str, earlier_passes: int) -> DataLoader:
+        # By the Trainer's epoch, so that a resumed run sees what an unbroken one would.
+        training = self.trainer is not None and self.trainer.state.status == TrainerStatus.RUNNING
+        epoch = self.trainer.current_epoch if self.trainer and training else earlier_passes
+        return self._loader(part, epoch if part == "train" else 0)
 
     def _loader(self, part: str, epoch: int) -> DataLoader:
         dataset: Any = self.dataset(part, epoch)
         if part == "train":
             # Drawn once: Lightning starts a loader once or twice, depending on whether the run was resumed.
             order = np.random.default_rng([self.seed, epoch]).permutation(len(dataset)).tolist()
-            place = (self.trainer.global_rank, self.trainer.world_size) if self.trainer else ()
+            several = distributed.is_available() and distributed.is_initialized()
+            place = (distributed.get_rank(), distributed.get_world_size()) if several else ()
             batches = SharedBatches(order, self.batch_size, *place)
         else:  # each process validates on all of it, so the loss does not depend on their number
             batches = SharedBatches(range(len(dataset)), self.batch_size)

@@ -20,7 +20,7 @@ from zoo.export.parity import Comparison, probes
 from zoo.export.pipeline.build import build_pipeline, has_pipeline, is_standard
 from zoo.export.pipeline.check import check_pipeline
 from zoo.export.requirements import requirements_of
-from zoo.export.source import Source, open_source
+from zoo.export.source import Source, is_checkpoint, open_source
 from zoo.io.files import file_digest, replacing, write_json, write_text
 from zoo.models.weights import save_weights
 from zoo.runs.single.folder import RunFolder
@@ -89,9 +89,10 @@ def _check_values(options: DictConfig) -> None:
 
 def _destination(options: DictConfig) -> Path:
     run = RunFolder(Path(str(options.run)).expanduser())
-    if not options.out and not run.started:
+    usual = run.path.with_name(f"{run.path.stem}-bundle") if is_checkpoint(run.path) else run.path / "bundle"
+    if not options.out and not run.started and not is_checkpoint(run.path):
         raise UserError(f"{options.run} is a bundle already. Say where the new one goes with out=.")
-    out = (Path(str(options.out)).expanduser() if options.out else run.path / "bundle").resolve()
+    out = (Path(str(options.out)).expanduser() if options.out else usual).resolve()
     if out.is_file():
         raise UserError(f"out={out} is a file. Choose a new folder.")
     ours = (

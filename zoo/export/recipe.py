@@ -1,16 +1,16 @@
 """The settings that rebuild a bundle's network, as JSON that is at home on any machine."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import UserError
-from zoo.runs.build import is_our_class
+from zoo.models.building import is_our_class, targets_in
+from zoo.runs.settings import TRAINING_GROUPS
 
-GROUPS = ("model", "frontend", "data", "task", "split", "trainer", "seed", "fold")
+GROUPS = ("model", "frontend", "data", "task", "split", "trainer", *TRAINING_GROUPS, "seed", "fold")
 BUILT_GROUPS = ("model", "data", "task")
 
 
@@ -24,7 +24,7 @@ def config_of(recipe: Any, manifest: Path) -> DictConfig:
     if not isinstance(recipe, dict) or not all(isinstance(recipe.get(g), dict) for g in BUILT_GROUPS):
         raise UserError(f"{manifest} has no recipe to rebuild its network from. Export its run instead.")
     groups = {group: recipe[group] for group in BUILT_GROUPS}
-    foreign = [target for target in _targets(groups) if not is_our_class(target)]
+    foreign = [target for target in targets_in(groups) if not is_our_class(target)]
     if foreign or "${" in json.dumps(groups):
         raise UserError(
             f"{manifest} asks for {foreign[0] if foreign else 'an interpolation'}, which is not a class "
@@ -45,12 +45,3 @@ def _is_path(value: Any) -> bool:
     return isinstance(value, str) and (
         PurePosixPath(value).is_absolute() or PureWindowsPath(value).is_absolute()
     )
-
-
-def _targets(value: Any) -> Iterator[Any]:
-    if isinstance(value, dict):
-        yield from [value["_target_"]] if "_target_" in value else []
-        value = list(value.values())
-    if isinstance(value, list):
-        for item in value:
-            yield from _targets(item)

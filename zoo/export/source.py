@@ -1,5 +1,6 @@
-"""What a bundle is made from: a run, or an earlier bundle."""
+"""What a bundle is made from: a run, a checkpoint, or an earlier bundle."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -7,18 +8,18 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.module import ZooData
-from zoo.data.splits import PARTS, NoTest
+from zoo.data.splits import NoTest
 from zoo.errors import UserError
 from zoo.export.recipe import config_of, recipe_of
 from zoo.models.network import Network
 from zoo.models.weights import load_weights
 from zoo.moved import with_current_targets
-from zoo.runs.build import build, build_model
+from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.single.folder import RunFolder
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import MANIFEST, WEIGHTS_FILE, Bundle
 from zoo.runtime.spec import Graph, Spec
-from zoo.tasks.base import Task
+from zoo.tasks.base import Task, prefixed
 
 CARRIED_OVER = ("name", "licence", "limits", "data", "metrics", "cross_validation", "objective", "recipe")
 
@@ -39,7 +40,13 @@ def open_source(options: DictConfig) -> Source:
     root = options.data.root and str(Path(str(options.data.root)).expanduser().absolute())
     if RunFolder(path).started:
         return _from_run(TrainedRun.open(path), root)
+    if is_checkpoint(path):
+        return _from_checkpoint(path, root)
     return _from_bundle(Bundle.open(str(options.run)), root)
+
+
+def is_checkpoint(path: Path) -> bool:
+    return path.is_file() or path.suffix == ".ckpt"
 
 
 def published(metrics: dict[str, float]) -> dict[str, float]:
@@ -61,13 +68,61 @@ def _from_run(run: TrainedRun, root: str | None) -> Source:
     about = {
         "name": run.config.name,
         "licence": run.model.licence,
-        "data": _describe(data),
+        "data": data.describe(),
         "objective": run.task.objective,
         "metrics": published(run.folder.metrics()),
         "recipe": recipe_of(run.config),
     }
     network = run.model if isinstance(run.model, Network) else None
     return Source(run.spec, run.model.graph(), about, network, run.task, data)
+
+
+def _from_checkpoint(path: Path, root: str | None) -> Source:
+    """It has no thresholds and no scores yet: both come from the data that it names, or from `root`."""
+    network = Network.load_from_checkpoint(path)
+    trained_on, task = network.trained_on, network.task
+    if not trained_on or not task:
+        raise UserError(f"{path} does not say what it learned from. Train a model that zoo.build has made.")
+    config = OmegaConf.create(
+        dict(network.hparams) | {group: trained_on[group] for group in ("data", "split")}
+    )
+    config.data.root = root or config.data.root
+    if config.data.root and not Path(config.data.root).exists():
+        raise UserError(
+            f"Thresholds are set on validation data, but {config.data.root} does not exist. "
+            "Say where it is now, or give other labelled recordings, with data.root=."
+        )
+    data = _data_of_checkpoint(config, trained_on["fingerprint"], may_differ=bool(root))
+    network.calibrate(data)
+    part = "test" if data.split.test else "val"
+    scores = task.assess(network.spec, network.graph(), data, data.held_out()).metrics
+    about = {
+        "name": config.get("name", path.stem),
+        "licence": network.licence,
+        "data": trained_on["description"],
+        "objective": task.objective,
+        "metrics": published(prefixed(part, {k: float(v) for k, v in scores.items() if math.isfinite(v)})),
+    }
+    config.name = about["name"]
+    return Source(network.spec, network.graph(), about | {"recipe": recipe_of(config)}, network, task, data)
+
+
+def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) -> ZooData:
+    """Divided as in training. Other data has no test part, as the network may have learned from any of it."""
+    try:
+        if (data := build_split_data(config)).fingerprint() == fingerprint:
+            return data
+    except UserError:  # such as too few subjects for the folds
+        if not may_differ:
+            raise
+    if not may_differ:
+        raise UserError(
+            f"{data.root} has changed since the checkpoint was trained, so its split is lost. "
+            "Restore the data, or name the recordings to set the thresholds on with data.root=."
+        )
+    data = build(config, "data")
+    data.divide(NoTest(val_share=0.5))
+    return data
 
 
 def _from_bundle(bundle: Bundle, root: str | None) -> Source:
@@ -89,20 +144,3 @@ def _from_bundle(bundle: Bundle, root: str | None) -> Source:
     data = build(config, "data")
     data.divide(NoTest(val_share=0.5))  # nothing is trained, so more is left to judge int8 by
     return replace(source, task=build(config, "task"), data=data)
-
-
-def _describe(data: ZooData) -> dict[str, Any]:
-    own, parts = set(data.recordings()), {}
-    for part in PARTS:
-        recordings = [recording for recording in data.split[part] if recording in own]
-        parts[part] = {
-            "subjects": len({recording.subject for recording in recordings if recording.subject}),
-            "recordings": len(recordings),
-            "extra_recordings": len(data.split[part]) - len(recordings),
-        }
-    return {
-        "simulated": data.simulated,
-        "credit": data.credit,
-        "by_subject": data.split.by_subject,
-        "split": parts,
-    }

@@ -1,39 +1,49 @@
 """The LightningModule that every network derives from."""
 
-import signal
+import json
+import math
 from abc import abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import torch
-from lightning import LightningModule
-from lightning.pytorch.utilities.exceptions import SIGTERMException
-from lightning.pytorch.utilities.types import OptimizerLRScheduler
-from torch import Tensor
+from lightning import Callback, LightningModule
+from lightning.pytorch.trainer.states import TrainerFn
+from torch import Tensor, nn
 
+from zoo.data.batches import EpochLoader
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model, Workspace
-from zoo.models.checkpoints import (
-    BEST_CHECKPOINT,
-    LAST_CHECKPOINT,
-    MONITOR,
-    BestAndLast,
-    LateEarlyStopping,
-    read_weights,
-)
+from zoo.models.building import build
+from zoo.models.callbacks import callbacks_of
+from zoo.models.checkpoints import BEST_CHECKPOINT, read_checkpoint, read_weights
+from zoo.models.monitors import OBJECTIVE, TRAIN_LOSS, VAL_LOSS, monitored
+from zoo.models.optimisation import NEVER, length_of, make_optimizer, make_scheduler
+from zoo.models.trust import check_trusted
 from zoo.models.weights import load_weights
+from zoo.moved import with_current_targets
 from zoo.runtime.spec import Graph, Spec
+from zoo.tasks.base import Task, prefixed
+
+CHECKPOINT_KEY = "vitalzoo"
+PRECISIONS = ("32-true", "bf16-mixed", "16-mixed")
 
 
 class Network(LightningModule, Model):
-    """A subclass gives `forward`, which is what a device runs, and `loss`."""
+    """A subclass gives `forward`, which is what a device runs, and `loss`.
+
+    Built from a config, it keeps that as its `hparams`, and has a task that scores it beside the loss.
+    """
 
     free_length = False  # whether the last axis of the input may have any size
     warmup_epochs = 0  # early stopping does not count these
+    logs_itself = True  # off where a callback hands each epoch to the loggers, as one row
+    task: Task | None = None
+    trained_on: dict[str, Any] | None = None  # what finds and describes its data again
 
     def __init__(
         self,
@@ -57,56 +67,188 @@ class Network(LightningModule, Model):
     def parameter_groups(self) -> list[dict[str, Any]]:
         return [{"params": list(self.parameters()), "lr": self.lr}]
 
-    def configure_optimizers(self) -> OptimizerLRScheduler:
-        optimizer = torch.optim.AdamW(self.parameter_groups(), weight_decay=self.weight_decay, fused=True)
-        if not self.one_cycle:
+    def frozen_parameters(self) -> list[nn.Parameter]:
+        """Those that do not learn in this epoch. DDP would not notice a change of `requires_grad`."""
+        return []
+
+    def adopt(self, settings: Mapping[str, Any]) -> None:
+        """Take the resolved config that this network was built from."""
+        self.save_hyperparameters(dict(settings))
+        self.task = build(settings, "task") if settings.get("task") else None
+        if isinstance(optimizer := settings.get("optimizer"), Mapping):
+            self.lr = optimizer.get("lr", self.lr)
+
+    def note_data(self, data: ZooData) -> None:
+        if not data.settings:
+            self.trained_on = None
+        elif (fingerprint := data.fingerprint()) != (self.trained_on or {}).get("fingerprint"):
+            self.trained_on = data.settings | {"fingerprint": fingerprint, "description": data.describe()}
+
+    def monitor(self, name: str) -> str:
+        """The logged key that a `monitor` setting stands for."""
+        return f"val/{self.task.objective}" if name == OBJECTIVE and self.task else name
+
+    # Training
+
+    def setup(self, stage: str) -> None:
+        check_precision(self.trainer.precision)
+        if stage == TrainerFn.FITTING and (data := self._data()):
+            self.note_data(data)
+
+    def configure_callbacks(self) -> list[Callback]:
+        """Those of the config, unless the Trainer has its own of that kind."""
+        if self.trainer.state.fn != TrainerFn.FITTING:
+            return []
+        kinds = tuple({type(each) for each in self.trainer.callbacks} - {Callback})  # type: ignore[attr-defined]
+        return [callback for callback in callbacks_of(self) if not isinstance(callback, kinds)]
+
+    def configure_optimizers(self) -> Any:
+        trainer = self._trainer
+        # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
+        fused = not (trainer and trainer.gradient_clip_val and trainer.precision != "32-true")
+        optimizer = make_optimizer(self, self.parameter_groups(), fused)
+        if trainer is None:
             return optimizer
-        peaks = [group["lr"] for group in optimizer.param_groups]
-        steps = max(10, int(self.trainer.estimated_stepping_batches))  # the warm-up needs a few
-        scheduler = torch.optim.lr_scheduler.OneCycleLR(optimizer, peaks, total_steps=steps, pct_start=0.15)
-        return {"optimizer": optimizer, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}
+        epochs = trainer.max_epochs if trainer.max_epochs and trainer.max_epochs > 0 else math.inf
+        scheduler = make_scheduler(self, optimizer, trainer.estimated_stepping_batches, epochs)
+        if scheduler is None:
+            return optimizer
+        self._schedule_length = length_of(scheduler["scheduler"])
+        return {"optimizer": optimizer, "lr_scheduler": scheduler}
+
+    def on_train_start(self) -> None:
+        # A checkpoint brings its own length, and one cycle would fail past it when the training is extended.
+        for config in self.trainer.lr_scheduler_configs:
+            vars(config.scheduler).update(getattr(self, "_schedule_length", {}))
 
     def on_train_epoch_start(self) -> None:
         # Dropout follows from the epoch's number, so a resumed run goes on as an unbroken one would.
-        entropy = [self._seed, self.current_epoch, self.global_rank]
-        torch.manual_seed(int(np.random.SeedSequence(entropy).generate_state(1)[0]))
+        if data := self._data():
+            entropy = [data.seed, self.current_epoch, self.global_rank]
+            torch.manual_seed(int(np.random.SeedSequence(entropy).generate_state(1)[0]))
 
     def training_step(self, batch: Any, batch_index: int) -> Tensor:
-        loss = self._logged_loss("train/loss", batch)
+        loss = self._logged_loss(TRAIN_LOSS, batch)
         if self.trainer.world_size == 1:
             return loss
-        return loss * self.trainer.train_dataloader.batch_sampler.weight(batch_index)  # type: ignore[union-attr]
+        if isinstance(loader := self.trainer.train_dataloader, EpochLoader):
+            loss = loss * loader.weight(batch_index)
+        # DDP waits for a gradient of every parameter, also of those that this batch has passed by.
+        return loss + 0 * sum(each.flatten()[0] for each in self.parameters() if each.requires_grad)
+
+    def on_before_optimizer_step(self, optimizer: torch.optim.Optimizer) -> None:
+        for parameter in self.frozen_parameters():
+            parameter.grad = None  # with a gradient of 0, it would still decay and count steps
+
+    # Scoring. The task scores whole recordings, by the decoding that a device runs.
 
     def validation_step(self, batch: Any, batch_index: int) -> Tensor:
-        return self._logged_loss(MONITOR, batch)
+        # Within a step, as averaged weights are in place only until the last.
+        if batch_index == 0 and not self.trainer.sanity_checking and self.task and (data := self._data()):
+            self._log_scores("val", self.task.validate(self.spec, self.graph(), data))
+        return self._logged_loss(VAL_LOSS, batch)
+
+    def on_validation_end(self) -> None:
+        if self.trainer.state.fn == TrainerFn.FITTING and not self.trainer.sanity_checking:
+            for config in self.trainer.lr_scheduler_configs:
+                if config.monitor and config.frequency == NEVER:
+                    config.scheduler.step(monitored(self.trainer, config.monitor))  # type: ignore[arg-type]
+
+    def calibrate(self, data: ZooData) -> None:
+        """Set the thresholds in `spec` on the validation recordings."""
+        if self.task:
+            self.spec = self.task.calibrate(self.spec, self.graph(), data).spec
+
+    def on_test_start(self) -> None:
+        if data := self._data():
+            self.calibrate(data)
+
+    def test_step(self, batch: Any, batch_index: int) -> Tensor:
+        if batch_index == 0 and self.task and (data := self._data()):
+            scores = self.task.assess(self.spec, self.graph(), data, data.split.test).metrics
+            self._log_scores(
+                "test", {k: v for k, v in scores.items() if "subject/" not in k and math.isfinite(v)}
+            )
+        return self._logged_loss("test/loss", batch)
+
+    def on_predict_start(self) -> None:
+        self.on_test_start()
+
+    def predict_step(self, batch: Any, batch_index: int = 0, dataloader_idx: int = 0) -> Any:
+        """For a recording of the datamodule, its name and its tables. For inputs, what `forward` gives."""
+        if isinstance(batch, str) and self.task and (data := self._data()):
+            recording = next(each for each in data.held_out() if each.name == batch)
+            return {"recording": batch} | self.task.predict(self.spec, self.graph(), data, recording).tables
+        return self(batch if isinstance(batch, Tensor) else batch[0])
+
+    def _data(self) -> ZooData | None:
+        data = getattr(self.trainer, "datamodule", None)
+        return data if isinstance(data, ZooData) else None
 
     def _logged_loss(self, name: str, batch: Any) -> Tensor:
         loss = self.loss(batch)
-        self.log(
-            name, loss, on_step=False, on_epoch=True, prog_bar=True, batch_size=len(batch[0]), sync_dist=True
-        )
+        self._log(name, loss, len(batch[0]), prog_bar=True)
         return loss
 
-    def fit(self, data: ZooData, workspace: Workspace) -> None:
-        self._seed = data.seed
-        folder, resume = workspace.folder, workspace.folder / LAST_CHECKPOINT
-        if resume.exists():
-            read_weights(resume, "Delete it to train from the start.")
-        stopping = [LateEarlyStopping(self.patience, self.warmup_epochs)] if self.patience else []
-        trainer = workspace.make_trainer([*stopping, BestAndLast(folder, self.keep_last)])
-        with _interruptible():
-            trainer.fit(
-                self, datamodule=data, ckpt_path=resume if resume.exists() else None, weights_only=True
+    def _log_scores(self, part: str, scores: Mapping[str, float]) -> None:
+        for name, score in prefixed(part, scores).items():
+            self._log(name, float(score), 1, prog_bar=name == self.monitor(OBJECTIVE))
+
+    def _log(self, name: str, value: Tensor | float, count: int, prog_bar: bool) -> None:
+        logger = None if self.logs_itself else False
+        self.log(
+            name, value, prog_bar, logger, on_step=False, on_epoch=True, sync_dist=True, batch_size=count
+        )
+
+    # Checkpoints
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        if "model" in self.hparams:  # as JSON, for `weights_only` refuses even a NumPy number
+            checkpoint[CHECKPOINT_KEY] = json.dumps(
+                {"spec": asdict(self.spec), "trained_on": self.trained_on}
             )
-        if not (folder / BEST_CHECKPOINT).exists():
-            resume.unlink(
-                missing_ok=True
-            )  # it holds nothing of worth, and would bar other settings from here
+
+    @classmethod
+    def load_from_checkpoint(  # type: ignore[override]
+        cls,
+        checkpoint_path: Any,
+        map_location: Any = None,
+        hparams_file: Any = None,
+        strict: bool | None = None,
+        weights_only: bool | None = None,
+        **changes: Any,
+    ) -> Self:
+        """Needs nothing but the file. `changes` are keys of the `model` config, such as `lr`."""
+        if hparams_file or "spec" in changes:  # a network that was built by hand
+            return super().load_from_checkpoint(
+                checkpoint_path, map_location, hparams_file, strict, weights_only, **changes
+            )
+        checkpoint = read_checkpoint(checkpoint_path, "Give a checkpoint that a Trainer saved.")
+        if CHECKPOINT_KEY not in checkpoint:
             raise UserError(
-                "No epoch ended with a finite validation loss. Lower model.lr, and check that "
-                "trainer.max_epochs and trainer.limit_val_batches are above 0."
+                f"{checkpoint_path} does not say how its network was built. If it is from an older run, "
+                "use that run's folder; else pass spec= and the network's other arguments."
             )
-        self.restore(folder)
+        own = with_current_targets(json.loads(checkpoint[CHECKPOINT_KEY]))
+        settings = with_current_targets(dict(checkpoint[cls.CHECKPOINT_HYPER_PARAMS_KEY]))
+        check_trusted(settings | {"trainer": None, "trained_on": own["trained_on"]}, checkpoint_path)
+        settings["model"] |= changes
+        network = build(settings, "model", spec := Spec(**own["spec"]))
+        if not isinstance(network, cls):
+            raise UserError(f"{checkpoint_path} holds a {type(network).__name__}, not a {cls.__name__}.")
+        network.adopt(settings)
+        network.spec, network.trained_on = network.spec if changes else spec, own["trained_on"]
+        network.lr = changes.get("lr", network.lr)
+        network.on_load_checkpoint(checkpoint)
+        network.load_state_dict(checkpoint["state_dict"], strict=strict is not False)
+        return network.to(map_location) if isinstance(map_location, str | torch.device) else network
+
+    # As a `Model`
+
+    def fit(self, data: ZooData, workspace: Workspace) -> None:
+        from zoo.runs.single.fitting import fit_network
+
+        fit_network(self, data, workspace)
 
     def start_from(self, weights: Path) -> None:
         load_weights(self, weights)
@@ -121,23 +263,17 @@ class Network(LightningModule, Model):
 
     def graph(self) -> Graph:
         def run(batch: np.ndarray) -> np.ndarray:
-            with torch.no_grad():
+            # In full precision, as on a device.
+            with torch.no_grad(), torch.autocast(self.device.type, enabled=False):
                 return self(torch.tensor(batch, device=self.device)).cpu().numpy()
 
         self.eval()
         return run
 
 
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """Lightning answers Ctrl-C by ignoring further ones and exiting with 1, and SIGTERM by exiting with 0."""
-    handler = signal.getsignal(signal.SIGINT)
-    try:
-        yield
-    except SIGTERMException:
-        raise SystemExit(128 + signal.SIGTERM) from None
-    except SystemExit as error:
-        if not isinstance(error.__context__, KeyboardInterrupt):
-            raise
-        signal.signal(signal.SIGINT, handler)
-        raise KeyboardInterrupt from None
+def check_precision(precision: str) -> None:
+    if precision not in PRECISIONS:
+        raise UserError(
+            f"precision={precision} would also convert the signals and the times of their labels, "
+            f"which must stay float32. Choose from {', '.join(PRECISIONS)}."
+        )

@@ -1,5 +1,6 @@
 """A long short-term memory network, in one direction or both."""
 
+import torch
 from torch import Tensor, nn
 
 
@@ -18,4 +19,6 @@ class LSTM(nn.Module):
         )
 
     def forward(self, sequence: Tensor) -> Tensor:
-        return self.lstm(self.norm(sequence.transpose(1, 2)).transpose(1, 2))[0]
+        normalised = self.norm(sequence.transpose(1, 2)).transpose(1, 2)
+        with torch.autocast("cpu", enabled=False):  # many CPUs have no LSTM in half precision
+            return self.lstm(normalised.float())[0]

@@ -27,15 +27,23 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def learning_curves(history: pd.DataFrame) -> Figure:
-    figure, (axis,) = panels()
+def learning_curves(history: pd.DataFrame, objective: str | None = None) -> Figure:
+    """The losses, and beside them the objective on validation if the epochs have it."""
+    epochs = history.groupby("epoch").last()
+    figure, axes = panels(1, 1 + (f"val/{objective}" in epochs))
     for column, name in (("train/loss", "training"), ("val/loss", "validation")):
-        curve = history.groupby("epoch")[column].last().dropna()
-        axis.plot(curve.index, curve, marker=".", label=name)
-    axis.axvline(curve.idxmin(), color="grey", linestyle=":", label="lowest validation loss")
-    axis.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axis.set(xlabel="epoch", ylabel="loss")
-    axis.legend(frameon=False)
+        curve = epochs[column].dropna()
+        axes[0].plot(curve.index, curve, marker=".", label=name)
+    if len(curve):
+        axes[0].axvline(curve.idxmin(), color="grey", linestyle=":", label="lowest validation loss")
+    axes[0].set_ylabel("loss")
+    axes[0].legend(frameon=False)
+    for axis in axes[1:]:
+        axis.plot(epochs[f"val/{objective}"].dropna(), marker=".", color=COLOURS[1])
+        axis.set_ylabel(literal(f"validation {objective}"))
+    for axis in axes:
+        axis.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axis.set_xlabel("epoch")
     return figure
 
 

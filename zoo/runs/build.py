@@ -1,54 +1,54 @@
-"""From a config to the objects that it describes."""
+"""From a config to its data and its model."""
 
-import inspect
-import re
-from pkgutil import resolve_name
 from typing import Any
 
-from hydra.errors import InstantiationException
-from hydra.utils import instantiate
-from omegaconf import DictConfig
+from lightning import seed_everything
+from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model
-from zoo.moved import current_name
+from zoo.models.building import build, is_our_class
+from zoo.models.callbacks import callbacks_of
+from zoo.models.network import Network
+from zoo.models.optimisation import check_optimisation
+from zoo.runs.settings import BOOKKEEPING, TRAINING_GROUPS
+from zoo.runs.single.fine_tuning import initialise
 from zoo.runtime.spec import Spec
 
-OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
-
-
-def build(config: DictConfig, group: str, *arguments: Any, **keywords: Any) -> Any:
-    """Instantiate one group. Its constructor is its schema, so an unknown key fails here, before any work."""
-    try:
-        return instantiate(config[group], _partial_=True, _convert_="all")(*arguments, **keywords)
-    except InstantiationException as error:
-        cause = error.__cause__ or error
-        if isinstance(cause, UserError | OSError):
-            raise cause from None
-        raise UserError(f"The {group} config cannot be used: {cause}") from error
-    except (TypeError, ValueError) as error:
-        raise UserError(f"The {group} config cannot be used: {error}") from error
+__all__ = ["build", "build_model", "build_split_data", "build_untrained", "is_our_class"]
 
 
 def build_split_data(config: DictConfig) -> ZooData:
     data = build(config, "data")
     data.divide(build(config, "split"))
+    data.settings = {group: _plain(config[group]) for group in ("data", "split")}
     return data
 
 
 def build_model(config: DictConfig, spec: Spec) -> Model:
-    return build(config, "model", spec)
+    model = build(config, "model", spec)
+    if isinstance(model, Network):
+        # Outside a Hydra job, a name that is not yet resolved has no value.
+        unused = (*BOOKKEEPING, *(["name"] if OmegaConf.is_interpolation(config, "name") else []))
+        model.adopt({key: _plain(config[key]) for key in map(str, config) if key not in unused})
+    return model
 
 
-def is_our_class(target: Any) -> bool:
-    """Whether a `_target_` from a bundle, which may come from anyone, is safe to build."""
-    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
-        return False
-    target = current_name(target)
-    try:
-        found = resolve_name(target)
-    except (ImportError, AttributeError):
-        return False
-    # By where it was defined: a dotted name can lead through our modules to whatever they import.
-    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target
+def build_untrained(config: DictConfig, data: ZooData) -> Model:
+    """The model as a training begins with it, with every setting of that training checked."""
+    seed_everything(config.seed, verbose=False)
+    model = build_model(config, data.spec())
+    if isinstance(model, Network):
+        model.note_data(data)
+        check_optimisation(model)
+        callbacks_of(model)
+    elif chosen := [group for group in TRAINING_GROUPS if config.get(group)]:
+        raise UserError(f"{config.name} trains no network, so it has no use for {chosen[0]}. Leave that out.")
+    if config.get("init"):
+        initialise(model, str(config.init))
+    return model
+
+
+def _plain(value: Any) -> Any:
+    return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value

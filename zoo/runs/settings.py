@@ -13,10 +13,13 @@ from omegaconf import DictConfig, OmegaConf
 
 from zoo.moved import with_current_targets
 
-PATH_KEYS = ("data.root", "data.background", "data.negatives")
+PATH_KEYS = ("data.root", "data.background", "data.negatives", "data.unlabelled")
 # Where a run is kept, logged and launched says nothing about what it learns.
 BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
 HARDWARE = ("data.workers", "trainer.accelerator", "trainer.devices", "trainer.strategy")
+TRAINING_GROUPS = ("optimizer", "scheduler", "callbacks")  # absent unless chosen, and for networks alone
+# Keys that are newer than stored runs, each with the value that means what those did. Null needs no entry.
+ADDED_KEYS: dict[str, Any] = {"model.encoder.stride": 1}
 MAX_NAME_LENGTH = 120
 
 
@@ -69,9 +72,16 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), default=str)
 
 
+def essential(config: DictConfig | Mapping[str, Any], without: Collection[str] = ()) -> dict[str, Any]:
+    """Flat settings that are the same whichever release wrote them."""
+    tree = OmegaConf.to_container(config) if isinstance(config, DictConfig) else dict(config)
+    flat = flatten(with_current_targets(tree), without)
+    return {key: value for key, value in flat.items() if value is not None and value != ADDED_KEYS.get(key)}
+
+
 def differences(old: DictConfig, new: DictConfig) -> list[str]:
     """What would make `new` another run than `old`. The data's fingerprint speaks for its paths."""
-    before, after = (flatten(config, (*BOOKKEEPING, *HARDWARE, *PATH_KEYS)) for config in (old, new))
+    before, after = (essential(config, (*BOOKKEEPING, *HARDWARE, *PATH_KEYS)) for config in (old, new))
     return [
         f"{key} was {as_text(before.get(key))} and is now {as_text(after.get(key))}"
         for key in before | after
@@ -79,8 +89,11 @@ def differences(old: DictConfig, new: DictConfig) -> list[str]:
     ]
 
 
-def settings_digest(config: DictConfig) -> str:
-    return _digest(json.dumps(flatten(config, BOOKKEEPING), sort_keys=True, default=str))
+def settings_digest(config: DictConfig | Mapping[str, Any]) -> str:
+    settings = essential(config, BOOKKEEPING)
+    if settings.get("trainer.accelerator") == "auto":  # stored runs have the earlier default
+        settings["trainer.accelerator"] = "cpu"
+    return _digest(json.dumps(settings, sort_keys=True, default=str))
 
 
 def folder_name(settings: Mapping[str, str], stem: str = "") -> str:

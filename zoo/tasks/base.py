@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from zoo.data.recordings import Recording
+from zoo.errors import warn
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import make_predictor
@@ -34,6 +35,8 @@ class Task(ABC):
     `objective` is the key of the metric by which runs are ranked.
     """
 
+    _has_objective = True
+
     def __init__(self, objective: str) -> None:
         self.objective = objective
 
@@ -46,6 +49,21 @@ class Task(ABC):
         self, spec: Spec, graph: Graph | None, data: Any, recordings: Sequence[Recording]
     ) -> Assessment:
         """Score a calibrated model. `data` may be a folder that was never split."""
+
+    def quick_scores(self, spec: Spec, graph: Graph | None, data: Any) -> dict[str, float]:
+        """The main scores of an uncalibrated model on validation, at a cost that each epoch can bear."""
+        return {}
+
+    def validate(self, spec: Spec, graph: Graph | None, data: Any) -> dict[str, float]:
+        """An epoch's scores. An objective that is not among the quick ones takes a whole calibration."""
+        scores = self.quick_scores(spec, graph, data)
+        if self.objective not in scores and self._has_objective:
+            whole = self.assess(self.calibrate(spec, graph, data).spec, graph, data, data.split.val).metrics
+            if self.objective in whole:
+                return scores | {self.objective: whole[self.objective]}
+            self._has_objective = False
+            warn(f"task.objective={self.objective} is no score of this model, so nothing can rank its runs.")
+        return scores
 
     def predict(self, spec: Spec, graph: Graph | None, data: Any, recording: Recording) -> Prediction:
         """What `zoo predict` gives for a recording."""

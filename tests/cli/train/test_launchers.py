@@ -63,10 +63,13 @@ def test_joblib_shares_out_the_cores_and_allows_loader_workers(expected, tmp_pat
     assert printed.err.splitlines() == ["error: fold-9: fold=9 does not exist: this split has folds 0 to 4."]
 
 
-def test_submitit_with_its_local_executor(expected, tmp_path, monkeypatch):
+def test_submitit_requeues_a_preempted_job_which_ends_as_an_unbroken_one(expected, tmp_path, monkeypatch):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     monkeypatch.chdir(tmp_path)
-    assert zoo("train", "-m", *CSV, "hydra/launcher=submitit_local", "fold=1", "out=grid") == 0
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    preempt = "+callbacks.preempt._target_=tests.runs.support.Preempt"
+    assert zoo("train", "-m", *CSV, "hydra/launcher=submitit_local", preempt, "fold=1", "out=grid") == 0
+    assert (tmp_path / "grid/fold-1/preempted").exists()
     assert scores(tmp_path / "grid") == {"fold-1": expected["fold-1"]}
     assert "trained" in next(tmp_path.glob("grid/.submitit/*/*.out")).read_text()
     assert [path.name for path in tmp_path.iterdir()] == ["grid"]

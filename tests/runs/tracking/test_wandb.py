@@ -2,12 +2,14 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import wandb
 
 from tests.runs.support import TINY, blank_figures, history, logged_to_wandb  # noqa: F401
 from tests.support import read_json, zoo
+from zoo.runs.settings import folder_name
 from zoo.runs.tracking import wandb_run
 from zoo.tasks.events.task import EventsTask
 
@@ -101,3 +103,24 @@ def test_without_a_connection_it_logs_offline(tmp_path, monkeypatch, capsys):
     logged = logged_to_wandb(tmp_path)
     assert (len(logged.epochs), logged.exit_codes) == (2, [0])
     assert not {"model", "bundle"} & set(logged.artifacts)
+
+
+def test_the_longest_default_name_fits_a_group(tmp_path):
+    out = tmp_path / folder_name({"key": "long" * 40})
+    assert len(out.name) == 129
+    assert zoo("train", "-m", *TINY, "logger.artifacts=false", "trainer.max_epochs=1", f"out={out}") == 0
+    group = logged_to_wandb(out / "job").run.run_group
+    assert (len(group), group[-20:]) == (128, out.name[-20:])
+
+
+@pytest.mark.parametrize(("name", "mode"), [(".netrc", "online"), ("_netrc", "online"), ("other", "offline")])
+def test_a_login_is_found_on_any_system(name, mode, tmp_path, monkeypatch):
+    settings = SimpleNamespace(
+        mode="online", api_key=None, identity_token_file=None, base_url="http://localhost"
+    )
+    monkeypatch.setattr(wandb, "setup", lambda: SimpleNamespace(settings=settings))
+    for variable in ("WANDB_MODE", "NETRC"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / name).write_text("machine localhost login user password none")
+    assert wandb_run._mode() == mode

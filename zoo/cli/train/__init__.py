@@ -1,7 +1,6 @@
 """zoo train"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from hydra.core.hydra_config import HydraConfig
@@ -10,12 +9,13 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from zoo.cli.hydra_app import HydraCommand
-from zoo.cli.overrides import by_key, parse
+from zoo.cli.overrides import by_key
+from zoo.cli.train.implied import with_implied
 from zoo.runs.settings import BOOKKEEPING, folder_name, is_under, wandb_sweep
 
 
 def main(arguments: Sequence[str]) -> int:
-    command = _with_recipe_of_init(HydraCommand.parse("train", arguments))
+    command = with_implied(HydraCommand.parse("train", arguments))
     if command.only_shows:
         command.run(print)
         return 0
@@ -24,27 +24,13 @@ def main(arguments: Sequence[str]) -> int:
     from zoo.cli.train.job import run_alone
 
     out = out_folder(command, first)
-    if _is_grid(command, first):
+    if is_grid(command, first):
         return run_grid(command, first, out)
     command.run(lambda config: run_alone(config, out))
     return 0
 
 
-def _with_recipe_of_init(command: HydraCommand) -> HydraCommand:
-    given = by_key(command.overrides)
-    swept = any(parse(each).is_sweep_override() for each in command.overrides if "init" in by_key([each]))
-    if given.get("init", "null") == "null" or swept:
-        return command
-    from zoo.runs.single.fine_tuning import implied_overrides
-
-    def defaults_of(experiment: str) -> DictConfig:
-        return replace(command, overrides=[f"experiment={experiment}"]).first_config()
-
-    implied = implied_overrides(given["init"], given, defaults_of)
-    return replace(command, overrides=[*implied, *command.overrides])
-
-
-def _is_grid(command: HydraCommand, first: DictConfig) -> bool:
+def is_grid(command: HydraCommand, first: DictConfig) -> bool:
     return command.options.multirun or first.hydra.mode == RunMode.MULTIRUN
 
 
@@ -61,4 +47,4 @@ def out_folder(command: HydraCommand, first: DictConfig) -> Path:
     settings = by_key(each for each in command.overrides if each != f"experiment={name}")
     ignored = {*BOOKKEEPING} - {"grid", "search"}
     kept = {key: value for key, value in settings.items() if not is_under(key, ignored)}
-    return Path.cwd() / "runs" / folder_name(kept, f"{name}-grid" if _is_grid(command, first) else name)
+    return Path.cwd() / "runs" / folder_name(kept, f"{name}-grid" if is_grid(command, first) else name)

@@ -8,7 +8,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.cli.console import override, print_table, short
-from zoo.cli.hydra_app import quieten_lightning
+from zoo.cli.hydra_app import find_own_code, quieten_lightning
 from zoo.cli.overrides import by_key
 from zoo.runs.settings import BOOKKEEPING, Origin, folder_name, is_under, wandb_sweep
 
@@ -27,6 +27,7 @@ def origin_of_job(grid: Path | None = None) -> Origin:
 
 def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
     quieten_lightning()
+    find_own_code()  # again, for a launcher's worker
     from zoo.runs.single.train import (
         train,  # here, so that a process that only launches jobs imports no torch
     )

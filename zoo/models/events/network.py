@@ -45,6 +45,9 @@ class AudioNetwork(Network):
             {"params": list(self.frontend.parameters()), "lr": self.frontend_lr, "weight_decay": 0.0},
         ]
 
+    def frozen_parameters(self) -> list[torch.nn.Parameter]:
+        return list(self.frontend.parameters()) if self.current_epoch < self.warmup_epochs else []
+
     def on_train_epoch_start(self) -> None:
         super().on_train_epoch_start()
         if self.current_epoch >= self.warmup_epochs:

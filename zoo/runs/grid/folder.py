@@ -40,9 +40,8 @@ class Grid:
         """`name`, unless the job ran under another one, before the grid gained or lost an axis."""
         if not RunFolder(self.folder / name).started:
             for record in sorted(self.folder.glob("*/run.json")):
-                with suppress(UserError):  # a damaged record is the concern of its own job
-                    if RunFolder(record.parent).record().get("settings_digest") == settings_digest:
-                        return record.parent
+                if RunFolder(record.parent).settings_digest() == settings_digest:
+                    return record.parent
         return self.folder / name
 
     def open(self) -> None:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import UserError
+from zoo.models.building import is_our_class
 from zoo.moved import with_current_targets
-from zoo.runs.build import is_our_class
 from zoo.runs.settings import flatten, is_under
 from zoo.runtime.bundle import WEIGHTS_FILE, Bundle
 

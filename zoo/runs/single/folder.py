@@ -12,9 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import yaml
 from filelock import FileLock, Timeout
 from omegaconf import DictConfig, OmegaConf
-from yaml import YAMLError
 
 from zoo.data.splits import PARTS
 from zoo.errors import UserError
@@ -31,6 +31,7 @@ PACKAGES = ("vitalzoo", "torch", "lightning", "torchmetrics", "nnAudio", "hydra-
 HISTORY_FILE = "logs/metrics.csv"
 ERROR_FILE = "error.txt"
 OUT_REMEDY = "Make room or allow writing there and repeat the command, or choose another out=."
+QUICK_YAML = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # each job of a grid reads all the others
 RESULTS = ("config.yaml", "metrics.json", "split.json", "spec.json", "report.html", "best.ckpt", "last.ckpt")
 
 
@@ -66,11 +67,18 @@ class RunFolder:
         path = self.path / "config.yaml"
         try:
             config = OmegaConf.load(path)
-        except (YAMLError, ValueError):
+        except (yaml.YAMLError, ValueError):
             config = None
         if not isinstance(config, DictConfig) or "task" not in config:
             raise UserError(f"{path} is damaged. Restore it from a copy, or train again.")
         return DictConfig(with_current_targets(OmegaConf.to_container(config)))
+
+    def settings_digest(self) -> str | None:
+        """Worked out anew, as the one in run.json is by the names of the release that wrote it."""
+        try:
+            return settings_digest(yaml.load((self.path / "config.yaml").read_bytes(), QUICK_YAML))
+        except (OSError, yaml.YAMLError, ValueError, TypeError):
+            return None
 
     def record(self) -> dict[str, Any]:
         return self._read("run.json")
@@ -131,7 +139,7 @@ class RunFolder:
     def begin(self, config: DictConfig, data: ZooData, origin: Origin) -> None:
         digest = settings_digest(config)
         before = self.record() if self.started else {}
-        same_run = self._has_progress or before.get("settings_digest") == digest
+        same_run = self._has_progress or (self.started and self.settings_digest() == digest)
         record = {
             "format_version": FORMAT_VERSION,
             "id": (same_run and before.get("id")) or uuid.uuid4().hex[:12],

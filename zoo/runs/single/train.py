@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from lightning import Callback, Trainer, seed_everything
+from lightning import Callback, Trainer
 from omegaconf import DictConfig
 
 from zoo.data.disk import writing_to
@@ -15,13 +15,13 @@ from zoo.models.base import Model, Workspace
 from zoo.models.checkpoints import BEST_CHECKPOINT
 from zoo.report.figures import learning_curves
 from zoo.report.page import Section
-from zoo.runs.build import build, build_model, build_split_data
+from zoo.runs.build import build, build_split_data, build_untrained
+from zoo.runs.keys import check_all_is_read
 from zoo.runs.settings import Origin, resolved, wandb_sweep
-from zoo.runs.single.fine_tuning import initialise
 from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
 from zoo.runs.single.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
 from zoo.runs.single.trainer import make_trainer
-from zoo.runs.tracking.tracker import Tracker, tracking
+from zoo.runs.tracking.tracker import Tracker, other_loggers, tracking
 from zoo.tasks.base import Task, prefixed
 
 
@@ -32,28 +32,29 @@ def train(
 
     `export` turns a run into its bundle, for W&B to store.
     """
-    config, origin = resolved(config), origin or Origin()
+    origin = origin or Origin()
+    check_all_is_read(config, origin.overrides)
+    config = resolved(config)
     run = RunFolder(Path(str(config.out)).expanduser().absolute())
     task: Task = build(config, "task")
     make_trainer(config)  # only to check its settings before any work
+    loggers = other_loggers(config, run.path)
     data = build_split_data(config)
     run.check_holds_no_other(config, data)
     if run.finished:
         return _as_finished(config, run)
-    seed_everything(config.seed, verbose=False)
-    model = build_model(config, data.spec())
-    if config.get("init"):
-        initialise(model, str(config.init))
+    model = build_untrained(config, data)
 
     with writing_to(run.path, OUT_REMEDY), run.locked():
         run.check_holds_no_other(config, data)  # another process may have got here first
         if run.finished:
             return _as_finished(config, run)
         run.begin(config, data, origin)
-        with tracking(config, run) as tracker:
+        with tracking(config, run, loggers) as tracker:
 
             def trainer_with(callbacks: list[Callback]) -> Trainer:
-                return make_trainer(config, [tracker, *callbacks], run.path.name if origin.grid else "")
+                label = run.path.name if origin.grid else ""
+                return make_trainer(config, [tracker, *callbacks], label, tracker.loggers, run.path)
 
             model.fit(data, Workspace(run.path, trainer_with))
             outcome = _calibrate_and_test(config.name, run, task, model, data, tracker)
@@ -79,7 +80,11 @@ def _calibrate_and_test(
     history = tracker.history()
     sections = [
         *calibration.sections,
-        *([Section("Training", figures=[learning_curves(history)])] if history is not None else []),
+        *(
+            []
+            if history is None
+            else [Section("Training", figures=[learning_curves(history, task.objective)])]
+        ),
         *exhibit_sections(model.exhibits(data)),
         _split_section(data),
     ]
@@ -89,7 +94,7 @@ def _calibrate_and_test(
     tracker.wandb.log_report(assessments[part].predictions, sections)
     scores = {k: v for prefix, each in assessments.items() for k, v in prefixed(prefix, each.metrics).items()}
     metrics = write_metrics(run.path, scores)
-    tracker.wandb.log_metrics(metrics)
+    tracker.log_results(metrics)
     return Outcome(run.path, metrics, title, assessments[part].summary, notes)
 
 

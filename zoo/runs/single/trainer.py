@@ -2,52 +2,100 @@
 
 import logging
 import multiprocessing
+import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import torch
-from lightning import Callback, LightningModule, Trainer
+from hydra.utils import get_object
+from lightning import Callback, Trainer
 from lightning.fabric.utilities.exceptions import MisconfigurationException
-from lightning.pytorch.callbacks import TQDMProgressBar
+from lightning.pytorch.callbacks import ProgressBar, TQDMProgressBar
+from lightning.pytorch.loggers import Logger
 from lightning.pytorch.plugins.environments import LightningEnvironment
+from lightning.pytorch.strategies.launchers import _SubprocessScriptLauncher
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import UserError
 from zoo.models.checkpoints import WholeCheckpoints
+from zoo.models.network import check_precision
 from zoo.runs.build import build
+from zoo.runs.single.progress import EpochLines, SayHardware
 from zoo.runs.single.resources import KeepFreedMemory, LeaveCores
 
 
-def make_trainer(config: DictConfig, callbacks: Sequence[Callback] = (), label: str = "") -> Trainer:
+def make_trainer(
+    config: DictConfig,
+    callbacks: Sequence[Callback] = (),
+    label: str = "",
+    loggers: Sequence[Logger] = (),
+    folder: Path | None = None,
+) -> Trainer:
     """`label` begins each line of progress, so that those of parallel jobs can be told apart."""
-    with_bar = sys.stdout.isatty() and multiprocessing.parent_process() is None
+    # The settings as objects: a key of the user's wins over our default, and their lists add to ours.
+    settings = {key: value for key, value in config.trainer.items() if key != "_target_"}
+    chosen = build({"trainer": {"_target_": "builtins.dict", **settings}}, "trainer")
+    callbacks = [*callbacks, *_listed(chosen, "callbacks", Callback)]
+    own_bar = any(isinstance(callback, ProgressBar) for callback in callbacks)
+    with_bar = chosen.pop("enable_progress_bar", own_bar or _is_watched())
+    options = {"enable_model_summary": False, "num_sanity_val_steps": 0, "default_root_dir": folder} | {
+        "logger": [*loggers, *_listed(chosen, "logger", Logger)] or False,
+        "plugins": [WholeCheckpoints(), OwnProcesses(), *_listed(chosen, "plugins", object)],
+        "callbacks": [
+            *callbacks,
+            LeaveCores(OmegaConf.select(config, "data.workers", default=0)),
+            KeepFreedMemory(),
+            SayHardware(label),
+            *([EpochLines(label)] if not with_bar else [] if own_bar else [TQDMProgressBar()]),
+        ],
+        "enable_progress_bar": with_bar,
+    }
+    options |= chosen | _processes(chosen)
     try:
-        return build(
-            config,
-            "trainer",
-            logger=False,  # see tracking.py
-            callbacks=[
-                *callbacks,
-                LeaveCores(OmegaConf.select(config, "data.workers", default=0)),
-                KeepFreedMemory(),
-                TQDMProgressBar() if with_bar else EpochLines(label),
-            ],
-            plugins=[WholeCheckpoints(), OwnProcesses()],
-            enable_progress_bar=with_bar,
-            enable_model_summary=False,
-            num_sanity_val_steps=0,
-            reload_dataloaders_every_n_epochs=1,  # each epoch's data follows from its number
-            use_distributed_sampler=False,  # it pads with repeats; ZooData shares out each batch instead
-            sync_batchnorm=config.trainer.get("sync_batchnorm", False) and _on_gpu(config),
-        )
+        trainer = get_object(config.trainer._target_)(**options)
     except MisconfigurationException as error:
-        raise UserError(f"The trainer config cannot be used here: {error} Try trainer=cpu.") from error
+        hint = " Try trainer=cpu." if "backend" in str(error) or "ccelerator" in str(error) else ""
+        raise UserError(f"The trainer config cannot be used here: {error}{hint}") from error
+    except (TypeError, ValueError, ImportError) as error:
+        raise UserError(f"The trainer config cannot be used: {error}") from error
+    check_precision(trainer.precision)
+    if isinstance(trainer.strategy.launcher, _SubprocessScriptLauncher) or trainer.num_nodes > 1:
+        raise UserError(
+            "This strategy would start the whole command again for each process. Use trainer=ddp on one "
+            "machine, or hand zoo.build's model and data to a Trainer of your own."
+        )
+    return trainer
 
 
-def _on_gpu(config: DictConfig) -> bool:
-    return config.trainer.accelerator != "cpu" and torch.cuda.is_available()
+def _listed(chosen: dict[str, Any], key: str, kind: type) -> list[Any]:
+    """Take one object, a list of them or a mapping to them out of the settings."""
+    given = chosen.pop(key, None)
+    given = [] if given is None else given
+    items = list(given.values()) if isinstance(given, dict) else given if isinstance(given, list) else [given]
+    if not all(isinstance(item, kind) for item in items):
+        raise UserError(f"trainer.{key} must name {kind.__name__} classes. Use +{key}.NAME._target_=CLASS.")
+    return items
+
+
+def _processes(chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """DDP's processes are spawned, and end with the fit, so that one process calibrates and tests."""
+    on_gpu = chosen.get("accelerator") != "cpu" and torch.cuda.is_available()
+    options: dict[str, Any] = {"sync_batchnorm": chosen.get("sync_batchnorm", False) and on_gpu}
+    strategy, devices = chosen.get("strategy", "auto"), chosen.get("devices", 1)
+    if devices in ("auto", -1):
+        devices = torch.cuda.device_count() if on_gpu else 1
+    if strategy == "auto" and (len(devices) > 1 if isinstance(devices, list) else devices not in (0, 1)):
+        strategy = "ddp"
+    if isinstance(strategy, str):
+        options["strategy"] = re.sub(r"^ddp(?=$|_find_unused)", "ddp_spawn", strategy)
+    return options
+
+
+def _is_watched() -> bool:
+    return sys.stdout.isatty() and multiprocessing.parent_process() is None
 
 
 class OwnProcesses(LightningEnvironment):
@@ -65,16 +113,3 @@ class OwnProcesses(LightningEnvironment):
         vars(self).update(attributes)
         for name, level in levels.items():
             logging.getLogger(name).setLevel(level)
-
-
-class EpochLines(Callback):
-    """Progress for a log file, where a bar would leave thousands of lines."""
-
-    def __init__(self, label: str) -> None:
-        self.label = label
-
-    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        losses = (f"{name} {float(value):.4g}" for name, value in sorted(trainer.callback_metrics.items()))
-        line = "  ".join([self.label, f"epoch {trainer.current_epoch + 1}/{trainer.max_epochs}", *losses])
-        if trainer.is_global_zero:
-            print(line.lstrip(), flush=True)

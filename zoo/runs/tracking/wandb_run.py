@@ -5,13 +5,14 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 
 import pandas as pd
-from omegaconf import DictConfig
+from lightning.pytorch.loggers import Logger, WandbLogger
+from omegaconf import DictConfig, OmegaConf
 
 from zoo.errors import warn
 from zoo.report.page import Section
@@ -20,6 +21,7 @@ from zoo.runs.single.folder import RunFolder
 from zoo.runtime.prediction import Prediction
 
 MAX_TABLE_ROWS = 10_000
+MAX_NAME_LENGTH = 128  # of a group or a run
 CONNECT_TIMEOUT_S = 30
 UPLOAD_TIMEOUT_S = 600  # what is left stays in the run's folder, for `wandb sync`
 
@@ -35,6 +37,11 @@ class WandbRun:
     def started(self) -> bool:
         return self._run is not None
 
+    @property
+    def loggers(self) -> list[Logger]:
+        """This run, for a Trainer."""
+        return [_GuardedLogger(self)] if self.started else []
+
     def start(self, config: DictConfig, folder: RunFolder, epochs: Sequence[Mapping[str, Any]]) -> None:
         """`epochs` are those from before a cut."""
         self._folder = folder.path
@@ -48,7 +55,7 @@ class WandbRun:
             if not self.started:
                 self._run = _init(config, folder, "offline" if mode == "online" else mode)
             self._run.define_metric("epoch")
-            for curves in ("train/*", "val/loss", "lr"):
+            for curves in ("train/*", "val/*", "lr"):
                 self._run.define_metric(curves, step_metric="epoch")
             for row in () if self._run.resumed else epochs:
                 self.log_epoch(row)
@@ -56,7 +63,7 @@ class WandbRun:
     def log_epoch(self, row: Mapping[str, Any]) -> None:
         if self.started:
             with self._guarded("log an epoch"):
-                self._run.log({key: value for key, value in row.items() if key != "step"})
+                self._run.log({key: value for key, value in row.items() if key != "step" and pd.notna(value)})
 
     def log_metrics(self, metrics: Mapping[str, float]) -> None:
         if self.started:
@@ -110,6 +117,24 @@ class WandbRun:
             self._failures.add(action)
 
 
+class _GuardedLogger(WandbLogger):
+    """Lightning's logger on a run that has started, and whose failures are warnings."""
+
+    def __init__(self, run: WandbRun) -> None:
+        super().__init__(experiment=run._run, save_dir=run._folder)
+        self._owner = run
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)  # W&B's own pickling attaches another process to the run
+
+    def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
+        with self._owner._guarded("log an epoch"):
+            super().log_metrics(metrics, step)
+
+    def log_hyperparams(self, params: Any) -> None:
+        """The run began with them, flat."""
+
+
 def _init(config: DictConfig, folder: RunFolder, mode: Any) -> Any:
     import wandb
 
@@ -119,10 +144,10 @@ def _init(config: DictConfig, folder: RunFolder, mode: Any) -> Any:
     run = wandb.init(
         project=config.logger.project,
         entity=config.logger.get("entity"),
-        tags=list(config.logger.get("tags") or ()),
+        tags=_tags(config.logger.get("tags")),
         id=record["id"],
-        name=folder.path.name,
-        group=record["grid"],
+        name=_shortened(folder.path.name),
+        group=record["grid"] and _shortened(record["grid"]),
         job_type="train",
         dir=folder.path,
         mode=mode,
@@ -144,6 +169,16 @@ def _init(config: DictConfig, folder: RunFolder, mode: Any) -> Any:
     return run
 
 
+def _tags(tags: Any) -> list[str]:
+    return [str(tag) for tag in (tags if OmegaConf.is_list(tags) else [tags]) if tag is not None]
+
+
+def _shortened(name: str) -> str:
+    """Long names are told apart by their ends, where a folder has its hash."""
+    half = MAX_NAME_LENGTH // 2
+    return name if len(name) <= MAX_NAME_LENGTH else f"{name[: half - 1]}~{name[-half:]}"
+
+
 def _mode() -> str:
     """The user's choice, or else online for those who are logged in. It never asks for a key."""
     import wandb
@@ -153,8 +188,9 @@ def _mode() -> str:
     settings = wandb.setup().settings
     if settings.mode != "online" or settings.api_key or settings.identity_token_file:
         return settings.mode
-    try:
-        known_hosts = netrc.netrc(os.environ.get("NETRC")).hosts
-    except (OSError, netrc.NetrcParseError):
-        return "offline"
-    return "online" if urlparse(settings.base_url).netloc in known_hosts else "offline"
+    given = os.environ.get("NETRC")
+    for path in [Path(given).expanduser()] if given else [Path.home() / ".netrc", Path.home() / "_netrc"]:
+        with suppress(OSError, netrc.NetrcParseError):  # the second name is the one on Windows
+            if urlparse(settings.base_url).netloc in netrc.netrc(path).hosts:
+                return "online"
+    return "offline"

@@ -74,6 +74,19 @@ class EventsTask(Task):
         section = Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])
         return Calibration(replace(spec, thresholds=by_rule[self.rule]), [section])
 
+    def quick_scores(self, spec: Spec, graph: Graph | None, data: AudioData) -> dict[str, float]:
+        candidates = self._candidates(spec, graph, data, data.split.val).values()
+        thresholds = {
+            label: self.rules[self.rule](
+                sweep([found.of(label) for found in candidates], self.min_iou, self.rule == "min_mae")
+            )
+            for label in spec.classes
+        }
+        scores = self._scores(spec, [each.above(thresholds) for each in candidates])
+        # A device's rates depend on the rest of the calibration.
+        quick = ("f1", "precision", "recall", "false_per_min", "rate_mae", "median_rate_mae")
+        return {key: score for key, score in scores.items() if key.rpartition("/")[2] in quick}
+
     def assess(
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> Assessment:

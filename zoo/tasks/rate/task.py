@@ -51,6 +51,10 @@ class RateTask(Task):
             replace(spec, thresholds=thresholds), [report.thresholds(thresholds, rule[2], scores)]
         )
 
+    def quick_scores(self, spec: Spec, graph: Graph | None, data: RateData) -> dict[str, float]:
+        scores = error_scores(estimate_windows(spec, graph, data, data.split.val).assign(accepted=True))
+        return {key: scores[key] for key in ("mae", "mape")}
+
     def assess(
         self, spec: Spec, graph: Graph | None, data: RateData, recordings: Sequence[Recording]
     ) -> Assessment:

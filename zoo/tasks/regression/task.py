@@ -63,14 +63,19 @@ class RegressionTask(Task):
             [Section("Feature ranking", text, figures=[ranking_figure(ranking)])],
         )
 
+    def quick_scores(self, spec: Spec, graph: Graph | None, data: SessionData) -> dict[str, float]:
+        predictor, sessions = RegressionPredictor(spec, graph), list(map(data.session, data.split.val))
+        estimates = [_predicted(predictor, session).tables["values"].iloc[:, 1] for session in sessions]
+        scores = regression_scores(np.concatenate(estimates), np.concatenate([s.target for s in sessions]))
+        return {key: scores.get(key, np.nan) for key in ("rmse", "mape", "mae")}
+
     def assess(
         self, spec: Spec, graph: Graph | None, data: SessionData, recordings: Sequence[Recording]
     ) -> Assessment:
         predictor, predictions, windows, blood = RegressionPredictor(spec, graph), {}, {}, []
         for recording in track(recordings, "Estimating"):
-            session, estimator = data.session(recording), predictor.estimator()
-            prediction = estimator.finish([estimator.feed(session.windows, session.features)])
-            predictions[recording.name] = prediction
+            session = data.session(recording)
+            predictions[recording.name] = prediction = _predicted(predictor, session)
             windows[recording] = _window_table(spec, session, prediction)
             if session.blood is not None:
                 blood.append(_blood_table(spec, session.blood, windows[recording]))
@@ -99,6 +104,11 @@ class RegressionTask(Task):
             predictions,
             lambda: _sections(spec, data, windows, predictions, metrics),
         )
+
+
+def _predicted(predictor: RegressionPredictor, session: PreparedSession) -> Prediction:
+    estimator = predictor.estimator()
+    return estimator.finish([estimator.feed(session.windows, session.features)])
 
 
 def _population_curve(sessions: Sequence[PreparedSession]) -> LactateCurve | None:

@@ -1,0 +1,5 @@
+# Which epoch becomes best.ckpt, and so the model
+checkpoint:
+  _target_: zoo.models.checkpoints.BestAndLast
+  monitor: null # last, objective, or any score of logs/metrics.csv; null goes by model.keep_last
+  mode: null # min or max; null goes by the score's name

@@ -1,0 +1,51 @@
+"""From settings to the objects that they name."""
+
+import inspect
+import re
+from collections.abc import Iterator, Mapping
+from pkgutil import resolve_name
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+from omegaconf import DictConfig
+
+from zoo.errors import UserError
+from zoo.moved import current_name
+
+OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
+
+
+def build(config: DictConfig | Mapping[str, Any], group: str, *arguments: Any, **keywords: Any) -> Any:
+    """Instantiate one group. Its constructor is its schema, so an unknown key fails here, before any work."""
+    try:
+        return instantiate(config[group], _partial_=True, _convert_="all")(*arguments, **keywords)
+    except InstantiationException as error:
+        cause = error.__cause__ or error
+        if isinstance(cause, UserError | OSError):
+            raise cause from None
+        raise UserError(f"The {group} config cannot be used: {cause}") from error
+    except (TypeError, ValueError) as error:
+        raise UserError(f"The {group} config cannot be used: {error}") from error
+
+
+def is_our_class(target: Any) -> bool:
+    """Whether a `_target_` from a bundle, which may come from anyone, is safe to build."""
+    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
+        return False
+    target = current_name(target)
+    try:
+        found = resolve_name(target)
+    except (ImportError, AttributeError):
+        return False
+    # By where it was defined: a dotted name can lead through our modules to whatever they import.
+    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target
+
+
+def targets_in(settings: Any) -> Iterator[Any]:
+    if isinstance(settings, dict):
+        yield from [settings["_target_"]] if "_target_" in settings else []
+        settings = list(settings.values())
+    if isinstance(settings, list):
+        for item in settings:
+            yield from targets_in(item)
