@@ -1,15 +1,13 @@
 """A bundle away from the training stack, in a venv without torch."""
 
 import io
-from importlib.metadata import distribution
 
 import pandas as pd
 import pytest
-from packaging.requirements import Requirement
 
 import zoo
 from tests.bundles import SMALL_TCN, exported
-from tests.wheels import installed, run
+from tests.wheels import installed, link_packages, run
 from zoo.runs.single.trained import TrainedRun
 
 API = """
@@ -20,20 +18,6 @@ model = zoo.load(sys.argv[1])
 model.stream(sample_rate=8000).flush()
 print(model.predict(sys.argv[2]).to_dataframe().to_csv(index=False))
 """
-
-
-def link_packages(lines, site):
-    """What `pip install -r` would add, linked from this environment since tests use no network."""
-    for requirement in (Requirement(line) for line in lines if not line.startswith("#")):
-        if requirement.marker and not requirement.marker.evaluate({"extra": ""}):
-            continue
-        installed = distribution(requirement.name)
-        assert requirement.specifier.contains(installed.version, prereleases=True)
-        tops = {file.parts[0] for file in installed.files} - {"..", "__pycache__"}
-        if missing := [top for top in tops if not (site / top).exists()]:
-            for top in missing:
-                (site / top).symlink_to(installed.locate_file(top))
-            link_packages(installed.requires or (), site)
 
 
 @pytest.mark.parametrize(
