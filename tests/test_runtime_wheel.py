@@ -73,5 +73,6 @@ def test_what_needs_more_names_what_to_install(python, tmp_path):
     assert refusal(zoo, "predict", "rate-ppg-ecg", ".", cwd=tmp_path).endswith("pip install scipy sleepecg\n")
     for code, remedy in {
         "zoo.load('cough').predict('take.flac').plot()": "pip install matplotlib",
+        "zoo.train('breath_tcn')": "zoo.train needs the full vitalzoo",
     }.items():
         assert remedy in refusal(python, "-c", f"import zoo; {code}", cwd=tmp_path).splitlines()[-1]

@@ -40,7 +40,8 @@ class Reports:
                     )
         except Exception as error:  # whatever one file does, the others go on
             reason = error if isinstance(error, UserError | OSError) else repr(error)
-            return replace(result, error=f"{result.path} has its tables, but no page: {reason}")
+            remedy = " If they were edited, --force makes them again." if result.done_before else ""
+            return replace(result, error=f"{result.path} has its tables, but no page ({reason}).{remedy}")
         self._last = page
         return result
 
