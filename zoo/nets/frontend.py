@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import pad
 
 from zoo.errors import UserError
-from zoo.nets.spectrum import TwoStagePower
+from zoo.nets.spectrum import TwoStagePower, fft_power
 
 MIN_POWER = 1e-10
 EMPTY_BAND_SHARE = 1e-4  # of the strongest band's power; lifting weaker ones further would only lift noise
@@ -91,10 +91,7 @@ class MelFrontend(nn.Module):
         if learned or torch.jit.is_tracing():
             parts = self.nnaudio.stft(audio[:, None], output_format="Complex")
             return parts[..., 0].square() + parts[..., 1].square()
-        spectrum = torch.fft.rfft(
-            audio.unfold(1, self.n_fft, self.hop) * self.nnaudio.stft.window_mask.flatten()
-        )
-        return spectrum.real.square().addcmul_(spectrum.imag, spectrum.imag).transpose(1, 2)
+        return fft_power(audio, self.nnaudio.stft.window_mask.flatten(), self.hop)
 
     def _flattened(self, power: Tensor) -> Tensor:
         if not self.flatten:

@@ -1,4 +1,4 @@
-"""A short-time Fourier transform for export: common operators, and far less work than one convolution."""
+"""Short-time power spectra: by an FFT for training, and by common operators for export."""
 
 import math
 
@@ -7,11 +7,17 @@ from torch import Tensor, nn
 from torch.nn.functional import conv1d
 
 
+def fft_power(audio: Tensor, window: Tensor, hop: int) -> Tensor:
+    """[batch, samples] -> [batch, bins, frames]."""
+    spectrum = torch.fft.rfft(audio.unfold(1, len(window), hop) * window)
+    return spectrum.real.square().addcmul_(spectrum.imag, spectrum.imag).transpose(1, 2)
+
+
 class TwoStagePower(nn.Module):
     """[batch, samples] -> power as [batch, bins, frames], by one Cooley-Tukey step.
 
     The samples are dealt into `lanes`. A convolution windows and transforms each lane,
-    and one matrix product combines the lanes.
+    and one matrix product combines the lanes: far less work than one convolution.
     """
 
     within: Tensor

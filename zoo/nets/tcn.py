@@ -2,6 +2,8 @@
 
 from torch import Tensor, nn
 
+from zoo.nets.memory import Past
+
 
 class TCN(nn.Module):
     """[batch, steps, in_features] -> [batch, steps, width].
@@ -35,9 +37,8 @@ class TCN(nn.Module):
 
 def _block(width: int, kernel: int, dilation: int, dropout: float, causal: bool) -> nn.Module:
     reach = (kernel - 1) * dilation
-    ahead = 0 if causal else reach // 2
     return nn.Sequential(
-        nn.ConstantPad1d((reach - ahead, ahead), 0.0),
+        Past(reach) if causal else nn.ConstantPad1d((reach - reach // 2, reach // 2), 0.0),
         nn.Conv1d(width, width, kernel, dilation=dilation, bias=False),
         nn.BatchNorm1d(width),
         nn.ReLU(),

@@ -26,7 +26,7 @@ class Yolo(nn.Module):
 
     def __init__(self, classes: int, depth: float = 0.5, width: float = 0.25, bins: int = 16) -> None:
         super().__init__()
-        ultralytics = _import_ultralytics()
+        ultralytics = import_ultralytics()
         layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
         layout["scales"] = {"n": [depth, width, 1024]}
         layout["reg_max"] = bins
@@ -44,7 +44,7 @@ class Yolo(nn.Module):
 
 
 @cache
-def _import_ultralytics() -> ModuleType:
+def import_ultralytics() -> ModuleType:
     """Import it with no network and no files in the user's home, and undo what it changes in the process."""
     settings_folder = cache_root() / "ultralytics"
     settings_folder.mkdir(parents=True, exist_ok=True)

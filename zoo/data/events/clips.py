@@ -10,6 +10,7 @@ from numpy.random import Generator
 from torch.utils.data import Dataset
 
 from zoo.data.events.augment.basic import NoiseSource, Step
+from zoo.data.events.augment.pace import Pace
 from zoo.data.events.takes import Take, join
 from zoo.data.recordings import Recording
 from zoo.runtime.events.timeline.events import with_label
@@ -111,6 +112,7 @@ class RandomClips(Dataset):
     augment: Augmenter
     seed: Sequence[int]
     silence_p: float = 0.25
+    pace: Pace | None = None
 
     def __len__(self) -> int:
         return self.count
@@ -130,6 +132,10 @@ class RandomClips(Dataset):
 
     def _piece(self, rng: Generator, wanted: int, from_start: bool) -> Take:
         take = self.load(self.recordings[rng.choice(len(self.recordings), p=self.weights)])
+        if self.pace and rng.random() < self.pace.p and len((cycles := self._cycles(take, rng)).events) > 1:
+            # Now and then it stops early, as a recording would.
+            length = min(wanted, int(self.length * rng.uniform(0.3, 4)))
+            return self.augment(self.pace(cycles, rng, length), rng, length)
         size = min(len(take.audio), wanted + self.length // 10)  # spare, as augmentation may shorten it
         start = int(rng.integers(max(1, len(take.audio) - size * 2 // 3)))
         if from_start and len(take.audio) < 3 * self.length:
@@ -137,3 +143,8 @@ class RandomClips(Dataset):
         return self.augment(
             take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10
         )
+
+    def _cycles(self, take: Take, rng: Generator) -> Take:
+        """As much of a long take as the fastest scene could use."""
+        spare = len(take.audio) - 5 * self.length
+        return take.cut(int(rng.integers(spare)), 5 * self.length) if spare > 0 and take.events else take

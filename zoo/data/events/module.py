@@ -6,16 +6,16 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
-from numpy.random import Generator
 from torch.utils.data import Dataset
 
 from zoo.data.cache import cached_audio, content_key
 from zoo.data.events.annotations import read_events
-from zoo.data.events.augment.basic import Step, coloured_noise
+from zoo.data.events.augment.basic import Step
+from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
 from zoo.data.events.lessons import Lessons
-from zoo.data.events.negatives import BACKGROUND, find_background, find_negatives
+from zoo.data.events.negatives import BACKGROUND, BackgroundNoise, find_background, find_negatives
 from zoo.data.events.takes import Take
 from zoo.data.events.teaching import Lesson
 from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
@@ -56,18 +56,21 @@ class AudioData(ZooData):
         unlabelled: str | Sequence[str] | None = None,
         teacher: str | None = None,
         taught_share: float | None = None,
+        pace: Pace | None = None,
         **common: Any,
     ) -> None:
         if sample_rate < 1000 or clip_s <= 0:
             raise UserError("data.sample_rate must be 1000 Hz or more, and data.clip_s above 0.")
         if cycle_shift and clips_per_epoch:
             raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
+        if pace and not (clips_per_epoch and periodic):
+            raise UserError("data.pace loops periodic events in random scenes. Set data.pace=null.")
         if taught_share is not None and not 0 < taught_share <= 1:
             raise UserError(f"data.taught_share is {taught_share}. Give a share above 0, up to 1.")
         super().__init__(**common)
         self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
         self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
-        self.clips_per_epoch, self.cycle_shift = clips_per_epoch, cycle_shift
+        self.clips_per_epoch, self.cycle_shift, self.pace = clips_per_epoch, cycle_shift, pace
         self.augmentations = [step for step in (augment or {}).values() if step]
         self.background, self.background_source = background, background_source
         self.negatives, self.negative_share = negatives, negative_share
@@ -197,7 +200,7 @@ class AudioData(ZooData):
             # Mixed, as YOLO divides its loss by the number of events: a batch with none would dominate.
             return TiledClips(recordings, self.take, self.clip_length, mixed=True)
         sounds = [recording for recording in recordings if recording.condition == BACKGROUND]
-        augment = Augmenter(self.augmentations, partial(self._noise, sounds))
+        augment = Augmenter(self.augmentations, BackgroundNoise(sounds, self.take))
         if not self.clips_per_epoch:
             return TiledClips(recordings, self.take, self.clip_length, self.cycle_shift, augment, seed)
         weights = self._chances(recordings)
@@ -205,7 +208,14 @@ class AudioData(ZooData):
             recordings, share = [*recordings, *lessons], self.taught_share
             weights = np.concatenate([(1 - share) * weights, share * self._chances(lessons)])
         return RandomClips(
-            recordings, weights, self.take, self.clip_length, self.clips_per_epoch, augment, seed
+            recordings,
+            weights,
+            self.take,
+            self.clip_length,
+            self.clips_per_epoch,
+            augment,
+            seed,
+            pace=self.pace,
         )
 
     @cached_property
@@ -220,10 +230,3 @@ class AudioData(ZooData):
             lengths[empty] *= self.negative_share / lengths[empty].sum()
             lengths[~empty] *= (1 - self.negative_share) / lengths[~empty].sum()
         return lengths / lengths.sum()
-
-    def _noise(self, sounds: Sequence[Recording], length: int, rng: Generator) -> np.ndarray:
-        if not sounds or rng.random() < 0.3:  # real rooms have steady noise too
-            return coloured_noise(length, rng)
-        sound = self.take(sounds[int(rng.integers(len(sounds)))]).audio
-        start = rng.integers(len(sound))
-        return np.resize(np.concatenate([sound[start : start + length], sound[: min(start, length)]]), length)

@@ -2,9 +2,14 @@
 
 import glob
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
+from numpy.random import Generator
+
+from zoo.data.events.augment.basic import coloured_noise, looped
+from zoo.data.events.takes import Take
 from zoo.data.recordings import BACKGROUND, PART_NAMES, Recording
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
@@ -41,6 +46,25 @@ def find_background(folder: str | None, source_pattern: str | None) -> list[Reco
 def kind_of(sound: Recording) -> str:
     """Such as `footsteps` or `wind`."""
     return sound.path.parent.name.lower()
+
+
+class BackgroundNoise:
+    """The `NoiseSource` of these background sounds. Without any, it gives steady synthetic noise."""
+
+    def __init__(self, sounds: Sequence[Recording], load: Callable[[Recording], Take]) -> None:
+        self.sounds, self.load = sounds, load
+        self.by_kind: dict[str, list[Recording]] = {}
+        for sound in sounds:
+            self.by_kind.setdefault(kind_of(sound), []).append(sound)
+
+    def __call__(self, length: int, rng: Generator, kinds: Sequence[str] | None = None, /) -> np.ndarray:
+        if not self.sounds or (kinds is None and rng.random() < 0.3):  # real rooms have steady noise too
+            return coloured_noise(length, rng)
+        sounds = self.sounds
+        if kinds is not None:
+            present = [kind for kind in kinds if kind in self.by_kind] or list(self.by_kind)
+            sounds = self.by_kind[present[rng.integers(len(present))]]
+        return looped(self.load(sounds[int(rng.integers(len(sounds)))]).audio, length, rng)
 
 
 def find_negatives(patterns: Sequence[str]) -> list[Recording]:

@@ -4,8 +4,10 @@ A pair of numbers is a range to draw from; give the same number twice to fix it.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Protocol
 
 import numpy as np
 import torch
@@ -17,8 +19,18 @@ from scipy.signal import lfilter
 from zoo.data.events.takes import Take
 
 Range = tuple[float, float]
-# Gives that many samples of background sound from the training side of the split.
-NoiseSource = Callable[[int, Generator], np.ndarray]
+WHITE_NOISE_SAMPLES = 1 << 21
+
+
+class NoiseSource(Protocol):
+    """Gives that many samples of background sound from the training side of the split.
+
+    With `kinds`, it draws one of those, or of all kinds if there are none such, and then a recording of it.
+    """
+
+    def __call__(self, length: int, rng: Generator, kinds: Sequence[str] | None = None, /) -> np.ndarray: ...
+
+
 # What `data.augment` holds. Those that change the audio alone derive from `Augmentation`.
 Step = Callable[[Take, Generator, NoiseSource], Take]
 
@@ -136,6 +148,23 @@ def coloured_noise(length: int, rng: Generator) -> np.ndarray:
     return lfilter(
         np.ones(1, np.float32), np.array([1, -pole], np.float32), rng.standard_normal(length, np.float32)
     )
+
+
+def white_noise(length: int, rng: Generator) -> np.ndarray:
+    """Cut from one long stretch, since drawing it anew would take longer than all that is done with it."""
+    return looped(_long_white_noise(), length, rng)
+
+
+@cache
+def _long_white_noise() -> np.ndarray:
+    return np.random.default_rng(0).standard_normal(WHITE_NOISE_SAMPLES, np.float32)
+
+
+def looped(sound: np.ndarray, length: int, rng: Generator) -> np.ndarray:
+    """A copy of `length` samples from a random place, going round as often as it takes."""
+    start = rng.integers(len(sound))
+    first = sound[start : start + length]
+    return np.concatenate([first, np.resize(sound[: length - len(first)], length - len(first))])
 
 
 def log_uniform(rng: Generator, bounds: Range) -> float:

@@ -1,0 +1,11 @@
+# Events: YOLOv11 along time, behind convolutions that fold the bands into channels (AGPL-3.0)
+defaults:
+  - _audio_network
+  - _self_
+
+_target_: zoo.models.events.spans.SpanDetector
+channels: [16, 32, 32] # of the fold
+width: 64 # channels of every later layer
+box_bins: 12 # a box reaches up to 16 x (box_bins - 1) frames from its centre
+class_gain: 2.0 # of the class loss; ultralytics has 0.5
+max_overlap: 0.3 # of the shorter of two events, before the less confident is dropped

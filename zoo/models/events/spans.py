@@ -1,0 +1,52 @@
+"""Events as boxes on the time axis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from zoo.data.events.clips import ClipBatch
+from zoo.models.events.boxes import BORDER_FRAMES
+from zoo.models.events.network import AudioNetwork, clip_layout
+from zoo.nets.time_yolo import TimeYolo
+from zoo.runtime.spec import Spec
+
+
+class SpanDetector(AudioNetwork):
+    """[batch, samples] -> [batch, boxes, 2 + classes], as `BoxDetector` gives them, from a `TimeYolo`."""
+
+    licence = "AGPL-3.0-only"
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        channels: Sequence[int],
+        width: int,
+        box_bins: int,
+        class_gain: float,
+        max_overlap: float,
+        clip_s: float,
+        before_s: float,
+        after_s: float,
+        **recipe: Any,
+    ) -> None:
+        super().__init__(spec, **recipe)
+        self.yolo = TimeYolo(len(spec.classes), self.frontend.bands, channels, width, box_bins, class_gain)
+        clip = clip_layout(spec.sample_rate, self.frontend.hop, clip_s, before_s, after_s)
+        self.spare_frames = -(sum(clip.values()) // self.frontend.hop) % self.yolo.frame_multiple
+        rules = {"max_overlap": max_overlap, "border_s": BORDER_FRAMES * self.frame_s}
+        self.spec = self.spec.using("boxes", clip=clip, rules=rules)
+
+    def forward(self, audio: Tensor) -> Tensor:
+        boxes = self.yolo(self.spectrograms(audio))
+        return torch.cat([boxes[..., :2] * self.frame_s, boxes[..., 2:]], dim=2)
+
+    def spectrograms(self, audio: Tensor) -> Tensor:
+        return pad(self.frontend(audio), (0, self.spare_frames))
+
+    def loss(self, batch: ClipBatch) -> Tensor:
+        clips, classes, spans = batch.events[:, 0], batch.events[:, 1], batch.events[:, 2:] / self.frame_s
+        return self.yolo.loss(self.spectrograms(batch.audio), clips, classes, spans)

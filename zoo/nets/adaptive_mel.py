@@ -1,0 +1,119 @@
+"""A Mel front-end with few parameters, each of which can learn at the network's own pace."""
+
+import math
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import avg_pool1d, conv1d, pad
+
+from zoo.errors import UserError
+from zoo.nets.memory import Past
+from zoo.nets.spectrum import TwoStagePower, fft_power
+
+POOL = 4  # frames that share a gain
+QUIETEST = 1e-4  # a magnitude near that of 16-bit rounding; the gain rises no further
+EMPTY_BAND_SHARE = 0.02  # of the mean magnitude; lifting weaker bands further would only lift noise
+LOG_RANGE = 7.0  # brings the output to about 0 to 1
+
+
+class AdaptiveMel(nn.Module):
+    """[batch, samples] -> [batch, bands, frames], whatever the recording's level; digital silence gives 0.
+
+    Each band is a bell on the Mel scale that learns five numbers: its centre and width, how long its
+    gain control remembers, how far that evens the band out against the others, and the floor below which
+    it stops listening. The gain follows the `reach_s` around a frame, or when `causal` those before it.
+    """
+
+    trainable = "bands"
+    thawed: Tensor
+    window: Tensor
+    initial: Tensor
+
+    def __init__(
+        self,
+        sample_rate: int,
+        bands: int = 48,
+        window_s: float = 0.032,
+        hop_s: float = 0.02,
+        reach_s: float = 5.0,
+        causal: bool = False,
+    ) -> None:
+        super().__init__()
+        self.n_fft, self.hop = 2 ** round(math.log2(window_s * sample_rate)), round(hop_s * sample_rate)
+        if not 0 < self.hop <= self.n_fft or bands < 1 or reach_s <= 0:
+            raise UserError("frontend needs bands, a reach_s above 0, and a hop_s from 0 to its window_s.")
+        self.sample_rate, self.bands, self.causal = sample_rate, bands, causal
+        self.pool_s = POOL * self.hop / sample_rate
+        half = max(1, round(reach_s / self.pool_s / 2))
+        self.gain_reach = (2 * half, 0) if causal else (half, half)  # in pools, back and ahead
+        self.past_samples, self.past_levels = Past(self.n_fft - self.hop), Past(self.gain_reach[0])
+        self.register_buffer("window", torch.hann_window(self.n_fft), persistent=False)
+        self.two_stage = TwoStagePower(self.window, self.hop) if self.hop % 8 == 0 else None
+
+        # Rows: the centre in band spacings, the logit of evening out, and the logs of the other three.
+        shared = torch.tensor([0.0, math.log(0.5), math.log(2.0), 0.85, math.log(0.02)])
+        self.register_buffer("initial", shared[:, None].repeat(1, bands), persistent=False)
+        self.initial[0] = torch.arange(1, bands + 1)
+        self.change = nn.Parameter(torch.zeros_like(self.initial))
+        self.register_buffer("thawed", torch.tensor(False))
+
+    def thaw(self) -> None:
+        self.thawed.fill_(True)
+
+    def forward(self, audio: Tensor, static: bool = False) -> Tensor:
+        """With `static`, what the front-end gave before it learned anything."""
+        centres, widths, memories_s, evenings, floors = self._settings(static)
+        with torch.autocast(audio.device.type, enabled=False):  # half precision would drown the quiet bins
+            bins = self._spacings(torch.linspace(0, self.sample_rate / 2, self.n_fft // 2 + 1).to(centres))
+            # The clamp keeps the bells' tails from becoming denormal numbers, which are slow.
+            bank = (-0.5 * ((bins - centres) / widths).square().clamp(max=60)).softmax(dim=1)
+            magnitudes = (bank @ self._power(audio.float()) + 1e-16).sqrt()
+            levels = self._running_levels(magnitudes, memories_s)
+            overall = levels.mean(dim=1, keepdim=True) + QUIETEST
+            gains = (levels / overall + EMPTY_BAND_SHARE) ** -evenings / (overall * floors)
+            gains = gains[..., None].expand(-1, -1, -1, POOL).flatten(2)[..., : magnitudes.shape[2]]
+            return (magnitudes * gains + 1).log() / LOG_RANGE
+
+    def described(self, static: bool = False) -> dict[str, Tensor]:
+        """The five numbers of each band, in everyday units."""
+        centres, widths, memories_s, evenings, floors = (row[:, 0].detach() for row in self._settings(static))
+        half_height = math.sqrt(2 * math.log(2)) * widths
+        return {
+            "centre_hz": self._hertz(centres),
+            "width_hz": self._hertz(centres + half_height) - self._hertz(centres - half_height),
+            "memory_s": memories_s,
+            "evening_out": evenings,
+            "floor_db": 20 * floors.log10(),
+        }
+
+    def _settings(self, static: bool) -> tuple[Tensor, ...]:
+        rows = self.initial if static or not self.thawed else self.initial + self.change
+        centres, widths, memories, evenings, floors = rows[..., None]
+        return centres, widths.exp(), memories.exp(), evenings.sigmoid(), floors.exp()
+
+    def _power(self, audio: Tensor) -> Tensor:
+        overhang = self.n_fft - self.hop
+        audio = self.past_samples(audio) if self.causal else pad(audio, (overhang // 2, -(-overhang // 2)))
+        if not torch.jit.is_tracing():
+            return fft_power(audio, self.window, self.hop)
+        if not self.two_stage:
+            raise UserError("To export this front-end, frontend.hop_s must be a multiple of 8 samples.")
+        return self.two_stage(audio)
+
+    def _running_levels(self, magnitudes: Tensor, memories_s: Tensor) -> Tensor:
+        """Each band's mean, with weights that fall off exponentially, for each pool of frames."""
+        back, ahead = self.gain_reach
+        distances_s = torch.arange(-back, ahead + 1).abs().to(memories_s) * self.pool_s
+        weights = (-(distances_s / memories_s).clamp(max=30)).softmax(dim=1)
+        pooled = avg_pool1d(pad(magnitudes, (0, POOL - 1)), POOL)
+        return conv1d(pad(self.past_levels(pooled), (0, ahead)), weights[:, None], groups=self.bands)
+
+    def _spacings(self, hertz: Tensor) -> Tensor:
+        return (1 + hertz / 700).log() / self._log_spacing
+
+    def _hertz(self, spacings: Tensor) -> Tensor:
+        return 700 * (spacings * self._log_spacing).expm1()
+
+    @property
+    def _log_spacing(self) -> float:
+        return math.log1p(self.sample_rate / 2 / 700) / (self.bands + 1)

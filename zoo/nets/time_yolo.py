@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: AGPL-3.0-only
+"""YOLOv11 along time alone."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from zoo.nets.stem import BandFold
+from zoo.nets.yolo import STRIDE, import_ultralytics
+
+PIXELS_PER_FRAME = 2  # the fold's step of four frames stands where YOLO has its cell of eight pixels
+FOLDED_LAYERS = 4  # YOLO's own, up to that cell
+
+
+class TimeYolo(nn.Module):
+    """[batch, bands, frames] -> [batch, boxes, 2 + classes]: start and end in frames, then scores.
+
+    A box around a sound spans every band, so rows of cells only repeat each other. Here a `BandFold`
+    takes the place of the first layers, and the rest of the backbone, the neck, the head and the loss
+    work on one row, `width` channels wide. The finest cell is four frames long where `Yolo`'s is eight.
+    """
+
+    frame_multiple = STRIDE // PIXELS_PER_FRAME
+
+    def __init__(
+        self, classes: int, bands: int, channels: Sequence[int], width: int, bins: int, class_gain: float
+    ) -> None:
+        super().__init__()
+        ultralytics = import_ultralytics()
+        layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
+        layout |= {"scales": {"n": [0.5, 1.0, width]}, "reg_max": bins}
+        self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
+        self.detector.args = ultralytics.cfg.get_cfg(overrides={"cls": class_gain})
+        for layer in self.detector.modules():
+            _keep_one_row(layer)
+        fold = BandFold(bands, channels)
+        entry = nn.Sequential(
+            fold, nn.Conv2d(fold.out_features, width, 1, bias=False), nn.BatchNorm2d(width), nn.SiLU()
+        )
+        for index, layer in enumerate([entry, *(nn.Identity() for _ in range(FOLDED_LAYERS - 1))]):
+            vars(layer).update(i=index, f=-1)  # how ultralytics routes: its place, and where its input is
+            self.detector.model[index] = layer
+        self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU
+
+    def forward(self, spectrograms: Tensor) -> Tensor:
+        boxes = self.detector(spectrograms)[0].transpose(1, 2)
+        centres, halves = boxes[..., 0:1] / PIXELS_PER_FRAME, boxes[..., 2:3] / (2 * PIXELS_PER_FRAME)
+        return torch.cat([centres - halves, centres + halves, boxes[..., 4:]], dim=2)
+
+    def loss(self, spectrograms: Tensor, clip_indices: Tensor, classes: Tensor, spans: Tensor) -> Tensor:
+        """Box + class + distribution focal loss. `spans` are starts and ends in frames."""
+        left, right = (spans / spectrograms.shape[2]).T
+        # In heights of the finest cell. The coarsest is four times as high, and must lie in the box too.
+        tall = torch.full_like(left, 4.0)
+        boxes = torch.stack([(left + right) / 2, tall / 2, right - left, tall], dim=1)
+        batch = {"img": spectrograms, "batch_idx": clip_indices, "cls": classes[:, None], "bboxes": boxes}
+        return self.detector.loss(batch)[0].sum() / len(spectrograms)
+
+
+def _keep_one_row(layer: nn.Module) -> None:
+    if isinstance(layer, nn.Conv2d) and layer.kernel_size[0] > 1:
+        layer.weight = nn.Parameter(torch.empty_like(layer.weight[:, :, :1]))
+        layer.kernel_size, layer.padding = (1, layer.kernel_size[1]), (0, int(layer.padding[1]))
+        layer.reset_parameters()
+    elif isinstance(layer, nn.Upsample):
+        layer.scale_factor = (1.0, 2.0)
