@@ -6,10 +6,11 @@ defaults:
 
 data:
   clips_per_epoch: 1600
-  negative_share: 0.25
-  batch_size: 16
+  negative_share: 0.28
+  hearings: 2
+  batch_size: 8
 model:
-  lr: 6.0e-3
+  lr: 4.0e-3
   weight_decay: 0.05
   frontend_lr: 1.0e-2
   freeze_epochs: 0

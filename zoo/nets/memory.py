@@ -1,7 +1,7 @@
 """Causal layers that can carry their past from one chunk to the next."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import torch
@@ -16,6 +16,7 @@ class Past(nn.Module):
         super().__init__()
         self.steps = steps
         self.shape: tuple[int, ...] = ()  # of one example's past, known after the first call
+        self.length = 0  # of the last present
         self.carried: Tensor | None = None
 
     def forward(self, present: Tensor) -> Tensor:
@@ -23,7 +24,7 @@ class Past(nn.Module):
             return present
         if self.carried is None:
             if not torch.jit.is_tracing():
-                self.shape = (*present.shape[1:-1], self.steps)
+                self.shape, self.length = (*present.shape[1:-1], self.steps), present.shape[-1]
             return pad(present, (self.steps, 0))
         joined = torch.cat([self.carried, present], dim=-1)
         self.carried = joined[..., -self.steps :]
@@ -33,6 +34,13 @@ class Past(nn.Module):
 def state_sizes(network: nn.Module) -> list[int]:
     """How many numbers each `Past` of a network that has run carries for one example."""
     return [math.prod(past.shape) for past in _pasts(network)]
+
+
+def reach_back(network: nn.Module, run: Callable[[Tensor], Tensor], samples: int) -> int:
+    """The most samples that `run` can remember through the network's pasts. Tries it on `samples`."""
+    with torch.no_grad():
+        run(torch.zeros(1, samples))
+    return sum(past.steps * samples // past.length for past in _pasts(network))
 
 
 @contextmanager

@@ -8,6 +8,19 @@ import numpy as np
 
 # A batch in, a batch out: a LightningModule, an ONNX session or a TorchScript file.
 Graph = Callable[[np.ndarray], np.ndarray]
+# New samples and a state in, their frames and the next state out.
+Step = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class SteppedGraph:
+    """A graph that can also go on from a state, and then need not hear the past again."""
+
+    whole: Graph
+    step: Step
+
+    def __call__(self, batch: np.ndarray) -> np.ndarray:
+        return self.whole(batch)
 
 
 @dataclass(frozen=True)

@@ -113,12 +113,23 @@ class RandomClips(Dataset):
     seed: Sequence[int]
     silence_p: float = 0.25
     pace: Pace | None = None
+    hearings: int = 1  # how many of the clips are the same scene, which is then made once
+
+    def __post_init__(self) -> None:
+        self._scenes: dict[int, Take] = {}
 
     def __len__(self) -> int:
         return self.count
 
     def __getitem__(self, index: int) -> Take:
-        rng = np.random.default_rng([*self.seed, index])
+        if self.hearings == 1:
+            return self._scene(index)
+        if (number := index // self.hearings) not in self._scenes:
+            self._scenes[number] = self._scene(number)
+        return self._scenes[number]
+
+    def _scene(self, number: int) -> Take:
+        rng = np.random.default_rng([*self.seed, number])
         pieces: list[Take] = []
         missing = self.length
         while missing > 0:

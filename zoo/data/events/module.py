@@ -15,7 +15,7 @@ from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
 from zoo.data.events.lessons import Lessons
-from zoo.data.events.negatives import BACKGROUND, BackgroundNoise, find_background, find_negatives
+from zoo.data.events.negatives import BackgroundNoise, find_background, find_negatives
 from zoo.data.events.takes import Take
 from zoo.data.events.teaching import Lesson
 from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
@@ -57,6 +57,7 @@ class AudioData(ZooData):
         teacher: str | None = None,
         taught_share: float | None = None,
         pace: Pace | None = None,
+        hearings: int | None = None,
         **common: Any,
     ) -> None:
         if sample_rate < 1000 or clip_s <= 0:
@@ -65,12 +66,15 @@ class AudioData(ZooData):
             raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
         if pace and not (clips_per_epoch and periodic):
             raise UserError("data.pace loops periodic events in random scenes. Set data.pace=null.")
+        if hearings is not None and not (clips_per_epoch and isinstance(hearings, int) and hearings > 0):
+            raise UserError("data.hearings counts the uses of a random scene. Give 1 or more, or null.")
         if taught_share is not None and not 0 < taught_share <= 1:
             raise UserError(f"data.taught_share is {taught_share}. Give a share above 0, up to 1.")
         super().__init__(**common)
         self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
         self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
         self.clips_per_epoch, self.cycle_shift, self.pace = clips_per_epoch, cycle_shift, pace
+        self.hearings = hearings or 1
         self.augmentations = [step for step in (augment or {}).values() if step]
         self.background, self.background_source = background, background_source
         self.negatives, self.negative_share = negatives, negative_share
@@ -199,8 +203,7 @@ class AudioData(ZooData):
         if part != "train":
             # Mixed, as YOLO divides its loss by the number of events: a batch with none would dominate.
             return TiledClips(recordings, self.take, self.clip_length, mixed=True)
-        sounds = [recording for recording in recordings if recording.condition == BACKGROUND]
-        augment = Augmenter(self.augmentations, BackgroundNoise(sounds, self.take))
+        augment = Augmenter(self.augmentations, BackgroundNoise(recordings, self.take))
         if not self.clips_per_epoch:
             return TiledClips(recordings, self.take, self.clip_length, self.cycle_shift, augment, seed)
         weights = self._chances(recordings)
@@ -216,6 +219,7 @@ class AudioData(ZooData):
             augment,
             seed,
             pace=self.pace,
+            hearings=self.hearings,
         )
 
     @cached_property

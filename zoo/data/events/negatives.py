@@ -49,13 +49,18 @@ def kind_of(sound: Recording) -> str:
 
 
 class BackgroundNoise:
-    """The `NoiseSource` of these background sounds. Without any, it gives steady synthetic noise."""
+    """The `NoiseSource` of the background sounds among `recordings`, or else steady synthetic noise.
 
-    def __init__(self, sounds: Sequence[Recording], load: Callable[[Recording], Take]) -> None:
-        self.sounds, self.load = sounds, load
+    The subjects' own other sounds are one more kind, NEGATIVE.
+    """
+
+    def __init__(self, recordings: Sequence[Recording], load: Callable[[Recording], Take]) -> None:
+        self.sounds, self.load = [each for each in recordings if each.condition == BACKGROUND], load
         self.by_kind: dict[str, list[Recording]] = {}
-        for sound in sounds:
+        for sound in self.sounds:
             self.by_kind.setdefault(kind_of(sound), []).append(sound)
+        if own := [each for each in recordings if each.condition == NEGATIVE]:
+            self.by_kind[NEGATIVE] = own
 
     def __call__(self, length: int, rng: Generator, kinds: Sequence[str] | None = None, /) -> np.ndarray:
         if not self.sounds or (kinds is None and rng.random() < 0.3):  # real rooms have steady noise too

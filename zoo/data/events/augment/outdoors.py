@@ -10,9 +10,11 @@ from numpy.random import Generator
 from zoo.data.events.augment.basic import NoiseSource, log_uniform, white_noise
 from zoo.data.events.augment.filters import edge, filtered, peak, recoloured
 from zoo.data.events.augment.sounds import call
+from zoo.data.events.negatives import NEGATIVE
 from zoo.data.events.takes import Take
 
-VOICES = ("animals", "animals", "speech", "words", "people")  # kinds of background, as its folders name them
+# Kinds of background, as its folders name them. One named twice is drawn twice as often.
+VOICES = ("animals", "animals", "speech", "speech", "words", "words", "people", NEGATIVE)
 TEXTURES = ("water", "things", "machines", "traffic")
 ENVELOPE_HZ = 500
 

@@ -23,15 +23,16 @@ class Pace:
 
     p: float = 1.0
     tempo: Range = (0.45, 5.0)
-    highest_per_min: float = 180.0
+    highest_per_min: float = 165.0
     pause: Range = (0.35, 1.6)  # a factor on top of the tempo: a runner hardly pauses
     pitch: Range = (0.8, 1.25)
     unevenness: float = 0.12  # the spread of the durations, between classes and between events
     level_db: float = 3.0  # the same, of the levels
     grain_s: Range = (0.02, 0.07)
+    from_start_p: float = 0.35  # that it begins as the take does, with the quiet before the first event
 
     def __call__(self, take: Take, rng: Generator, length: int) -> Take:
-        """`length` samples, from anywhere in a cycle. The take must have two events or more."""
+        """`length` samples. The take must have two events or more."""
         labels = sorted({event.label for event in take.events})
         cycle_s = len(labels) * float(np.median(np.diff(sorted(event.start_s for event in take.events))))
         tempo = min(log_uniform(rng, self.tempo), max(1.0, self.highest_per_min * cycle_s / 60))
@@ -44,7 +45,11 @@ class Pace:
         # Each knot ties a moment of the scene to one of the take, and to a level.
         knots: list[tuple[float, float, float]] = []
         events, now_s = [], -rng.uniform(0, cycle_s / tempo)
-        for event, pause_start_s, pause_end_s in _looped(sorted(take.events), take.duration_s, rng):
+        played, first = sorted(take.events), int(rng.integers(len(take.events)))
+        if rng.random() < self.from_start_p:
+            first, now_s = 0, min(played[0].start_s, LONGEST_PAUSE_S / 2) / tempo
+            knots.append((0.0, played[0].start_s - now_s * tempo, 0.0))
+        for event, pause_start_s, pause_end_s in _looped(played, first, take.duration_s):
             if now_s * take.sample_rate > length:
                 break
             scale = np.exp(rng.normal(0, spread) + drift * np.clip(now_s, 0, 8)) / tempo
@@ -70,9 +75,8 @@ class Pace:
         return soxr.resample(audio.ravel(), rate, take.sample_rate, "QQ")
 
 
-def _looped(events: Sequence[Event], end_s: float, rng: Generator) -> Iterator[tuple[Event, float, float]]:
+def _looped(events: Sequence[Event], index: int, end_s: float) -> Iterator[tuple[Event, float, float]]:
     """Each event with the pause after it. The last goes on as an earlier one of its class did."""
-    index = int(rng.integers(len(events)))
     while True:
         event = events[index]
         if index == len(events) - 1:

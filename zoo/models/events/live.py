@@ -1,0 +1,76 @@
+"""Frame labelling for live use: a causal network that answers a little late, and keeps its state."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from zoo.errors import UserError
+from zoo.models.events.frames import FrameDetector
+from zoo.nets.memory import reach_back, remembering, state_sizes
+from zoo.runtime.spec import Graph, Spec, SteppedGraph
+
+
+class LiveDetector(FrameDetector):
+    """A `FrameDetector` that labels each frame `after_s` later, and that a device runs every `step_s`.
+
+    `forward` takes a whole recording. `step` gives the same frames, from the new samples and a state.
+    """
+
+    def __init__(
+        self, spec: Spec, *, step_s: float, after_s: float, rules: Mapping[str, Any], **recipe: Any
+    ) -> None:
+        super().__init__(spec, clip_s=step_s + after_s, before_s=0, after_s=after_s, rules=rules, **recipe)
+        clip = self.spec.parameters["clip"]
+        self.lag = clip["after"] // self.frontend.hop  # in frames
+        if self.spec.parameters["alternate"] or "company" in self.spec.parameters:
+            raise UserError(
+                "model.alternate and model.company wait for later events. A live model has neither."
+            )
+        self.eval()
+        steps = -(-reach_back(self, self._lagging_logits, clip["core"]) // clip["core"])
+        self._check_steps(clip["core"])
+        self.train()
+        clip = clip | {"before": steps * clip["core"]}
+        self.spec = self.spec.using("frames", clip=clip, state_size=sum(state_sizes(self)))
+
+    def logits(self, audio: Tensor) -> Tensor:
+        return self._lagging_logits(pad(audio, (0, self.lag * self.frontend.hop)))[:, self.lag :]
+
+    def step(self, audio: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        """Whole steps of audio and [batch, state_size] -> the frames of `after_s` ago, and the next state."""
+        with remembering(self, state) as next_state:
+            frames = self._lagging_logits(audio).sigmoid()
+        return frames, torch.cat(next_state, dim=1)
+
+    def graph(self) -> Graph:
+        def step(audio: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            with torch.inference_mode():
+                frames, after = self.step(
+                    *(torch.tensor(each, device=self.device) for each in (audio, state))
+                )
+            return frames.cpu().numpy(), after.cpu().numpy()
+
+        return SteppedGraph(super().graph(), step)
+
+    def _lagging_logits(self, audio: Tensor) -> Tensor:
+        return super().logits(audio)
+
+    @torch.no_grad()
+    def _check_steps(self, step: int) -> None:
+        """Any part that looks ahead, or keeps no state, shows as a difference between the two ways to run."""
+        audio = torch.randn(1, 3 * step, generator=torch.Generator().manual_seed(0))
+        audio *= torch.logspace(-2, 0, 3 * step)
+        whole, pieces = self._lagging_logits(audio).sigmoid(), []
+        state = torch.zeros(1, sum(state_sizes(self)))
+        for chunk in audio.split(step, dim=1) if state.numel() else ():
+            frames, state = self.step(chunk, state)
+            pieces.append(frames)
+        if not pieces or not torch.allclose(torch.cat(pieces, dim=1), whole, atol=1e-5):
+            raise UserError(
+                "This network cannot run in steps. It needs frontend=adaptive_mel with frontend.causal=true, "
+                "a causal TCN, and a model.step_s that is a multiple of four frames."
+            )
