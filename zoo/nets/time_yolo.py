@@ -7,13 +7,13 @@ import torch
 from torch import Tensor, nn
 
 from zoo.nets.stem import BandFold
-from zoo.nets.yolo import STRIDE, import_ultralytics
+from zoo.nets.yolo import STRIDE, UltralyticsModule, import_ultralytics
 
 PIXELS_PER_FRAME = 2  # the fold's step of four frames stands where YOLO has its cell of eight pixels
 FOLDED_LAYERS = 4  # YOLO's own, up to that cell
 
 
-class TimeYolo(nn.Module):
+class TimeYolo(UltralyticsModule):
     """[batch, bands, frames] -> [batch, boxes, 2 + classes]: start and end in frames, then scores.
 
     A box around a sound spans every band, so rows of cells only repeat each other. Here a `BandFold`

@@ -5,6 +5,7 @@ import os
 import warnings
 from functools import cache
 from types import ModuleType
+from typing import Any, SupportsIndex
 from unittest.mock import patch
 
 import numpy as np
@@ -17,7 +18,19 @@ from zoo.data.cache import cache_root
 STRIDE = 32  # both sides of an image must be a multiple of this
 
 
-class Yolo(nn.Module):
+class UltralyticsModule(nn.Module):
+    """Holds ultralytics' objects. Unpickling them, as a DDP child does, would import it past our guards."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return _blank, (type(self),), self.__getstate__()
+
+
+def _blank(kind: type[UltralyticsModule]) -> UltralyticsModule:
+    import_ultralytics()
+    return kind.__new__(kind)
+
+
+class Yolo(UltralyticsModule):
     """[batch, 1, height, width] -> [batch, boxes, 4 + classes]: centre x, y, width, height in pixels, scores.
 
     `depth` and `width` scale the layers; the defaults are YOLO11n's. Weights start from scratch.
