@@ -6,7 +6,7 @@ augment:
   impostors:
     _target_: zoo.data.events.augment.surroundings.Impostors
     p: 0.8
-    sounds: { calls: 5, strokes: 2.5, clatter: 1.5, steps: 3, wind: 0.7, traffic: 0.3, recorded: 1 }
+    sounds: { calls: 5, strokes: 3.5, clatter: 1.5, steps: 3, wind: 0.7, traffic: 0.3, recorded: 1 }
   faint: { _target_: zoo.data.events.augment.timing.Faint, label: inhale, p: 0.12, attenuation_db: [3, 15], silent_p: 0.6 }
   pauses: { _target_: zoo.data.events.augment.timing.Pauses, p: 0.05, pause_s: [0.1, 2.0], hold_p: 0.1 }
   gate: { _target_: zoo.data.events.augment.basic.Gate, p: 0.08, attenuation_db: [10, 80] }

@@ -91,9 +91,9 @@ class Outdoors:
 
     def strokes(self) -> np.ndarray:
         """A saw, a broom or a brush: to and fro like breath, but rough where breath is smooth."""
-        period_s, sounds = log_uniform(self.rng, (0.18, 0.9)), []
+        period_s, sounds = log_uniform(self.rng, (0.15, 0.8)), []
         size = max(8, round(period_s * self.rng.uniform(0.7, 1) * self.rate))
-        teeth_hz, arch = log_uniform(self.rng, (25, 400)), np.sin(np.linspace(0, np.pi, size)).clip(0)
+        teeth_hz, arch = log_uniform(self.rng, (25, 700)), np.sin(np.linspace(0, np.pi, size)).clip(0)
         rasp = self._texture(2 * size)
         rings = [
             peak(
@@ -103,9 +103,11 @@ class Outdoors:
             )
             for _ in range(3)
         ]
+        roughness = log_uniform(self.rng, (0.25, 3))
+        rings = [*rings[: self.rng.integers(4)], edge(log_uniform(self.rng, (80, 1500)) / self.rate, 0.7, True)]
         for half in np.split(filtered(rasp, rings, self.rng), 2):
             teeth = 1 - np.cumsum(arch * teeth_hz * self.rng.uniform(0.8, 1.2) / self.rate) % 1
-            stroke = half * teeth ** self.rng.uniform(0.5, 4) * arch ** self.rng.uniform(0.3, 1.2)
+            stroke = half * teeth**roughness * arch ** self.rng.uniform(0.3, 1.2)
             sounds.append(recoloured(stroke, self.rng, self.rate, 4))
         return self._placed(sounds, self._beats(period_s, 0.04))
 
