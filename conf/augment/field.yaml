@@ -14,8 +14,8 @@ augment:
   reverberation: { _target_: zoo.data.events.augment.acoustics.Reverberation, p: 0.06, rt60_s: [0.1, 0.5], direct_db: [0, 12] }
   surroundings:
     _target_: zoo.data.events.augment.surroundings.Surroundings
-    p: 0.68
-    snr_db: [-2, 20]
+    p: 0.7
+    snr_db: [-2, 16]
     second_p: 0.35
     sounds: { steps: 3, recorded: 2, wind: 1.5, traffic: 1.2, calls: 1.3, talk: 0.7, hiss: 0.6, clatter: 0.3 }
   overdrive: { _target_: zoo.data.events.augment.filters.Overdrive, p: 0.12, drive_db: [6, 36] }

@@ -1,21 +1,12 @@
 # @package _global_
+# The recipe of the pretrained `breath-live`: a causal TCN whose events are final within a second
 defaults:
-  - override /augment: field
-  - override /frontend: adaptive_mel
+  - _breath_field
   - override /model: live_tcn
 
-data:
-  clips_per_epoch: 1600
-  negative_share: 0.28
-  hearings: 2
-  batch_size: 8
 frontend:
   causal: true
 model:
   lr: 4.0e-3
-  weight_decay: 0.05
-  frontend_lr: 1.0e-2
-  freeze_epochs: 0
-  keep_last: true
-task:
-  rule: f1_plateau
+trainer:
+  max_epochs: 22

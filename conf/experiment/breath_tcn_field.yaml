@@ -1,19 +1,15 @@
 # @package _global_
+# The recipe of the pretrained `breath-tcn`: a TCN with a learning front-end, for outdoors and at a run
 defaults:
-  - override /augment: field
-  - override /frontend: adaptive_mel
+  - _breath_field
   - override /model: frame_folded_tcn
 
-data:
-  clips_per_epoch: 1600
-  negative_share: 0.28
-  hearings: 2
-  batch_size: 8
 model:
   lr: 4.0e-3
-  weight_decay: 0.05
-  frontend_lr: 1.0e-2
-  freeze_epochs: 0
-  keep_last: true
-task:
-  rule: f1_plateau
+  clip_s: 15.36 # a device's clips; training uses data.clip_s
+  before_s: 2.56
+  after_s: 2.56
+  rules: { active_above: 0.25, max_gap_s: 0.04 } # a sound stays whole where the network wavers about its phase
+  company: { reach_s: 8, count: 2, enough: 0.8 }
+trainer:
+  max_epochs: 20

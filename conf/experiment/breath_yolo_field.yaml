@@ -1,19 +1,13 @@
 # @package _global_
+# The recipe of the pretrained `breath`: a YOLOv11 with a learning front-end, for outdoors and at a run
 defaults:
-  - override /augment: field
-  - override /frontend: adaptive_mel
+  - _breath_field
   - override /model: time_yolo
 
 data:
-  clips_per_epoch: 1600
-  negative_share: 0.28
-  hearings: 2
-  batch_size: 8
+  batch_size: 16
 model:
-  lr: 4.0e-3
-  weight_decay: 0.05
-  frontend_lr: 1.0e-2
-  freeze_epochs: 0
-  keep_last: true
-task:
-  rule: f1_plateau
+  alternate: true
+  company: { reach_s: 8, count: 2, enough: 0.8 }
+trainer:
+  max_epochs: 25

@@ -3,7 +3,7 @@ defaults:
   - _frames
   - _self_
 
-width: 64
+width: 80
 depth: 6
 encoder:
   _target_: zoo.nets.stem.FoldedStem

@@ -9,7 +9,7 @@ frontend_lr: 1.0e-2
 freeze_epochs: 0
 step_s: 0.16 # how often a device runs the network; a multiple of four frames
 after_s: 0.64 # how much it hears of what follows a frame, before it labels that
-width: 64
+width: 80
 depth: 6
 encoder:
   _target_: zoo.nets.stem.FoldedStem
@@ -22,7 +22,7 @@ encoder:
     dropout: 0.0
     causal: true
 rules:
-  active_above: 0.4
+  active_above: 0.3
   min_duration_s: 0.08
   max_gap_s: 0.04
   split_above: null
