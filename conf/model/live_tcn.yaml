@@ -8,7 +8,7 @@ frontend: ${frontend}
 frontend_lr: 1.0e-2
 freeze_epochs: 0
 step_s: 0.16 # how often a device runs the network; a multiple of four frames
-after_s: 0.64 # how much it hears of what follows a frame, before it labels that
+after_s: 0.64 # how much it hears of what follows a frame, before it labels that; the same
 width: 80
 depth: 6
 encoder:

@@ -21,7 +21,9 @@ from zoo.export.pipeline.build import build_pipeline, has_pipeline, is_standard
 from zoo.export.pipeline.check import check_pipeline
 from zoo.export.requirements import requirements_of
 from zoo.export.source import Source, is_checkpoint, open_source
+from zoo.export.steps import check_step, write_step
 from zoo.io.files import file_digest, replacing, write_json, write_text
+from zoo.models.events.live import LiveDetector
 from zoo.models.weights import save_weights
 from zoo.runs.single.folder import RunFolder
 from zoo.runtime.bundle import (
@@ -30,6 +32,7 @@ from zoo.runtime.bundle import (
     MODEL_FILES,
     ONNX_FILE,
     PIPELINE_FILE,
+    STEP_FILE,
     TORCHSCRIPT_FILE,
     WEIGHTS_FILE,
     OnnxGraph,
@@ -55,6 +58,8 @@ def export(options: DictConfig) -> Path:
         about["cross_validation"] = pool_folds(grid, about["recipe"], about["data"]["simulated"])
     if options.quantize and not source.network:
         raise UserError(f"{about['name']} is no network, so it has nothing to quantize. Leave out quantize.")
+    if options.quantize and isinstance(source.network, LiveDetector):
+        raise UserError(f"A live model runs {STEP_FILE}, which has no int8 form. Leave out quantize.")
     if options.quantize and not source.data:
         raise UserError(
             "int8 is calibrated and scored on labelled data, which no bundle holds. Add data.root=."
@@ -117,6 +122,9 @@ def _write_graphs(source: Source, folder: Path, torchscript: bool) -> dict[str, 
         example = np.random.default_rng(1).normal(0, 0.1, (1, *shape)).astype(np.float32)
         save_weights(source.network, folder / WEIGHTS_FILE)
         write_onnx(source.network, example, folder / ONNX_FILE)
+        if isinstance(source.network, LiveDetector):
+            write_step(source.network, folder / STEP_FILE)
+            check_step(folder / STEP_FILE, source.spec, source.graph, batches["longer input"][0])
         if torchscript:
             write_torchscript(source.network, example, source.spec, folder / TORCHSCRIPT_FILE)
             graphs[TORCHSCRIPT_FILE] = torchscript_graph(folder / TORCHSCRIPT_FILE)

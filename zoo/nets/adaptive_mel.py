@@ -74,17 +74,18 @@ class AdaptiveMel(nn.Module):
             gains = gains[..., None].expand(-1, -1, -1, POOL).flatten(2)[..., : magnitudes.shape[2]]
             return (magnitudes * gains + 1).log() / LOG_RANGE
 
-    def described(self, static: bool = False) -> dict[str, Tensor]:
+    def described(self, static: bool = False) -> dict[str, list[float]]:
         """The five numbers of each band, in everyday units."""
         centres, widths, memories_s, evenings, floors = (row[:, 0].detach() for row in self._settings(static))
         half_height = math.sqrt(2 * math.log(2)) * widths
-        return {
+        columns = {
             "centre_hz": self._hertz(centres),
             "width_hz": self._hertz(centres + half_height) - self._hertz(centres - half_height),
             "memory_s": memories_s,
             "evening_out": evenings,
             "floor_db": 20 * floors.log10(),
         }
+        return {name: values.tolist() for name, values in columns.items()}
 
     def _settings(self, static: bool) -> tuple[Tensor, ...]:
         rows = self.initial if static or not self.thawed else self.initial + self.change

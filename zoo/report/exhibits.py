@@ -1,5 +1,6 @@
 """What a model can show of what it learned."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -16,4 +17,12 @@ class LearnedSpectrogram:
     duration_s: float
 
 
-Exhibit: TypeAlias = pd.DataFrame | LearnedSpectrogram
+@dataclass(frozen=True)
+class LearnedBands:
+    """A row for each band of an adaptive front-end: at the start, and after one or more trainings."""
+
+    initial: pd.DataFrame
+    learned: Sequence[pd.DataFrame]
+
+
+Exhibit: TypeAlias = pd.DataFrame | LearnedSpectrogram | LearnedBands

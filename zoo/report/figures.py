@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zoo.palette import COLOURS
-from zoo.report.exhibits import LearnedSpectrogram
+from zoo.report.exhibits import LearnedBands, LearnedSpectrogram
 from zoo.scoring.agreement import agreement
 
 
@@ -78,4 +78,29 @@ def learned_spectrogram(spectrogram: LearnedSpectrogram) -> Figure:
         figure.colorbar(drawn, label="scaled level")
         axis.set(title=title, xlabel="time (s)")
     left.set_ylabel("Mel band")
+    return figure
+
+
+def learned_bands(bands: LearnedBands) -> Figure:
+    """The first training is drawn boldly, and any others faintly behind it."""
+    figure, axes = panels(2, 3, height=2.4)
+    start = bands.initial
+    for index, learned in enumerate([*bands.learned, start]):
+        style: dict = {"color": COLOURS[0], "alpha": 0.3 if index else 1, "linewidth": 0.8 if index else 1.8}
+        if learned is start:
+            style = {"color": "grey", "linestyle": ":"}
+        curves = {
+            "shift of the centre (Hz)": learned.centre_hz - start.centre_hz,
+            "width against the start": learned.width_hz / start.width_hz,
+            "memory of the gain (s)": learned.memory_s,
+            "evening out": learned.evening_out,
+            "floor (dB)": learned.floor_db,
+        }
+        for axis, (name, values) in zip(axes, curves.items(), strict=False):
+            axis.plot(start.centre_hz, values, **style)
+            axis.set(xscale="log", xlabel="band at the start (Hz)", ylabel=name)
+    lines = axes[0].lines
+    named = {"start": lines[-1], "learned": lines[0]} | ({"other runs": lines[1]} if len(lines) > 2 else {})
+    axes[-1].legend(named.values(), named, frameon=False, loc="center")
+    axes[-1].set_axis_off()
     return figure

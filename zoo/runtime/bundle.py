@@ -14,15 +14,16 @@ from zoo import pretrained
 from zoo.errors import UserError, warn
 from zoo.io.files import file_digest, read_json
 from zoo.runtime.predictor import Predictor, make_predictor
-from zoo.runtime.spec import Spec
+from zoo.runtime.spec import Graph, Spec, SteppedGraph
 
 FORMAT_VERSION = 2  # only adds to format 1, which therefore needs no migration
 MANIFEST = "bundle.json"
 ONNX_FILE = "model.onnx"
 PIPELINE_FILE = "pipeline.onnx"
+STEP_FILE = "step.onnx"
 TORCHSCRIPT_FILE = "model.torchscript"
 WEIGHTS_FILE = "model.safetensors"
-MODEL_FILES = (ONNX_FILE, PIPELINE_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE)
+MODEL_FILES = (ONNX_FILE, PIPELINE_FILE, STEP_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE)
 REMEDY = "Copy the bundle again, or export it again."
 
 
@@ -52,6 +53,11 @@ class OnnxGraph:
     def __call__(self, batch: np.ndarray) -> np.ndarray:
         return np.asarray(self.session.run(None, {self.input_name: batch})[0])
 
+    def step(self, audio: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of a STEP_FILE."""
+        frames, next_state = self.session.run(None, {"audio": audio, "state": state})
+        return np.asarray(frames), np.asarray(next_state)
+
 
 @dataclass(frozen=True)
 class Bundle:
@@ -79,8 +85,12 @@ class Bundle:
         return digest_of(self.manifest)
 
     def predictor(self) -> Predictor:
-        has_graph = ONNX_FILE in self.manifest["checksums"]
-        return make_predictor(self.spec, OnnxGraph(self.folder / ONNX_FILE) if has_graph else None)
+        graph: Graph | None = None
+        if ONNX_FILE in self.manifest["checksums"]:
+            graph = OnnxGraph(self.folder / ONNX_FILE)
+            if (self.folder / STEP_FILE).is_file():
+                graph = SteppedGraph(graph, OnnxGraph(self.folder / STEP_FILE).step)
+        return make_predictor(self.spec, graph)
 
     def _check_manifest(self) -> None:
         path = self.folder / MANIFEST

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from zoo.data.events.augment.basic import Colour, Gain, Gate, Noise, Stretch, coloured_noise
+from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips
 from zoo.data.events.takes import Take
 from zoo.data.simulators.breathing import BreathingSimulator
@@ -84,3 +85,18 @@ def test_the_simulator_breathes_at_the_rate_it_is_given(rate_per_min):
     assert median_rate_per_min(exhales) == pytest.approx(rate_per_min, rel=0.03)
     middles = [audio[round(e.middle_s * 16_000) :][:400].std() for e in exhales]
     assert min(middles) > 5 * min(audio[: len(audio) // 200 * 200].reshape(-1, 200).std(axis=1))
+
+
+def test_a_scene_is_heard_as_often_as_asked_and_made_once():
+    loads = []
+
+    def load(recording):
+        loads.append(recording)
+        return bursts(count=60)
+
+    scenes = RandomClips([None], np.ones(1), load, RATE, 6, Augmenter([], None), [0], 0, Pace(), hearings=3)
+    heard = [scenes[index].audio.tobytes() for index in (0, 4, 2, 3, 1, 5)]
+    assert [heard.index(audio) for audio in heard] == [0, 1, 0, 1, 0, 1]
+    made = len(loads)
+    scenes[0]
+    assert len(loads) == made

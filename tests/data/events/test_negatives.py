@@ -1,6 +1,10 @@
+from pathlib import Path
+
+import numpy as np
 import pytest
 
-from zoo.data.events.negatives import BACKGROUND, find_background, kind_of
+from zoo.data.events.negatives import BACKGROUND, BackgroundNoise, find_background, kind_of
+from zoo.data.events.takes import Take
 from zoo.data.recordings import Recording
 from zoo.data.splits import PARTS, KFold, NoTest
 from zoo.errors import UserError
@@ -45,3 +49,16 @@ def test_a_final_model_does_not_hear_the_test_sounds(people, sounds):
 def test_a_source_in_two_parts_is_refused(sounds):
     with pytest.raises(UserError, match="share a source"):
         find_background(sounds, r"-(\d)")
+
+
+def test_noise_is_drawn_by_kind_however_few_files_a_kind_has():
+    def sound(kind, number):
+        return Recording(f"{kind}{number}", Path(kind, f"{number}.wav"), kind, condition=BACKGROUND)
+
+    def load(recording):
+        return Take(np.full(5, recording.subject == "wind", np.float32), 8000)
+
+    noise = BackgroundNoise([sound("wind", 0), *(sound("speech", n) for n in range(50))], load)
+    rng = np.random.default_rng(0)
+    for kinds, wind_share in ((["wind", "absent"], 1), (["speech"], 0), (["absent"], 0.5), ([], 0.5)):
+        assert np.mean([noise(12, rng, kinds) for _ in range(200)]) == pytest.approx(wind_share, abs=0.1)

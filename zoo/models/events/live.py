@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import pad
@@ -11,7 +10,7 @@ from torch.nn.functional import pad
 from zoo.errors import UserError
 from zoo.models.events.frames import FrameDetector
 from zoo.nets.memory import reach_back, remembering, state_sizes
-from zoo.runtime.spec import Graph, Spec, SteppedGraph
+from zoo.runtime.spec import Spec
 
 
 class LiveDetector(FrameDetector):
@@ -32,7 +31,7 @@ class LiveDetector(FrameDetector):
             )
         self.eval()
         steps = -(-reach_back(self, self._lagging_logits, clip["core"]) // clip["core"])
-        self._check_steps(clip["core"])
+        self._check_steps(clip["core"], clip["after"])
         self.train()
         clip = clip | {"before": steps * clip["core"]}
         self.spec = self.spec.using("frames", clip=clip, state_size=sum(state_sizes(self)))
@@ -46,31 +45,22 @@ class LiveDetector(FrameDetector):
             frames = self._lagging_logits(audio).sigmoid()
         return frames, torch.cat(next_state, dim=1)
 
-    def graph(self) -> Graph:
-        def step(audio: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            with torch.inference_mode():
-                frames, after = self.step(
-                    *(torch.tensor(each, device=self.device) for each in (audio, state))
-                )
-            return frames.cpu().numpy(), after.cpu().numpy()
-
-        return SteppedGraph(super().graph(), step)
-
     def _lagging_logits(self, audio: Tensor) -> Tensor:
         return super().logits(audio)
 
     @torch.no_grad()
-    def _check_steps(self, step: int) -> None:
+    def _check_steps(self, step: int, after: int) -> None:
         """Any part that looks ahead, or keeps no state, shows as a difference between the two ways to run."""
-        audio = torch.randn(1, 3 * step, generator=torch.Generator().manual_seed(0))
-        audio *= torch.logspace(-2, 0, 3 * step)
+        sizes = [size for size in (after, step, step) if size]
+        audio = torch.randn(1, sum(sizes), generator=torch.Generator().manual_seed(0))
+        audio *= torch.logspace(-2, 0, sum(sizes))
         whole, pieces = self._lagging_logits(audio).sigmoid(), []
         state = torch.zeros(1, sum(state_sizes(self)))
-        for chunk in audio.split(step, dim=1) if state.numel() else ():
+        for chunk in audio.split(sizes, dim=1) if state.numel() else ():
             frames, state = self.step(chunk, state)
             pieces.append(frames)
         if not pieces or not torch.allclose(torch.cat(pieces, dim=1), whole, atol=1e-5):
             raise UserError(
                 "This network cannot run in steps. It needs frontend=adaptive_mel with frontend.causal=true, "
-                "a causal TCN, and a model.step_s that is a multiple of four frames."
+                "a causal TCN, and a model.step_s and model.after_s that are multiples of four frames."
             )

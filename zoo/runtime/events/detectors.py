@@ -8,6 +8,7 @@ import numpy as np
 import soxr
 
 from zoo.io.audio.offset import OffsetRemover
+from zoo.runtime.events.live import LiveFrames
 from zoo.runtime.events.timeline.alternation import alternating_frames
 from zoo.runtime.events.timeline.boxes import BoxStitcher
 from zoo.runtime.events.timeline.clips import ClipCutter, ClipLayout
@@ -126,6 +127,18 @@ class ClipDetector:
         return [event for event in trimmed if event.duration_s > 0]
 
 
+class LiveClipDetector(ClipDetector):
+    """For a network that remembers, so that its clips need not hold the past."""
+
+    def __init__(self, spec: Spec, graph: Graph, stitcher: FrameStitcher) -> None:
+        layout = ClipLayout(**spec.parameters["clip"])
+        super().__init__(replace(layout, before=0), spec.sample_rate, graph, stitcher, stitcher.held_s)
+        self._frames = LiveFrames(graph, layout, spec.parameters["hop"], spec.parameters["state_size"])
+
+    def _detect(self, clips: list[np.ndarray]) -> list[Event]:
+        return self.stitcher.feed(self._frames(clips)) if clips else []
+
+
 def box_stitcher(spec: Spec) -> BoxStitcher:
     layout, rate = ClipLayout(**spec.parameters["clip"]), spec.sample_rate
     return BoxStitcher(
@@ -147,6 +160,8 @@ def frame_detector(spec: Spec, graph: Graph) -> Detector:
     layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
     core = slice(layout.before // hop, (layout.before + layout.core) // hop)
     stitcher = FrameStitcher(spec.classes, hop / spec.sample_rate, FrameRules(**spec.parameters["rules"]))
+    if "state_size" in spec.parameters:
+        return LiveClipDetector(spec, graph, stitcher)
 
     def core_frames(clips: np.ndarray) -> np.ndarray:
         frames = graph(clips)[0]

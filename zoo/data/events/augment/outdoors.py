@@ -104,7 +104,10 @@ class Outdoors:
             for _ in range(3)
         ]
         roughness = log_uniform(self.rng, (0.25, 3))
-        rings = [*rings[: self.rng.integers(4)], edge(log_uniform(self.rng, (80, 1500)) / self.rate, 0.7, True)]
+        rings = [
+            *rings[: self.rng.integers(4)],
+            edge(log_uniform(self.rng, (80, 1500)) / self.rate, 0.7, True),
+        ]
         for half in np.split(filtered(rasp, rings, self.rng), 2):
             teeth = 1 - np.cumsum(arch * teeth_hz * self.rng.uniform(0.8, 1.2) / self.rate) % 1
             stroke = half * teeth**roughness * arch ** self.rng.uniform(0.3, 1.2)

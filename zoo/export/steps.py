@@ -1,0 +1,54 @@
+"""step.onnx: a live network as a device runs it, from new samples and a state to frames and the next."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from zoo.errors import UserError
+from zoo.export.graphs import OPSET
+from zoo.export.parity import NO_BUNDLE, TOLERANCE
+from zoo.models.events.live import LiveDetector
+from zoo.runtime.bundle import OnnxGraph
+from zoo.runtime.events.live import LiveFrames
+from zoo.runtime.events.timeline.clips import ClipCutter, ClipLayout
+from zoo.runtime.spec import Graph, Spec, SteppedGraph
+
+
+class _Step(nn.Module):
+    def __init__(self, network: LiveDetector) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, audio: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        return self.network.step(audio, state)
+
+
+def write_step(network: LiveDetector, path: Path) -> None:
+    parameters = network.spec.parameters
+    example = (torch.zeros(1, parameters["clip"]["core"]), torch.zeros(1, parameters["state_size"]))
+    with warnings.catch_warnings(action="ignore"), torch.no_grad():
+        torch.onnx.export(
+            _Step(network).eval(),
+            example,
+            path,
+            input_names=["audio", "state"],
+            output_names=["frames", "next_state"],
+            dynamic_axes={"audio": {1: "samples"}, "frames": {1: "steps"}},
+            opset_version=OPSET,
+            dynamo=False,
+        )
+
+
+def check_step(path: Path, spec: Spec, whole: Graph, audio: np.ndarray) -> None:
+    """Step by step, it must give the frames that the network gives for all of `audio` at once."""
+    layout = ClipLayout(**spec.parameters["clip"])
+    clips = ClipCutter(ClipLayout(0, layout.core, layout.after)).feed(audio)
+    expected, stepped = (
+        LiveFrames(graph, layout, spec.parameters["hop"], spec.parameters["state_size"])(clips)
+        for graph in (whole, SteppedGraph(whole, OnnxGraph(path).step))
+    )
+    if not (difference := np.abs(stepped - expected).max()) <= TOLERANCE:
+        raise UserError(f"{path.name} differs from the model by {difference:.1e}, {NO_BUNDLE}.")
