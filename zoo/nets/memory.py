@@ -16,7 +16,7 @@ class Past(nn.Module):
         super().__init__()
         self.steps = steps
         self.shape: tuple[int, ...] = ()  # of one example's past, known after the first call
-        self.length = 0  # of the last present
+        self.length = 0  # of the last present; 0 if the network passes it by
         self.carried: Tensor | None = None
 
     def forward(self, present: Tensor) -> Tensor:
@@ -58,4 +58,4 @@ def remembering(network: nn.Module, state: Tensor) -> Iterator[list[Tensor]]:
 
 
 def _pasts(network: nn.Module) -> list[Past]:
-    return [module for module in network.modules() if isinstance(module, Past) and module.steps]
+    return [module for module in network.modules() if isinstance(module, Past) and module.length]

@@ -26,6 +26,7 @@ def network():
     with torch.no_grad():
         for _ in range(20):  # untrained normalisation would hide the input
             network(torch.tensor(AUDIO[None, : 4 * RATE]))
+        network.head.bias -= network.eval().logits(torch.tensor(AUDIO[None])).mean(dim=(0, 1)).flatten()
     return network.eval()
 
 
