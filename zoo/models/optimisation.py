@@ -36,7 +36,8 @@ def make_optimizer(network: Network, groups: list[dict[str, Any]], fused: bool) 
 
 def make_scheduler(network: Network, optimizer: Optimizer, steps: float, epochs: float) -> dict | None:
     """As `configure_optimizers` returns it. A schedule that has a length spans the whole training."""
-    settings = dict(network.hparams.get("scheduler") or (ONE_CYCLE if network.one_cycle else {}))
+    usual = ONE_CYCLE if network.one_cycle else {}
+    settings: dict[str, Any] = dict(network.hparams.get("scheduler") or usual)
     if not any(value is not None for value in settings.values()):
         return None
     interval, monitor = settings.pop("interval", "epoch"), settings.pop("monitor", None)

@@ -23,6 +23,8 @@ def check_all_is_read(config: DictConfig, typed: Collection[str] = (), command: 
             continue
         if key not in _own_keys(command):
             raise UserError(f"Nothing reads {key}. Leave it out: `--cfg job` lists the settings.")
+        if command == "export" and key == "data" and (others := set(map(str, config.data)) - {"root"}):
+            raise UserError(f"Nothing reads data.{min(others)}: an export keeps the model's settings.")
         if key in ONLY_BY_REFERENCE and any(is_under(each, [key]) for each in typed):
             raise UserError(f"This model does not read {key}. Leave it out.")
 

@@ -192,3 +192,7 @@ def test_a_key_of_ones_own_that_another_refers_to(tmp_path):
 @pytest.mark.parametrize("command", ["evaluate", "export"])
 def test_the_other_commands_refuse_unread_keys_too(command, capsys):
     assert "Nothing reads fold" in refusal(capsys, command, "run=breath", "+fold=1")
+
+
+def test_an_export_takes_no_data_key_but_the_root(capsys):
+    assert "Nothing reads data.clip_s" in refusal(capsys, "export", "run=breath", "+data.clip_s=1")
