@@ -14,7 +14,6 @@ import soundfile
 from tests.recorder.conftest import PATIENCE_MS, browser  # noqa: F401
 from tests.support import ROOT
 from zoo import load, pretrained
-from zoo.data.simulators.barn import BarnSimulator
 from zoo.data.simulators.breathing import BreathingSimulator
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -132,26 +131,34 @@ def test_a_long_stream_gives_pythons_tables_from_its_last_seconds_alone(page):
         pd.testing.assert_frame_equal(pd.DataFrame(found).astype(expected.dtypes), expected, atol=2e-3)
 
 
-def test_dropped_files_and_other_bundles(page, tmp_path):
+def open_bundle(page, name):
+    page.set_input_files(
+        "#files", [pretrained.ROOT / name / each for each in ("bundle.json", "pipeline.onnx")]
+    )
+    expect(page.get_by_role("heading")).to_have_text(name)
+
+
+def test_a_dropped_file_gives_pythons_events_after_any_mistake(page, tmp_path):
     status, take = page.get_by_role("status"), tmp_path / "<b>take.wav"
     (tmp_path / "notes.txt").write_text("no audio")
     drop(page, tmp_path / "notes.txt")
     expect(status).to_contain_text("cannot read notes.txt")
-
-    stereo = breathing(12, 48_000)[:, None] * [0.2, 1]
-    barn = BarnSimulator(duration_s=25, bouts_per_min=200, others_per_min=0).scene(
-        0, np.random.default_rng(0)
-    )[0]
-    for name, audio, sample_rate in (("breath-tcn", stereo, 48_000), ("cough", barn, 22_050)):
-        page.set_input_files(
-            "#files", [pretrained.ROOT / name / each for each in ("bundle.json", "pipeline.onnx")]
-        )
-        expect(page.get_by_role("heading")).to_have_text(name)
-        soundfile.write(take, audio, sample_rate)
-        drop(page, take)
-        expect(status).to_have_text("Finished <b>take.wav.")
-        assert_shows(page, load(name).predict(take).to_dataframe(), within=0.05)  # the browser resamples
-        assert page.locator("#rate").is_visible() == (name != "cough")
-
     page.set_input_files("#files", ROOT / "tests/compatibility/format_1/bundle/bundle.json")
     expect(status).to_contain_text("export it again")
+
+    open_bundle(page, "breath-tcn")
+    soundfile.write(take, breathing(12)[:, None] * [0.2, 1], RATE, "FLOAT")
+    drop(page, take)
+    expect(status).to_have_text("Finished <b>take.wav.")
+    assert_shows(page, load("breath-tcn").predict(take).to_dataframe(), within=0.006)
+
+
+def test_real_coughs_at_another_sample_rate(real_data, page):
+    take = max((real_data / "cough").glob("*/*.txt"), key=lambda labels: labels.stat().st_size).with_suffix(
+        ".flac"
+    )
+    open_bundle(page, "cough")
+    drop(page, take)
+    expect(page.get_by_role("status")).to_contain_text("Finished")
+    assert_shows(page, load("cough").predict(take).to_dataframe(), within=0.03)  # the browser resamples
+    expect(page.locator("#rate")).to_be_hidden()
