@@ -37,6 +37,7 @@ from zoo.runtime.bundle import (
     WEIGHTS_FILE,
     OnnxGraph,
     digest_of,
+    graph_in,
     load_bundle,
 )
 
@@ -158,8 +159,8 @@ def _write_pipeline(source: Source, folder: Path) -> dict[str, Any] | None:
     if not is_standard(network := onnx.load(folder / ONNX_FILE)):
         return None
     onnx.save(build_pipeline(source.spec, network), path := folder / PIPELINE_FILE)
-    graph = OnnxGraph(folder / ONNX_FILE)
-    return check_pipeline(path, source.spec, graph, source.data, _parity_recordings(source)) | {"int8": False}
+    entry = check_pipeline(path, source.spec, graph_in(folder), source.data, _parity_recordings(source))
+    return entry | {"int8": False}
 
 
 def _parity_recordings(source: Source) -> list[Recording]:

@@ -85,12 +85,8 @@ class Bundle:
         return digest_of(self.manifest)
 
     def predictor(self) -> Predictor:
-        graph: Graph | None = None
-        if ONNX_FILE in self.manifest["checksums"]:
-            graph = OnnxGraph(self.folder / ONNX_FILE)
-            if (self.folder / STEP_FILE).is_file():
-                graph = SteppedGraph(graph, OnnxGraph(self.folder / STEP_FILE).step)
-        return make_predictor(self.spec, graph)
+        has_graph = ONNX_FILE in self.manifest["checksums"]
+        return make_predictor(self.spec, graph_in(self.folder) if has_graph else None)
 
     def _check_manifest(self) -> None:
         path = self.folder / MANIFEST
@@ -132,6 +128,14 @@ class Bundle:
         if (self.folder / PIPELINE_FILE).is_file():
             message += f" {PIPELINE_FILE} keeps the old settings until you export the bundle again."
         warn(message)
+
+
+def graph_in(folder: Path) -> Graph:
+    """A bundle's network, as `predict` runs it."""
+    graph = OnnxGraph(folder / ONNX_FILE)
+    return (
+        SteppedGraph(graph, OnnxGraph(folder / STEP_FILE).step) if (folder / STEP_FILE).is_file() else graph
+    )
 
 
 def digest_of(manifest: Mapping[str, Any]) -> str:
