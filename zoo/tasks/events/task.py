@@ -1,7 +1,7 @@
 """The events task: audio in, labelled intervals out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from torchmetrics import Metric
 
@@ -16,13 +16,14 @@ from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
 from zoo.tasks.events.device import device_scores
-from zoo.tasks.events.field import detecting
+from zoo.tasks.events.field import detecting, validation_in_the_field, validation_sounds
 from zoo.tasks.events.figures import threshold_sweeps
 from zoo.tasks.events.metronome import as_metronome, fit_metronome
+from zoo.tasks.events.quality import fit_quality, quality_section, rate_table
 from zoo.tasks.events.report import EventReport
 from zoo.tasks.events.scores import DetectionScores, RateScores
 from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
-from zoo.tasks.events.thresholds import Detections, sweep, threshold_rules
+from zoo.tasks.events.thresholds import FIELD_RULE, Detections, sweep, threshold_rules
 
 
 class EventsTask(Task):
@@ -61,6 +62,11 @@ class EventsTask(Task):
         by_rule = {
             name: {label: rule(curve) for label, curve in curves.items()} for name, rule in self.rules.items()
         }
+        needs_field = spec.parameters["periodic"] or FIELD_RULE in self.rules
+        field = validation_in_the_field(spec, graph, data) if needs_field else {}
+        for label in by_rule.get(FIELD_RULE, ()):
+            scenes = [scene.of(label) for own in field.values() for scene in own]
+            by_rule[FIELD_RULE][label] = self.rules[FIELD_RULE](sweep(scenes, self.min_iou, rates=False))
         for label, curve in curves.items():
             if self.rule == "target_precision" and curve.precision.max() < self.target_precision:
                 message = (
@@ -71,8 +77,14 @@ class EventsTask(Task):
         baseline = fit_metronome([data.events(recording) for recording in data.split.train], spec.classes)
         spec = spec.using(spec.method, thresholds_by_rule=by_rule, baseline=baseline)
         text = f"Swept on the validation recordings, then frozen. The model uses {self.rule}."
-        section = Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])
-        return Calibration(replace(spec, thresholds=by_rule[self.rule]), [section])
+        sections = [Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])]
+        spec = replace(spec, thresholds=by_rule[self.rule])
+        if spec.parameters["periodic"]:
+            rates = rate_table(field, spec.thresholds)
+            quality = fit_quality(rates)
+            spec = spec.using(spec.method, rate_quality=asdict(quality))
+            sections.append(quality_section(quality, rates, validation_sounds(data).missing_kinds()))
+        return Calibration(spec, sections)
 
     def quick_scores(self, spec: Spec, graph: Graph | None, data: AudioData) -> dict[str, float]:
         candidates = self._candidates(spec, graph, data, data.split.val).values()
