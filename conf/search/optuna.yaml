@@ -1,5 +1,5 @@
 # @package _global_
-# Optuna chooses among the swept values, by the task's objective on validation.
+# Optuna chooses among the swept values, by the task's objective on validation: its mean, where folds or seeds are listed.
 defaults:
   - override /hydra/sweeper: optuna
 

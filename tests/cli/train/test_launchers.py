@@ -128,4 +128,22 @@ def test_optuna_goes_on_after_failed_trials(tmp_path, capsys):
 
 def test_optuna_does_not_search_folds(tmp_path, capsys):
     pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
-    assert "luckiest fold" in refusal(capsys, "train", "search=optuna", "fold=0,1", f"out={tmp_path}")
+    search = ("train", "search=optuna", "fold=interval(0,4)", f"out={tmp_path}")
+    assert "luckiest fold" in refusal(capsys, *search)
+
+
+def test_a_trial_is_the_mean_of_its_folds(tmp_path):
+    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    search = ("search=optuna", "hydra.sweeper.n_trials=1", "model.lr=interval(1e-3,1e-2)", "fold=0,1")
+    assert zoo("train", *CSV, *search, "task.objective=exhale/rate_mae", f"out={tmp_path}") == 0
+    tested = [read_json(tmp_path / job / "split.json")["test"]["subjects"] for job in jobs(tmp_path)]
+    first, second = (
+        read_json(tmp_path / job / "metrics.json")["val/exhale/rate_mae"] for job in jobs(tmp_path)
+    )
+    best = yaml.safe_load((tmp_path / "optimization_results.yaml").read_text())
+    assert tested[0] != tested[1]
+    assert first != second
+    assert (best["best_value"], list(best["best_params"])) == (
+        pytest.approx((first + second) / 2),
+        ["model.lr"],
+    )

@@ -5,10 +5,11 @@ import shlex
 import sys
 import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import chdir, suppress
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
 import pandas as pd
 from hydra.core.hydra_config import HydraConfig
@@ -18,7 +19,7 @@ from zoo.cli.console import print_table, short
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.main import show_warning
 from zoo.cli.train.job import origin_of_job, run_job
-from zoo.cli.train.sweeps import sweep_overrides, sweeps
+from zoo.cli.train.sweeps import repeats_of_a_trial, sweep_overrides, sweeps
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.data.disk import DiskError, writing_to
 from zoo.errors import UserError
@@ -35,21 +36,25 @@ class GridStopped(BaseException):
 
 def run_grid(command: HydraCommand, first: DictConfig, out: Path) -> int:
     grid, start = Grid(out, list(sweeps(command, first))), Path.cwd()
+    repeats = repeats_of_a_trial(command, first)
     command = replace(command, overrides=sweep_overrides(command, first, out))
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
 
     def job(config: DictConfig) -> float | None:
-        """Returns what a search optimises: the objective on validation."""
+        """Returns what a search optimises: the objective on validation, as a mean over its folds."""
         keep_library_files_in_cache()  # a launcher's worker has been through none of the command's set-up
+        results, key = [], f"val/{config.task.objective}"
         with chdir(start), warnings.catch_warnings():
             warnings.showwarning = show_warning
             try:
                 with writing_to(out, OUT_REMEDY):
-                    result = _attempt(grid, config)
-                    grid.report(result)
+                    for number, repeat in enumerate(repeats, HydraConfig.get().job.num * len(repeats)):
+                        results.append(_attempt(grid, config, number, repeat))
+                        grid.report(results[-1])
             except DiskError as error:
                 raise GridStopped(str(error)) from None
-        return result.scores.get(f"val/{config.task.objective}")
+        # Without one of its folds, a trial would be measured on other subjects than the rest.
+        return fmean(each.scores[key] for each in results) if all(key in r.scores for r in results) else None
 
     with writing_to(out, OUT_REMEDY):
         grid.open()
@@ -71,8 +76,12 @@ def run_grid(command: HydraCommand, first: DictConfig, out: Path) -> int:
     return 1 if "crashed" in statuses else 2 if "refused" in statuses else 0
 
 
-def _attempt(grid: Grid, config: DictConfig) -> JobResult:
-    origin, number = origin_of_job(grid.folder), HydraConfig.get().job.num
+def _attempt(grid: Grid, config: DictConfig, number: int, repeat: Mapping[str, int]) -> JobResult:
+    config, origin = config.copy(), origin_of_job(grid.folder)
+    config.update(repeat)
+    origin = replace(
+        origin, overrides={**origin.overrides, **{key: str(each) for key, each in repeat.items()}}
+    )
     folder = grid.folder / grid.job_name(origin.overrides)
     try:
         folder = grid.job_folder(folder.name, settings_digest(resolved(config)))

@@ -1,6 +1,7 @@
 """What a grid's command sweeps, and what Hydra's sweepers and launchers have to be told."""
 
 import math
+from itertools import product
 from pathlib import Path
 
 from hydra.core.override_parser.types import Override
@@ -19,17 +20,30 @@ def sweeps(command: HydraCommand, first: DictConfig) -> dict[str, Override]:
     return {key: override for key, override in overrides.items() if override.is_sweep_override()}
 
 
+def repeats_of_a_trial(command: HydraCommand, first: DictConfig) -> list[dict[str, int]]:
+    """The folds and seeds that each trial of a search is the mean of. Optuna would pick the luckiest."""
+    if first.hydra.runtime.choices["hydra/sweeper"] != "optuna":
+        return [{}]
+    axes = {
+        key: listed_values(axis) for key, axis in sweeps(command, first).items() if key in ("seed", "fold")
+    }
+    for key, values in axes.items():
+        if not values or not all(value.isdecimal() for value in values):
+            raise UserError(
+                f"Optuna would search for the luckiest {key}. List those to average, as in {key}=0,1,2."
+            )
+    return [dict(zip(axes, map(int, values), strict=True)) for values in product(*axes.values())]
+
+
 def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list[str]:
     axes, overrides = sweeps(command, first), list(command.overrides)
     if any(axis in first.hydra.runtime.choices for axis in axes):
         overrides = [_left_to_jobs(argument) for argument in overrides]
     defaults = {"hydra.sweep.dir": quoted(out), "hydra.sweep.subdir": "."}
     if first.hydra.runtime.choices["hydra/sweeper"] == "optuna":
-        if luck := {"seed", "fold"}.intersection(axes):
-            raise UserError(
-                f"Optuna would search for the luckiest {min(luck)}. Give it one value, "
-                "and repeat the best settings in a plain grid."
-            )
+        hidden = repeats_of_a_trial(command, first)[0]
+        overrides = [each for each in overrides if not by_key([each]).keys() & hidden.keys()]
+        defaults |= {key: str(value) for key, value in hidden.items()}
         defaults["hydra.sweeper.direction"] = (
             "maximize" if higher_is_better(first.task.objective) else "minimize"
         )
