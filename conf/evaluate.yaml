@@ -4,8 +4,8 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-run: ???
-out: null # RUN/evaluation
+run: ??? # a run folder, a bundle or a pretrained model
+out: null # RUN/evaluation; for a bundle, a folder in runs/
 data:
   root: null # another folder, in place of the run's test subjects; +data.KEY= changes how it is read
 snr_db: [] # for audio: also score with noise added at each of these, as in snr_db=[20,10,0]
@@ -15,6 +15,7 @@ resample_to: null # also score a copy at this sample rate
 hydra:
   help:
     header: |
-      Score a run on its test subjects or, with its thresholds frozen, on another folder.
+      Score a run on its test subjects or, with its thresholds frozen, any model on another folder.
 
         zoo evaluate run=runs/first
+        zoo evaluate run=breath-tcn data.root=my_recordings

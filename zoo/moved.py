@@ -38,6 +38,7 @@ MOVED = {
     "zoo.data.survey_signals": "zoo.data.survey.sensors",
     "zoo.data.takes": "zoo.data.events.takes",
     "zoo.data.window_examples": "zoo.data.regression.windows",
+    "zoo.export.recipe": "zoo.runs.recipe",
     "zoo.io.activities": "zoo.io.sensors.activities",
     "zoo.io.audio": "zoo.io.audio.files",
     "zoo.io.cells": "zoo.io.tables.cells",

@@ -5,6 +5,7 @@ defaults:
 frontend: ${frontend}
 frontend_lr: 1.0e-6
 freeze_epochs: 4 # patience counts from here
+freeze_body_epochs: null # with init= or a backbone: epochs in which only the new layers learn
 alternate: false # decode two classes as taking turns, like inhale and exhale
 company: null # distrust lone events, as in {reach_s: 8, count: 2, enough: 0.8}
 clip_s: ${data.clip_s}

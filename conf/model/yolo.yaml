@@ -4,6 +4,7 @@ defaults:
   - _self_
 
 _target_: zoo.models.events.boxes.BoxDetector
+weights: null # an ultralytics .pt file to start from; its layout replaces the next three
 width: 0.125 # YOLO11n has 0.25
 depth: 0.5
 box_bins: 16 # a box reaches up to 32 x (box_bins - 1) frames from its centre; fewer are faster

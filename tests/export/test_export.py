@@ -15,8 +15,8 @@ from zoo.export import bundle as exporter
 from zoo.export import quantize
 from zoo.export.card import model_card
 from zoo.export.graphs import torchscript_graph
-from zoo.export.recipe import recipe_of
 from zoo.runs.build import build_model
+from zoo.runs.recipe import recipe_of
 from zoo.runs.single.folder import RunFolder
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.predictor import make_predictor

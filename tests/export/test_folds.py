@@ -8,7 +8,7 @@ from tests.bundles import SMALL_TCN, exported
 from tests.support import read_json, refusal, zoo
 from zoo.errors import DataWarning, UserError
 from zoo.export.folds import pool_folds
-from zoo.export.recipe import recipe_of
+from zoo.runs.recipe import recipe_of
 from zoo.runs.single.folder import RunFolder
 
 

@@ -1,7 +1,7 @@
 """What a model and its ancestors learned from, as digests that give away no name and no path."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,7 +10,8 @@ import numpy as np
 
 from zoo.data.cache import cached_array
 from zoo.data.recordings import BACKGROUND, Recording
-from zoo.errors import UserError
+from zoo.data.splits import Split
+from zoo.errors import UserError, warn
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_frames
 from zoo.io.files import file_digest
 from zoo.io.names import plain
@@ -33,12 +34,12 @@ class Ancestor:
 
 @dataclass(frozen=True)
 class Exposure:
-    """What a model's ancestors know of the recordings that score it."""
+    """What a model and its ancestors know of the recordings that score it."""
 
-    subjects: Sequence[str]
-    sounds: int  # of the surroundings
-    seen_by: Sequence[str]
-    unknown: Sequence[str]  # the ancestors that do not say what they learned from
+    subjects: Sequence[str] = ()
+    sounds: int = 0  # of the surroundings
+    seen_by: Sequence[str] = ()
+    unknown: Sequence[str] = ()  # the ancestors that do not say what they learned from
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -46,17 +47,22 @@ class Exposure:
         counted = {SEEN_SUBJECTS: len(self.subjects)} if self.subjects or not self.unknown else {}
         return {**counted, **({UNKNOWN_ANCESTORS: len(self.unknown)} if self.unknown else {})}
 
-    def notes(self, part: str = "test") -> list[str]:
+    def warn(self) -> None:
+        for note in self.notes:
+            warn(note)
+
+    @property
+    def notes(self) -> list[str]:
         notes, models = [], " and ".join(self.seen_by)
         if self.subjects:
             notes.append(
-                f"{models} learned from {len(self.subjects)} of the {part} subjects, so the scores flatter: "
+                f"{models} learned from {len(self.subjects)} of the test subjects, so the scores flatter: "
                 f"{', '.join(self.subjects)}. Score other subjects, or use a model that has not met these, "
                 "such as one of the same fold."
             )
         if self.sounds:
             notes.append(
-                f"{models} learned from {self.sounds} of the {part} background sounds, so false events may "
+                f"{models} learned from {self.sounds} of the test's background sounds, so false events may "
                 "be too few. Give other sounds as data.background."
             )
         if self.unknown:
@@ -71,13 +77,6 @@ class Exposure:
 class Lineage:
     recordings: tuple[str, ...] | None = None  # None for a bundle from before lineage was kept
     ancestors: tuple[Ancestor, ...] = ()  # parents, their parents, and so on
-
-    @classmethod
-    def of_recordings(cls, recordings: Iterable[Recording], ancestors: Iterable[Ancestor] = ()) -> Self:
-        digests = {
-            digest for each in track(list(recordings), "Noting recordings") for digest in digests_of(each)
-        }
-        return cls(tuple(sorted(digests)), tuple(dict.fromkeys(ancestors)))
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any] | None, source: Path) -> Self:
@@ -100,6 +99,11 @@ class Lineage:
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
+    def including(self, recordings: Sequence[Recording]) -> Self:
+        """Once the model has learned from these too."""
+        digests = {digest for each in track(recordings, "Noting lineage") for digest in digests_of(each)}
+        return replace(self, recordings=tuple(sorted(digests.union(self.recordings or ()))))
+
     def handed_down(self, parent: Ancestor) -> list[Ancestor]:
         """The ancestors of a child of this model, which is described by `parent`."""
         return [replace(parent, recordings=self.recordings), *self.ancestors]
@@ -113,25 +117,29 @@ class Lineage:
         digest = file_digest(path)[:DIGEST_LENGTH]
         return any(digest in (each.recordings or ()) for each in (self, *self.ancestors))
 
+    def exposure(self, name: str, scored: Sequence[Recording], others: Sequence[Recording] = ()) -> Exposure:
+        """Of the model called `name`. A subject is seen by any one recording, scored or among `others`."""
+        subjects = {plain(recording.subject) for recording in scored} - {""}
+        theirs = [*scored, *(recording for recording in others if plain(recording.subject) in subjects)]
+        models = self.handed_down(Ancestor(name, "itself", ""))
+        digests = {recording: digests_of(recording) for recording in track(theirs, "Checking lineage")}
+        seen: dict[Recording, list[str]] = {}
+        for model in models:
+            known = set(model.recordings or ())
+            for recording in theirs:
+                if not known.isdisjoint(digests[recording]):
+                    seen.setdefault(recording, []).append(model.name)
+        names = {plain(r.subject or r.name): r.subject or r.name for r in seen if r.condition != BACKGROUND}
+        return Exposure(
+            subjects=sorted(names.values()),
+            sounds=sum(recording.condition == BACKGROUND for recording in seen),
+            seen_by=list(dict.fromkeys(model for each in seen.values() for model in each)),
+            # A backbone comes from other kinds of data, and none says from which.
+            unknown=[model.name for model in models if model.recordings is None and model.role != BACKBONE],
+        )
 
-def exposure(
-    ancestors: Sequence[Ancestor], scored: Sequence[Recording], others: Sequence[Recording] = ()
-) -> Exposure:
-    """A subject counts as seen by any one recording, be it scored or among their `others`."""
-    subjects = {plain(recording.subject) for recording in scored} - {""}
-    theirs = [*scored, *(recording for recording in others if plain(recording.subject) in subjects)]
-    seen: list[Recording] = []
-    seen_by = []
-    for ancestor in ancestors:
-        known = set(ancestor.recordings or ())
-        if known and (met := [each for each in theirs if not known.isdisjoint(digests_of(each))]):
-            seen += met
-            seen_by.append(ancestor.name)
-    names = {plain(r.subject or r.name): r.subject or r.name for r in seen if r.condition != BACKGROUND}
-    # A backbone comes from other kinds of data, and none says from which.
-    unknown = [each.name for each in ancestors if each.recordings is None and each.role != BACKBONE]
-    sounds = len({recording.path for recording in seen if recording.condition == BACKGROUND})
-    return Exposure(sorted(names.values()), sounds, list(dict.fromkeys(seen_by)), unknown)
+    def exposure_of_test(self, split: Split) -> Exposure:
+        return self.exposure("This model", split.test, split.withheld) if split.test else Exposure()
 
 
 def digests_of(recording: Recording) -> list[str]:

@@ -113,6 +113,7 @@ class ZooData(LightningDataModule, ABC):
             "credit": self.credit,
             "by_subject": self.split.by_subject,
             "split": parts,
+            "unmarked_recordings": len(self.split.unmarked),
         }
 
     def train_dataloader(self) -> DataLoader:

@@ -2,36 +2,72 @@
 
 import re
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from zoo.data.events.negatives import BACKGROUND, NEGATIVE
 from zoo.io.numbers import format_cell
+from zoo.scoring.direction import higher_is_better
 
 CARD_FILE = "MODEL_CARD.md"
 FALSE_EVENTS = re.compile(rf"condition/({BACKGROUND}|{NEGATIVE})/[^/]+/false_per_min")
+DEVICE_RATE = ("device_rate_mae", "device_coverage")  # neither means anything without the other
+FIELD_GROUPS = ("hard", "tempo_3", "steps_out_of_step", "outdoors", "with_events", "without_events")
 MARKUP = str.maketrans({"<": "&lt;", "|": "\\|", "[": "\\[", "`": "\\`", "*": "\\*", "\n": " "})
 
 
 def model_card(manifest: Mapping[str, Any]) -> str:
-    environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
-    template = environment.from_string((files("zoo.export") / "card.md.jinja").read_text("utf-8"))
-    return template.render(
-        {"limits": None, "pipeline": None, "cross_validation": None, "quantization": None, **manifest},
-        rows=_rows,
+    environment = Environment(
+        loader=PackageLoader("zoo.export", "."),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
     )
+    environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
+    template = environment.get_template("card.md.jinja")
+    absent = dict.fromkeys(["limits", "pipeline", "cross_validation", "quantization", "lineage"])
+    return template.render(absent | dict(manifest), rows=_rows, field_rows=_field_rows, loses=_loses)
 
 
 def _rows(metrics: Mapping[str, Any], objective: str) -> list[tuple[str, str, str]]:
-    """The scores that have a baseline to stand beside, the objective first. Then the false events."""
-    scores = {key.partition("/")[2]: value for key, value in metrics.items()}
-    keys = [key for key in scores if key == objective or f"baseline/{key}" in scores]
-    keys.sort(key=lambda key: (key != objective, key.split("/")[0] != objective.split("/")[0]))
-    keys += filter(FALSE_EVENTS.fullmatch, scores)
-    return [(key, _score(scores[key]), _score(scores.get(f"baseline/{key}"))) for key in keys]
+    """The scores that have a baseline to stand beside, the headline first. Then the false events."""
+    scores, label = _without_part(metrics), objective.split("/")[0]
+    rates = [f"{label}/{key}" for key in DEVICE_RATE if f"{label}/{DEVICE_RATE[1]}" in scores]
+    others = [key for key in scores if f"baseline/{key}" in scores and not key.startswith("field/")]
+    others.sort(key=lambda key: key.split("/")[0] != label)
+    keys = dict.fromkeys([*rates, objective, *others, *filter(FALSE_EVENTS.fullmatch, scores)])
+    return [(key, _score(scores.get(key)), _score(scores.get(f"baseline/{key}"))) for key in keys]
+
+
+def _field_rows(metrics: Mapping[str, Any], objective: str) -> list[list[str]]:
+    """A header and a row for each group of field conditions, or nothing if none was scored."""
+    scores, label = _without_part(metrics), objective.split("/")[0]
+    wanted = [*(f"{label}/{key}" for key in DEVICE_RATE), objective, "false_per_min"]
+    groups = [group for group in FIELD_GROUPS if f"field/{group}/false_per_min" in scores]
+    keys = [key for key in wanted if any(f"field/{group}/{key}" in scores for group in groups)]
+
+    def cell(key: str) -> str:
+        return " / ".join(_score(_mean(scores.get(each))) for each in (key, f"baseline/{key}"))
+
+    rows = [[group, *(cell(f"field/{group}/{key}") for key in keys)] for group in groups]
+    return [["condition", *keys], *rows] if rows else []
+
+
+def _loses(metrics: Mapping[str, Any], objective: str) -> bool:
+    """Whether the trivial baseline has the better objective."""
+    ours, baseline = map(_without_part(metrics).get, (objective, f"baseline/{objective}"))
+    if ours is None or baseline is None:
+        return False
+    return ours < baseline if higher_is_better(objective) else ours > baseline
+
+
+def _without_part(metrics: Mapping[str, Any]) -> dict[str, Any]:
+    return {key.partition("/")[2]: value for key, value in metrics.items()}
+
+
+def _mean(value: Any) -> Any:
+    return value["mean"] if isinstance(value, dict) else value
 
 
 def _score(value: Any) -> str:

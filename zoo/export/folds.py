@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from zoo.errors import UserError, warn
-from zoo.export.recipe import recipe_of
 from zoo.export.source import published
 from zoo.runs.grid.leaderboard import pooled
 from zoo.runs.grid.study import FOLD_KEYS, SEED_KEYS, Run, Study, grouped
+from zoo.runs.recipe import recipe_of
 from zoo.runs.settings import HARDWARE, flatten
 from zoo.runs.single.folder import RunFolder
 

@@ -13,6 +13,7 @@ import numpy as np
 import onnx
 from onnxruntime.quantization import CalibrationDataReader, QuantType, quantize_dynamic, quantize_static
 
+from zoo.data.lineage import SEEN_SUBJECTS, UNKNOWN_ANCESTORS
 from zoo.errors import UserError
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.source import Source, published
@@ -56,7 +57,10 @@ def quantize(source: Source, path: Path, max_loss: float) -> dict[str, Any]:
     if not source.bundle:  # the bundle states what its own graph scores
         part = "test" if data.split.test else "val"
         scores = prefixed(part, task.assess(source.spec, graph, data, data.split[part]).metrics)
-        metrics = published({key: float(value) for key, value in scores.items() if math.isfinite(value)})
+        seen = {key: n for key, n in metrics.items() if key.endswith((SEEN_SUBJECTS, UNKNOWN_ANCESTORS))}
+        metrics = published(
+            seen | {key: float(value) for key, value in scores.items() if math.isfinite(value)}
+        )
     return {"quantization": record | {"metrics_of": "float" if source.bundle else "int8"}, "metrics": metrics}
 
 

@@ -10,12 +10,14 @@ from omegaconf import DictConfig, OmegaConf
 from zoo.data.module import ZooData
 from zoo.data.splits import NoTest
 from zoo.errors import UserError
-from zoo.export.recipe import config_of, recipe_of
+from zoo.models.base import Model
 from zoo.models.network import Network
 from zoo.models.weights import load_weights
 from zoo.moved import with_current_targets
 from zoo.runs.build import build, build_model, build_split_data
+from zoo.runs.recipe import config_of, recipe_of
 from zoo.runs.single.folder import RunFolder
+from zoo.runs.single.lineage import lineage_of_bundle
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import MANIFEST, WEIGHTS_FILE, Bundle
 from zoo.runtime.spec import Graph, Spec
@@ -67,12 +69,12 @@ def _from_run(run: TrainedRun, root: str | None) -> Source:
     data = run.own_data()
     about = {
         "name": run.config.name,
-        "licence": run.model.licence,
         "data": data.describe(),
         "objective": run.task.objective,
         "metrics": published(run.folder.metrics()),
         "recipe": recipe_of(run.config),
     }
+    about |= _with_lineage(run.model, data, about["metrics"])
     network = run.model if isinstance(run.model, Network) else None
     return Source(run.spec, run.model.graph(), about, network, run.task, data)
 
@@ -98,13 +100,24 @@ def _from_checkpoint(path: Path, root: str | None) -> Source:
     scores = task.assess(network.spec, network.graph(), data, data.held_out()).metrics
     about = {
         "name": config.get("name", path.stem),
-        "licence": network.licence,
         "data": trained_on["description"],
         "objective": task.objective,
         "metrics": published(prefixed(part, {k: float(v) for k, v in scores.items() if math.isfinite(v)})),
     }
+    about |= _with_lineage(network, data, about["metrics"])
     config.name = about["name"]
     return Source(network.spec, network.graph(), about | {"recipe": recipe_of(config)}, network, task, data)
+
+
+def _with_lineage(model: Model, data: ZooData, metrics: dict[str, float]) -> dict[str, Any]:
+    """The manifest's entries that depend on it."""
+    lineage = model.lineage.including(data.split.learned_from)  # an older run has noted less
+    seen = prefixed("test", lineage.exposure_of_test(data.split).metrics) if data.split.test else {}
+    return {
+        "licence": lineage.licence(model.licence),
+        "metrics": metrics | seen,
+        "lineage": lineage.to_json(),
+    }
 
 
 def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) -> ZooData:
@@ -128,7 +141,7 @@ def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) 
 def _from_bundle(bundle: Bundle, root: str | None) -> Source:
     manifest = bundle.manifest
     about = {key: manifest[key] for key in CARRIED_OVER if key in manifest}
-    about = with_current_targets(about)
+    about = with_current_targets(about) | {"lineage": lineage_of_bundle(bundle).to_json()}
     if quantization := manifest.get("quantization"):  # the weights are those from before it
         about["metrics"] = quantization["float_metrics"]
     if WEIGHTS_FILE not in manifest["checksums"]:

@@ -1,12 +1,13 @@
 """What a run needs from a model, whether or not it is a network."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from lightning import Callback, Trainer
 
+from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.report.exhibits import Exhibit, LearnedSpectrogram  # noqa: F401 (released under this path)
@@ -26,6 +27,7 @@ class Model(ABC):
 
     spec: Spec
     licence = "MIT"
+    lineage = Lineage(recordings=())
 
     @abstractmethod
     def fit(self, data: ZooData, workspace: Workspace) -> None:
@@ -37,6 +39,10 @@ class Model(ABC):
     def start_from(self, weights: Path) -> None:
         """Take a bundle's weights as the starting point of `fit`."""
         raise UserError("This model has no weights to fine-tune. Leave out init=.")
+
+    def start_with_other_classes(self, weights: Path, known: Sequence[str]) -> None:
+        """The same, from the weights of a model of the `known` classes."""
+        raise UserError(f"This model cannot start from one of other classes. Set data.classes={list(known)}.")
 
     def graph(self) -> Graph | None:
         """The part that exports to ONNX, if there is one."""

@@ -15,6 +15,7 @@ from lightning.pytorch.trainer.states import TrainerFn
 from torch import Tensor, nn
 
 from zoo.data.batches import EpochLoader
+from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model, Workspace
@@ -79,6 +80,7 @@ class Network(LightningModule, Model):
             self.lr = optimizer.get("lr", self.lr)
 
     def note_data(self, data: ZooData) -> None:
+        self.lineage = self.lineage.including(data.split.learned_from)
         if not data.settings:
             self.trained_on = None
         elif (fingerprint := data.fingerprint()) != (self.trained_on or {}).get("fingerprint"):
@@ -166,6 +168,7 @@ class Network(LightningModule, Model):
     def test_step(self, batch: Any, batch_index: int) -> Tensor:
         if batch_index == 0 and self.task and (data := self._data()):
             scores = self.task.assess(self.spec, self.graph(), data, data.split.test).metrics
+            scores |= self.lineage.exposure_of_test(data.split).metrics
             self._log_scores(
                 "test", {k: v for k, v in scores.items() if "subject/" not in k and math.isfinite(v)}
             )
@@ -205,7 +208,7 @@ class Network(LightningModule, Model):
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         if "model" in self.hparams:  # as JSON, for `weights_only` refuses even a NumPy number
             checkpoint[CHECKPOINT_KEY] = json.dumps(
-                {"spec": asdict(self.spec), "trained_on": self.trained_on}
+                {"spec": asdict(self.spec), "trained_on": self.trained_on, "lineage": self.lineage.to_json()}
             )
 
     @classmethod
@@ -238,6 +241,7 @@ class Network(LightningModule, Model):
             raise UserError(f"{checkpoint_path} holds a {type(network).__name__}, not a {cls.__name__}.")
         network.adopt(settings)
         network.spec, network.trained_on = network.spec if changes else spec, own["trained_on"]
+        network.lineage = Lineage.from_json(own.get("lineage"), checkpoint_path)
         network.lr = changes.get("lr", network.lr)
         network.on_load_checkpoint(checkpoint)
         network.load_state_dict(checkpoint["state_dict"], strict=strict is not False)

@@ -1,5 +1,6 @@
 """A network's weights as safetensors, a format that holds numbers and no code."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from safetensors.torch import load_file, save
@@ -7,16 +8,21 @@ from torch import Tensor, nn
 
 from zoo.errors import UserError
 
+Weights = dict[str, Tensor]
+
 
 def save_weights(network: nn.Module, path: Path) -> None:
     path.write_bytes(save({name: value.contiguous().clone() for name, value in _learned(network).items()}))
 
 
-def load_weights(network: nn.Module, path: Path) -> None:
-    """Into a network that was built with the same settings."""
+def load_weights(network: nn.Module, path: Path, adapt: Callable[[Weights], Weights] = dict) -> None:
+    """Into a network that was built with the same settings, or that `adapt` makes them fit."""
     if not path.is_file():
         raise UserError(f"{path} is missing. Copy the whole bundle.")
-    weights, shapes = load_file(path), {name: value.shape for name, value in network.state_dict().items()}
+    weights, shapes = (
+        adapt(load_file(path)),
+        {name: value.shape for name, value in network.state_dict().items()},
+    )
     misfits = [name for name, value in weights.items() if shapes.get(name) != value.shape]
     # A front-end that the weights lack was static, and keeps its first values.
     if misfits := misfits + [name for name in shapes if name not in weights and not _of_nnaudio(name)]:

@@ -3,6 +3,7 @@
 
 import os
 import warnings
+from copy import deepcopy
 from functools import cache
 from types import ModuleType
 from typing import Any, SupportsIndex
@@ -35,14 +36,21 @@ class Yolo(UltralyticsModule):
 
     `depth` and `width` scale the layers; the defaults are YOLO11n's. Weights start from scratch.
     A box's edge lies up to `bins - 1` cells from its centre; the layers that place it are `4 * bins` wide.
+    A `layout` of ultralytics takes the place of those three.
     """
 
-    def __init__(self, classes: int, depth: float = 0.5, width: float = 0.25, bins: int = 16) -> None:
+    def __init__(
+        self,
+        classes: int,
+        depth: float = 0.5,
+        width: float = 0.25,
+        bins: int = 16,
+        layout: dict[str, Any] | None = None,
+    ) -> None:
         super().__init__()
         ultralytics = import_ultralytics()
-        layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
-        layout["scales"] = {"n": [depth, width, 1024]}
-        layout["reg_max"] = bins
+        scaled = {"scales": {"n": [depth, width, 1024]}, "reg_max": bins}
+        layout = deepcopy(layout) or ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml") | scaled
         self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
         self.detector.args = ultralytics.cfg.get_cfg()  # the gains of the three losses
         self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU

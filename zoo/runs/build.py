@@ -5,6 +5,7 @@ from typing import Any
 from lightning import seed_everything
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model
@@ -13,7 +14,8 @@ from zoo.models.callbacks import callbacks_of
 from zoo.models.network import Network
 from zoo.models.optimisation import check_optimisation
 from zoo.runs.settings import BOOKKEEPING, TRAINING_GROUPS
-from zoo.runs.single.fine_tuning import initialise
+from zoo.runs.single.fine_tuning import initialise, starting_spec
+from zoo.runs.single.lineage import ancestors_of
 from zoo.runtime.spec import Spec
 
 __all__ = ["build", "build_model", "build_split_data", "build_untrained", "is_our_class"]
@@ -38,15 +40,17 @@ def build_model(config: DictConfig, spec: Spec) -> Model:
 def build_untrained(config: DictConfig, data: ZooData) -> Model:
     """The model as a training begins with it, with every setting of that training checked."""
     seed_everything(config.seed, verbose=False)
-    model = build_model(config, data.spec())
+    model = build_model(config, starting_spec(data.spec(), config.get("init")))
+    if config.get("init"):
+        initialise(model, str(config.init))
+    model.lineage = Lineage(ancestors=ancestors_of(config, model.spec)).including(data.split.learned_from)
     if isinstance(model, Network):
         model.note_data(data)
         check_optimisation(model)
         callbacks_of(model)
     elif chosen := [group for group in TRAINING_GROUPS if config.get(group)]:
         raise UserError(f"{config.name} trains no network, so it has no use for {chosen[0]}. Leave that out.")
-    if config.get("init"):
-        initialise(model, str(config.init))
+    model.lineage.exposure_of_test(data.split).warn()
     return model
 
 

@@ -11,9 +11,11 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from zoo import pretrained
 from zoo.moved import with_current_targets
 
 PATH_KEYS = ("data.root", "data.background", "data.negatives", "data.unlabelled")
+NAME_OR_PATH_KEYS = ("data.teacher", "model.backbone", "model.weights")
 # Where a run is kept, logged and launched says nothing about what it learns.
 BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
 HARDWARE = ("data.workers", "trainer.accelerator", "trainer.devices", "trainer.strategy")
@@ -48,6 +50,10 @@ def resolved(config: DictConfig) -> DictConfig:
             many = OmegaConf.is_list(value)
             paths = [str(Path(str(path)).expanduser().absolute()) for path in (value if many else [value])]
             OmegaConf.update(copy, key, paths if many else paths[0], merge=False)
+    for key in NAME_OR_PATH_KEYS:
+        value = OmegaConf.select(copy, key)
+        if isinstance(value, str) and value not in pretrained.names() and Path(value).expanduser().exists():
+            OmegaConf.update(copy, key, str(Path(value).expanduser().absolute()))
     return copy
 
 

@@ -55,7 +55,7 @@ def test_test_labels_have_no_say_in_the_thresholds(folders, tmp_path):
     ("arguments", "words"),
     [
         ((), "run= is needed"),
-        (("run=nowhere",), "not a run folder"),
+        (("run=nowhere",), "is not a model"),
         (("RUN", "snr_db=[10]"), "noise=FOLDER"),
     ],
 )

@@ -1,10 +1,12 @@
 import shutil
 
+import lightning
 import pytest
 import torch
 from omegaconf import OmegaConf
 
-from tests.bundles import edit_manifest, exported
+import zoo as package
+from tests.bundles import breaths, edit_manifest, exported
 from tests.runs.support import TINY
 from tests.support import read_json, refusal, zoo
 
@@ -56,3 +58,41 @@ def test_a_bundle_cannot_name_code_for_init_to_run(parent, tmp_path, capsys):
     assert "width: 22" in shown
     assert "getcwd" not in shown
     assert "oc.env" not in shown
+
+
+@pytest.mark.parametrize("name", ["breath", "breath-tcn"])
+def test_other_classes_get_new_rows_in_the_head_and_keep_all_else(name):
+    small = ("data.simulator.subjects=5", "data.simulator.duration_s=8")
+    same, _ = package.build(None, f"init={name}", *small)
+    other, _ = package.build(
+        None, f"init={name}", *small, "data.classes=[sigh,inhale]", "+data.label_map.exhale=sigh"
+    )
+    fewer, _ = package.build(
+        None, f"init={name}", *small, "data.classes=[exhale]", "+data.label_map.inhale=null"
+    )
+    assert (other.task.objective, fewer.task.objective) == ("sigh/f1", "exhale/f1")
+    audio = torch.tensor(breaths(sample_rate=16_000)[None, : sum(same.spec.parameters["clip"].values())])
+    with torch.no_grad():
+        before, after, alone = (
+            output.movedim(2, 0)[-len(network.spec.classes) :]
+            for network in (same, other, fewer)
+            for output in [network.eval()(audio)]
+        )
+    torch.testing.assert_close(after[1], before[0])
+    torch.testing.assert_close(alone[0], before[1])
+    assert (after[0] - before[1]).abs().max() > 0.3
+
+
+def test_a_frozen_body_stands_still_until_its_epoch(parent):
+    small = ("data.simulator.subjects=5", "data.simulator.duration_s=8", "data.batch_size=2")
+    model, data = package.build(None, f"init='{parent[1]}'", "model.freeze_body_epochs=2", *small)
+    start, moved = {name: value.clone() for name, value in model.state_dict().items()}, []
+
+    class Watch(lightning.Callback):
+        def on_train_epoch_end(self, trainer, module):
+            now = module.state_dict()
+            moved.append({name.split(".")[0] for name in start if not torch.equal(start[name], now[name])})
+
+    quiet = {"logger": False, "enable_checkpointing": False, "enable_progress_bar": False}
+    lightning.Trainer(max_epochs=3, limit_train_batches=2, callbacks=[Watch()], **quiet).fit(model, data)
+    assert moved == [{"head"}, {"head"}, {"head", "encoder"}]

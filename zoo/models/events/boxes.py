@@ -3,25 +3,40 @@
 from typing import Any
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn.functional import interpolate, pad
 
 from zoo.data.events.clips import ClipBatch
+from zoo.data.lineage import BACKBONE
+from zoo.errors import warn
 from zoo.models.events.network import AudioNetwork, clip_layout
+from zoo.nets.backbones.yolo import pretrained_yolo
+from zoo.nets.classes import class_layers
 from zoo.nets.yolo import STRIDE, Yolo
 from zoo.runtime.spec import Spec
 
 BORDER_FRAMES = 5
 
 
-class BoxDetector(AudioNetwork):
+class YoloNetwork(AudioNetwork):
+    """A network whose `yolo` holds a detector of ultralytics."""
+
+    licence = "AGPL-3.0-only"
+    yolo: Any
+
+    def class_layers(self) -> list[nn.Module]:
+        return class_layers(self.yolo.detector)
+
+    def body(self) -> list[nn.Module]:
+        return [self.frontend, *self.yolo.detector.model[:-1]]
+
+
+class BoxDetector(YoloNetwork):
     """[batch, samples] -> [batch, boxes, 2 + classes]: start and end in seconds, then a score per class.
 
     The bands are stretched by `band_stretch` and centred in an image of `image_height`. Boxes span
     all bands, since labels say when and not at what pitch.
     """
-
-    licence = "AGPL-3.0-only"
 
     def __init__(
         self,
@@ -36,10 +51,19 @@ class BoxDetector(AudioNetwork):
         image_height: int | None = None,
         max_overlap: float = 0.3,
         box_bins: int = 16,
+        weights: str | None = None,
         **recipe: Any,
     ) -> None:
         super().__init__(spec, **recipe)
-        self.yolo = Yolo(len(spec.classes), depth, width, box_bins)
+        if source := spec.parameters.get(BACKBONE) or weights:
+            self.yolo, description = pretrained_yolo(source, spec.classes)
+            self.spec = self.spec.using(self.spec.method, **{BACKBONE: description})
+            if source is weights:
+                warn(
+                    f"{weights} has its own layout, in place of model.width, model.depth and model.box_bins."
+                )
+        else:
+            self.yolo = Yolo(len(spec.classes), depth, width, box_bins)
         clip = clip_layout(spec.sample_rate, self.frontend.hop, clip_s, before_s, after_s)
         self.rows, self.columns = self.frontend.bands * band_stretch, sum(clip.values()) // self.frontend.hop
         self.height, self.width = (

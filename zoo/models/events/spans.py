@@ -8,16 +8,14 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from zoo.data.events.clips import ClipBatch
-from zoo.models.events.boxes import BORDER_FRAMES
-from zoo.models.events.network import AudioNetwork, clip_layout
+from zoo.models.events.boxes import BORDER_FRAMES, YoloNetwork
+from zoo.models.events.network import clip_layout
 from zoo.nets.time_yolo import TimeYolo
 from zoo.runtime.spec import Spec
 
 
-class SpanDetector(AudioNetwork):
+class SpanDetector(YoloNetwork):
     """[batch, samples] -> [batch, boxes, 2 + classes], as `BoxDetector` gives them, from a `TimeYolo`."""
-
-    licence = "AGPL-3.0-only"
 
     def __init__(
         self,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from zoo.data.lineage import SEEN_SUBJECTS, UNKNOWN_ANCESTORS
 from zoo.runs.grid.study import FOLD_KEYS, SEED_KEYS, Run, Study, grouped
 from zoo.scoring.direction import higher_is_better, possible_range
 from zoo.scoring.statistics import Estimate, mean_with_interval
@@ -21,10 +22,23 @@ def leaderboard(study: Study, metric: str) -> pd.DataFrame:
             | {"val": pooled(runs, f"val/{metric}").value}
             | {"test": test.value, "test_low": test.low, "test_high": test.high}
             | {"baseline": pooled(runs, f"test/baseline/{metric}").value}
+            | {key: _total(runs, f"test/{key}") for key in _flattering(study)}
         )
     table = pd.DataFrame(rows).sort_values("val", ascending=not higher_is_better(metric), kind="stable")
     table.insert(0, "rank", range(1, len(table) + 1))
     return table.reset_index(drop=True)
+
+
+def _flattering(study: Study) -> list[str]:
+    """The counts that put a test score in doubt, if any run has one."""
+    return [key for key in (SEEN_SUBJECTS, UNKNOWN_ANCESTORS) if _total(study.runs, f"test/{key}")]
+
+
+def _total(runs: Sequence[Run], key: str) -> int:
+    """Over folds. The seeds of a fold share its subjects."""
+    return sum(
+        int(max(run.metrics.get(key, 0) for run in fold)) for fold in grouped(runs, FOLD_KEYS).values()
+    )
 
 
 def pooled(runs: Sequence[Run], key: str) -> Estimate:
@@ -55,6 +69,15 @@ def caveats(study: Study, metric: str) -> list[str]:
         notes.append("Not every setting has the same folds and seeds, so their means are not quite alike.")
     if lacking := sum(f"test/{metric}" not in run.metrics for run in study.runs):
         notes.append(f"{lacking} of {len(study.runs)} runs have no test/{metric}.")
+    if SEEN_SUBJECTS in _flattering(study):
+        notes.append(
+            f"{SEEN_SUBJECTS} counts the test subjects that a starting point or a teacher had learned from. "
+            "Those scores flatter: give each fold the model of that same fold."
+        )
+    if UNKNOWN_ANCESTORS in _flattering(study):
+        notes.append(
+            "Some runs have an ancestor that does not say what it learned from, so they may flatter."
+        )
     if any(len(runs) < 2 for runs in settings):
         notes.append("One run is too few for an interval. Add folds or seeds.")
     elif len(grouped(study.runs, FOLD_KEYS)) == 1:

@@ -1,4 +1,4 @@
-"""Scoring a finished run, with its thresholds frozen."""
+"""Scoring a run or a bundle, with its thresholds frozen."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,49 +6,78 @@ from pathlib import Path
 import pandas as pd
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.data.lineage import Exposure
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.files import file_digest
+from zoo.io.names import plain
 from zoo.runs.build import build
+from zoo.runs.settings import folder_name
 from zoo.runs.single.folder import RunFolder, write_metrics
 from zoo.runs.single.results import Outcome, data_notes, split_notes, write_results
 from zoo.runs.single.robustness import assess_degraded, degradations
+from zoo.runs.single.scored import ScoredModel
 from zoo.runs.single.trained import TrainedRun
 from zoo.tasks.base import prefixed
 
 
 def evaluate(options: DictConfig) -> Outcome:
-    run = TrainedRun.open(options.run)
-    worse_copies = degradations(run, options)
+    model = ScoredModel.open(str(options.run))
+    run, worse_copies = model.run, degradations(model, options)
     recordings: Sequence[Recording]
-    if options.data.root is None:
+    exposure: Exposure | None
+    if options.data.root is not None:
+        data = other_data(model, options.data)
+        recordings, part, scored, suffix = (
+            data.recordings(),
+            "test",
+            str(data.root),
+            f"-{data.root.resolve().name}",
+        )
+        notes, exposure = (
+            _check_unseen(run, recordings) if run else [],
+            model.lineage.exposure(model.name, recordings),
+        )
+    elif run:
         data = run.own_data()
-        recordings, notes, suffix = data.split.test or data.split.val, split_notes(data), ""
+        recordings, notes, suffix = data.held_out(), split_notes(data), ""
         part, scored = (
             ("test", "its test recordings") if data.split.test else ("val", "its validation recordings")
         )
+        exposure = model.lineage.exposure_of_test(data.split) if data.split.test else None
     else:
-        data = other_data(run, options.data)
-        recordings = data.recordings()
-        notes, suffix = _check_unseen(run, recordings), f"-{data.root.resolve().name}"
-        part, scored = "test", str(data.root)
-    out = Path(str(options.out)).expanduser() if options.out else run.folder.path / f"evaluation{suffix}"
+        raise UserError(
+            f"{options.run} is a bundle, which holds no recordings. Give labelled ones as data.root=."
+        )
+    if options.out:
+        out = Path(str(options.out)).expanduser()
+    elif run:
+        out = run.folder.path / f"evaluation{suffix}"
+    else:
+        out = Path("runs", folder_name({}, f"evaluation-{model.name}{suffix}")).absolute()
     if RunFolder(out).started:
         raise UserError(f"out={out} is a run folder, whose results would be replaced. Choose another.")
 
-    assessment = run.task.assess(run.spec, run.model.graph(), data, recordings)
-    title, notes = f"{run.config.name} on {scored}", data_notes(data) + notes
-    metrics, summary, sections = assessment.metrics, assessment.summary, []
+    if exposure:
+        exposure.warn()
+        notes += exposure.notes
+    assessment = model.task.assess(model.spec, model.graph, data, recordings)
+    title, notes = f"{model.name} on {scored}", data_notes(data) + notes
+    metrics, summary, sections = (
+        assessment.metrics | (exposure.metrics if exposure else {}),
+        assessment.summary,
+        [],
+    )
     if worse_copies:
-        degraded_metrics, table, section = assess_degraded(run, data, recordings, worse_copies)
+        degraded_metrics, table, section = assess_degraded(model, data, recordings, worse_copies)
         metrics, sections = metrics | degraded_metrics, [section]
         summary = pd.concat([summary.assign(audio="as recorded"), table])[table.columns]
     write_results(out, title, notes, assessment, sections)
     return Outcome(out, write_metrics(out, prefixed(part, metrics)), title, summary, notes)
 
 
-def other_data(run: TrainedRun, changes: DictConfig) -> ZooData:
+def other_data(run: TrainedRun | ScoredModel, changes: DictConfig) -> ZooData:
     """Another folder, read with the run's data settings."""
     config = OmegaConf.merge(run.config, {"data": OmegaConf.to_container(changes, resolve=True)})
     assert isinstance(config, DictConfig)
@@ -64,7 +93,8 @@ def _check_unseen(run: TrainedRun, recordings: Sequence[Recording]) -> list[str]
             f"{run.folder.path} learned from {len(known)} of these recordings, such as {known[0].path}. "
             "Remove them, or leave out data.root to score the run's own test subjects."
         )
-    names = {subject for part in seen for subject in part["subjects"]} & {r.subject for r in recordings}
+    learned = {plain(subject) for part in seen for subject in part["subjects"]}
+    names = {recording.subject for recording in recordings if plain(recording.subject) in learned}
     if not names:
         return []
     return [

@@ -5,13 +5,16 @@ import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import yaml
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.data.lineage import BACKBONE
 from zoo.errors import UserError
 from zoo.models.building import is_our_class
 from zoo.moved import with_current_targets
 from zoo.runs.settings import flatten, is_under
 from zoo.runtime.bundle import WEIGHTS_FILE, Bundle
+from zoo.runtime.spec import Spec
 
 if TYPE_CHECKING:
     from zoo.models.base import Model
@@ -34,7 +37,8 @@ def implied_overrides(
     experiment = recipe["experiment"]
     implied = {"experiment": f"experiment={experiment}"}
     if given.get("experiment", experiment) == experiment:
-        implied |= _departures(recipe, defaults_of(experiment))
+        defaults = defaults_of(experiment)
+        implied |= _departures(recipe, defaults) | _for_classes(recipe, defaults, given)
     implied = {key: override for key, override in implied.items() if not is_under(key, given)}
     if "model.lr" not in given:
         implied["model.lr"] = f"model.lr={LR_SHARE * recipe['model']['lr']:.3g}"
@@ -61,6 +65,24 @@ def _departures(recipe: Mapping[str, Any], defaults: DictConfig) -> dict[str, st
     return overrides
 
 
+def _for_classes(recipe: Mapping[str, Any], defaults: DictConfig, given: Mapping[str, str]) -> dict[str, str]:
+    """Overrides, by key, of the settings that hold for the experiment's classes alone."""
+    try:
+        classes = yaml.safe_load(given["data.classes"]) if "data.classes" in given else None
+    except yaml.YAMLError:  # swept, so each job has its own
+        return {}
+    if not isinstance(classes := classes or ("data" not in given and recipe["data"].get("classes")), list):
+        return {}
+    overrides, (label, _, score) = {}, defaults.task.objective.partition("/")
+    if label not in classes and _is_harmless("task.objective", classes[0]):
+        overrides["task.objective"] = (
+            f"task.objective={json.dumps(f'{classes[0]}/{score}', ensure_ascii=False)}"
+        )
+    if len(classes) != 2 and recipe["model"].get("alternate"):
+        overrides["model.alternate"] = "model.alternate=false"
+    return overrides
+
+
 def _is_harmless(key: str, value: Any) -> bool:
     """A bundle is data. Other code than the zoo's classes runs only if the command names it."""
     if not re.fullmatch(r"[\w.]+", key):
@@ -72,15 +94,24 @@ def _is_harmless(key: str, value: Any) -> bool:
     )
 
 
+def starting_spec(spec: Spec, init: str | None) -> Spec:
+    """The data's spec, with the bundle's backbone, which then need not be loaded from its source."""
+    backbone = init and _with_weights(str(init)).spec.parameters.get(BACKBONE)
+    return spec.using(spec.method, **{BACKBONE: backbone}) if backbone else spec
+
+
 def initialise(model: "Model", init: str) -> None:
     bundle = _with_weights(init)
-    for field in ("task", "method", "classes", "channels", "sample_rate"):
+    for field in ("task", "method", "channels", "sample_rate"):
         ours, theirs = getattr(model.spec, field), getattr(bundle.spec, field)
         if ours != theirs:
             raise UserError(
                 f"init={init} has the {field} {theirs}, but this run has {ours}. Make them agree."
             )
-    model.start_from(bundle.folder / WEIGHTS_FILE)
+    if model.spec.classes == bundle.spec.classes:
+        model.start_from(bundle.folder / WEIGHTS_FILE)
+    else:
+        model.start_with_other_classes(bundle.folder / WEIGHTS_FILE, bundle.spec.classes)
 
 
 def _with_weights(init: str) -> Bundle:

@@ -24,11 +24,13 @@ from zoo.runs.settings import Origin, differences, settings_digest
 from zoo.runtime.spec import Spec
 
 if TYPE_CHECKING:  # reading a run's results needs no torch
+    from zoo.data.lineage import Lineage
     from zoo.data.module import ZooData
 
 FORMAT_VERSION = 1
 PACKAGES = ("vitalzoo", "torch", "lightning", "torchmetrics", "nnAudio", "hydra-core", "numpy", "scipy")
 HISTORY_FILE = "logs/metrics.csv"
+LINEAGE_FILE = "lineage.json"
 ERROR_FILE = "error.txt"
 OUT_REMEDY = "Make room or allow writing there and repeat the command, or choose another out=."
 QUICK_YAML = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # each job of a grid reads all the others
@@ -163,6 +165,11 @@ class RunFolder:
         stale = [ERROR_FILE] if self._has_progress else [ERROR_FILE, HISTORY_FILE, "best.ckpt"]
         for name in stale:
             (self.path / name).unlink(missing_ok=True)
+
+    def save_lineage(self, lineage: Lineage) -> None:
+        """A resumed run keeps that of its first attempt, as its parent may have been replaced since."""
+        if not (self._has_progress and (self.path / LINEAGE_FILE).is_file()):
+            write_json(self.path / LINEAGE_FILE, lineage.to_json())
 
     def save_spec(self, spec: Spec) -> None:
         write_json(self.path / "spec.json", asdict(spec))

@@ -12,15 +12,15 @@ from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
-from zoo.io.files import file_digest, find_files
+from zoo.io.files import find_files
 from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
-from zoo.runs.single.trained import TrainedRun
+from zoo.runs.single.scored import ScoredModel
 from zoo.tasks.base import prefixed
 from zoo.tasks.events.report import BASELINE_ROW
 
 
-def degradations(run: TrainedRun, options: DictConfig) -> dict[str, Degradation]:
+def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation]:
     """What the options ask for, by the prefix of its metrics."""
     levels_db = list(options.snr_db) if OmegaConf.is_list(options.snr_db) else [options.snr_db]
     if not all(isinstance(level, int | float) for level in levels_db):
@@ -28,7 +28,7 @@ def degradations(run: TrainedRun, options: DictConfig) -> dict[str, Degradation]
     if bool(levels_db) != bool(options.noise):
         raise UserError("A noise sweep needs both snr_db=[20,10,0] and noise=FOLDER.")
     if (levels_db or options.resample_to) and run.spec.task != "events":
-        raise UserError(f"snr_db= and resample_to= are for audio, but {run.folder.path} reads other sensors.")
+        raise UserError(f"snr_db= and resample_to= are for audio, but {run.name} reads other sensors.")
     chosen: dict[str, Degradation] = {}
     if levels_db:
         sounds = _unheard_sounds(run, Path(str(options.noise)).expanduser())
@@ -43,14 +43,14 @@ def degradations(run: TrainedRun, options: DictConfig) -> dict[str, Degradation]
 
 
 def assess_degraded(
-    run: TrainedRun, data: ZooData, recordings: Sequence[Recording], chosen: dict[str, Degradation]
+    run: ScoredModel, data: ZooData, recordings: Sequence[Recording], chosen: dict[str, Degradation]
 ) -> tuple[dict[str, float], pd.DataFrame, Section]:
     """Metrics by degradation, their summary, and the report's section."""
     assert isinstance(data, AudioData)
     metrics: dict[str, float] = {}
     tables, by_snr = [], {}
     for name, degradation in chosen.items():
-        assessment = run.task.assess(run.spec, run.model.graph(), data.degraded(degradation), recordings)
+        assessment = run.task.assess(run.spec, run.graph, data.degraded(degradation), recordings)
         metrics |= prefixed(name, assessment.metrics)
         # The metronome hears nothing, so its row would be the same for every copy.
         tables.append(assessment.summary[assessment.summary["detector"] != BASELINE_ROW].copy())
@@ -66,10 +66,9 @@ def assess_degraded(
     )
 
 
-def _unheard_sounds(run: TrainedRun, folder: Path) -> list[Path]:
-    """Noise that the run trained on would flatter it, and is left out."""
-    heard = run.digests_learned_from()
+def _unheard_sounds(run: ScoredModel, folder: Path) -> list[Path]:
+    """Noise that it or an ancestor trained on would flatter it, and is left out."""
     sounds = find_files(folder, AUDIO_SUFFIXES) if folder.is_dir() else []
-    if not (unheard := [path for path in sounds if file_digest(path) not in heard]):
+    if not (unheard := [path for path in sounds if not run.lineage.has_learned_from(path)]):
         raise UserError(f"noise={folder} is not a folder with audio that the run has not trained on.")
     return unheard

@@ -19,6 +19,7 @@ from zoo.runs.build import build, build_split_data, build_untrained
 from zoo.runs.keys import check_all_is_read
 from zoo.runs.settings import Origin, resolved, wandb_sweep
 from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
+from zoo.runs.single.lineage import lineage_of_run
 from zoo.runs.single.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
 from zoo.runs.single.trainer import make_trainer
 from zoo.runs.tracking.tracker import Tracker, other_loggers, tracking
@@ -50,6 +51,7 @@ def train(
         if run.finished:
             return _as_finished(config, run)
         run.begin(config, data, origin)
+        run.save_lineage(model.lineage)
         with tracking(config, run, loggers) as tracker:
 
             def trainer_with(callbacks: list[Callback]) -> Trainer:
@@ -89,11 +91,12 @@ def _calibrate_and_test(
         _split_section(data),
     ]
     title = f"{name} on its {'test' if part == 'test' else 'validation'} recordings"
-    notes = data_notes(data) + split_notes(data)
+    exposure = lineage_of_run(run).exposure_of_test(data.split)
+    notes = data_notes(data) + split_notes(data) + exposure.notes
     sections = write_results(run.path, title, notes, assessments[part], sections)
     tracker.wandb.log_report(assessments[part].predictions, sections)
     scores = {k: v for prefix, each in assessments.items() for k, v in prefixed(prefix, each.metrics).items()}
-    metrics = write_metrics(run.path, scores)
+    metrics = write_metrics(run.path, scores | prefixed("test", exposure.metrics if data.split.test else {}))
     tracker.log_results(metrics)
     return Outcome(run.path, metrics, title, assessments[part].summary, notes)
 
@@ -107,4 +110,6 @@ def _as_finished(config: DictConfig, run: RunFolder) -> Outcome:
 
 def _split_section(data: ZooData) -> Section:
     rows = [(part, len(data.split[part]), ", ".join(data.split.subjects(part))) for part in PARTS]
+    if unmarked := data.split.unmarked:
+        rows.append(("train, without times", len(unmarked), ", ".join(data.split.subjects("unmarked"))))
     return Section("Split", tables=[pd.DataFrame(rows, columns=["part", "recordings", "subjects"])])

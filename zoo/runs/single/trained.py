@@ -10,6 +10,7 @@ from zoo.errors import UserError
 from zoo.models.base import Model
 from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.single.folder import RunFolder
+from zoo.runs.single.lineage import lineage_of_run
 from zoo.runtime.spec import Spec
 from zoo.tasks.base import Task
 
@@ -28,7 +29,7 @@ class TrainedRun:
         config, spec = folder.config(), folder.spec()
         model = build_model(config, spec)
         model.restore(folder.path)
-        model.spec = spec
+        model.spec, model.lineage = spec, lineage_of_run(folder)
         return cls(folder, config, spec, model, build(config, "task"))
 
     def digests_learned_from(self) -> set[str]:

@@ -1,6 +1,7 @@
 """The settings that rebuild a bundle's network, as JSON that is at home on any machine."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
@@ -19,16 +20,16 @@ def recipe_of(config: DictConfig) -> dict[str, Any]:
     return {"experiment": config.name} | {g: _without_paths(settings[g]) for g in GROUPS if g in settings}
 
 
-def config_of(recipe: Any, manifest: Path) -> DictConfig:
+def config_of(recipe: Any, manifest: Path, wanted: Sequence[str] = BUILT_GROUPS) -> DictConfig:
     """A bundle may come from anyone, so its recipe can name the zoo's own classes and nothing else."""
-    if not isinstance(recipe, dict) or not all(isinstance(recipe.get(g), dict) for g in BUILT_GROUPS):
-        raise UserError(f"{manifest} has no recipe to rebuild its network from. Export its run instead.")
-    groups = {group: recipe[group] for group in BUILT_GROUPS}
+    if not isinstance(recipe, dict) or not all(isinstance(recipe.get(g), dict) for g in wanted):
+        raise UserError(f"{manifest} has no recipe to build from. Give its run instead.")
+    groups = {group: recipe[group] for group in wanted}
     foreign = [target for target in targets_in(groups) if not is_our_class(target)]
     if foreign or "${" in json.dumps(groups):
         raise UserError(
             f"{manifest} asks for {foreign[0] if foreign else 'an interpolation'}, which is not a class "
-            "of the zoo and will not be run. If the model is yours, export its run instead."
+            "of the zoo and will not be run. If the model is yours, give its run instead."
         )
     return OmegaConf.create(groups)
 

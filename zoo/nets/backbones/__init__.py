@@ -1,0 +1,1 @@
+"""Sequence encoders around networks that others have trained."""
