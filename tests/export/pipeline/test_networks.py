@@ -29,10 +29,16 @@ def test_long_and_short_audio_and_clip_borders(experiment, tmp_path):
     spec, clip = network.spec, network.spec.parameters["clip"]
     audio = BreathingSimulator(duration_s=70, sample_rate=rate).breathe(20, 0, np.random.default_rng(0))[0]
     example = audio[None, : sum(clip.values())]
+    if "state_size" in spec.parameters:  # one class that follows the sound, and one that never ends
+        for weights in network.parameters():
+            weights.data += 0.03 * torch.randn_like(weights)
+        network.head.bias.data[2] = 50
     write_onnx(network, example, tmp_path / "model.onnx")
     if "state_size" in spec.parameters:
         write_step(network, tmp_path / "step.onnx")
-        rules = spec.parameters["rules"] | {"active_above": float(network.graph()(example)[..., 0, 0].mean())}
+        rules = spec.parameters["rules"] | {
+            "active_above": float(network.graph()(audio[None])[..., 0, 0].mean())
+        }
         spec = replace(spec, parameters=spec.parameters | {"rules": rules})
     onnx.save(build_pipeline(spec, onnx.load(tmp_path / "model.onnx")), tmp_path / "pipeline.onnx")
 

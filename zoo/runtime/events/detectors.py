@@ -136,7 +136,9 @@ class LiveClipDetector(ClipDetector):
         self._frames = LiveFrames(graph, layout, spec.parameters["hop"], spec.parameters["state_size"])
 
     def _detect(self, clips: list[np.ndarray]) -> list[Event]:
-        return self.stitcher.feed(self._frames(clips)) if clips else []
+        # A core at a time, or the chunks would decide where an event that goes on and on is cut.
+        cores = np.split(self._frames(clips), len(clips)) if clips else []
+        return [event for frames in cores for event in self.stitcher.feed(frames)]
 
 
 def box_stitcher(spec: Spec) -> BoxStitcher:
