@@ -58,6 +58,28 @@ def test_refusals(tmp_path, capsys):
     assert "--sample-rate" in refusal(capsys, "inspect", tmp_path / "a.csv")
 
 
+def test_labels_beyond_their_recording_are_refused_and_the_hint_reads_them(tmp_path, capsys, inspect):
+    write_audio(tmp_path / "a.wav", noise(0), 8000)
+    write_text(path := tmp_path / "a.txt", "500\t1500\tcough\n")
+    assert "start_ms, end_ms, label" in refusal(capsys, "inspect", path)
+    write_text(path, "start_ms\tend_ms\tlabel\n500\t1500\tcough\n")
+    assert inspect(path)["events"] == [{"start_s": 0.5, "end_s": 1.5, "label": "cough"}]
+
+
+def test_json_beside_a_recording_is_its_labels_only_if_it_holds_some(tmp_path, inspect):
+    for seed, subject in enumerate("abc"):
+        write_audio(tmp_path / subject / "take.wav", noise(seed), 8000)
+        write_text(tmp_path / subject / "take.txt", "")
+        write_text(tmp_path / subject / "take.json", '{"microphone": "phone"}')
+    region = {"start": 1, "end": 2, "labels": ["cough"]}
+    write_text(tmp_path / "a" / "take.json", json.dumps([{"audio": "x.wav", "label": [region]}]))
+    (tmp_path / "a" / "take.txt").unlink()
+    (tmp_path / "b" / "take.mp4").write_text("a film of the session")
+    found = inspect(tmp_path)
+    assert (found["recordings"], found["events"]) == (3, {"cough": 1})
+    assert_problems(found, ("take.mp4", "not used"))
+
+
 def test_a_label_cannot_steer_the_terminal(tmp_path, capsys):
     write_text(tmp_path / "a.txt", "1\t2\t\x1b[2J[red]a\n")
     assert zoo("inspect", tmp_path / "a.txt") == 0

@@ -48,7 +48,7 @@ def _show_audio(path: Path, found: dict[str, Any]) -> None:
 
 
 def _show_labels(path: Path, found: dict[str, Any]) -> None:
-    events = pd.DataFrame(found["events"])
+    events = pd.DataFrame(found["events"]).assign(**({"file": found["files"]} if "files" in found else {}))
     print(f"{path}: {_count(len(events), 'label')}")
     if len(events):
         times = {column: events[column].map("{:.3f}".format) for column in ("start_s", "end_s")}

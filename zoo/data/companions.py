@@ -7,6 +7,7 @@ from pathlib import Path
 
 from zoo.errors import warn
 from zoo.io.files import stem_of
+from zoo.io.labels.files import is_note
 from zoo.runtime.outputs import is_proposal
 
 MEDIA_FOLDERS = ("images", "audio")  # in the YOLO layout, `labels` lies beside one of these
@@ -49,6 +50,7 @@ class Pairing:
             beside = self._listing(folder)
             names = [stem + ending for stem in stems for ending in self.label_endings]
             found = [beside[each] for each in dict.fromkeys(names) if each in beside and each != name]
+            found = [each for each in found if not is_note(each)]
             proposals += filter(is_proposal, found)
             found = [each for each in found if each not in proposals]
             if len(found) > 1:

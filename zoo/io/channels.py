@@ -1,5 +1,6 @@
 """What every sensor file becomes, and what a user can declare about one."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -47,6 +48,7 @@ class Channel:
     clock_s: float | None = None
     source: str = ""  # the file, for messages
     invalid: int = 0  # samples that the file holds but marks as invalid, and that are therefore gaps
+    column: str = ""  # its name in the file
 
     def in_unit(self, unit: str) -> "Channel":
         """The same channel with its values in `unit`."""
@@ -88,7 +90,13 @@ def find_name(names: Iterable[str], wanted: str) -> str | None:
             raise UserError(f"{wanted!r} could be any of the columns {matches}. Give the exact name.")
         if matches:
             return matches[0]
-    return None
+    described = [name for name in names if name.endswith(")") and not parts[name][1]]
+    ports = [
+        name
+        for name in described
+        if re.fullmatch(r"[a-z]+\d+", key) and plain_header(name).startswith(f"{key}(")
+    ]
+    return ports[0] if len(ports) == 1 else None  # A1 for `A1 (ECG)`
 
 
 def how_to_declare(option: str, value: str) -> str:

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from zoo.errors import UserError
+from zoo.errors import DataWarning, UserError, warn
 
 
 def library(module: str, path: Path) -> ModuleType:
@@ -22,11 +22,14 @@ def library(module: str, path: Path) -> ModuleType:
 def parsing(path: Path, format_name: str) -> Iterator[None]:
     """Around a library's parser, which meets a damaged file with whichever exception it runs into."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("ignore")
+            warnings.simplefilter("always", DataWarning)
             yield
     except (UserError, FileNotFoundError, PermissionError, IsADirectoryError):
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise UserError(f"{path} cannot be read as {format_name} ({reason}). Export it again.") from error
+    for ours in caught:
+        warn(str(ours.message))

@@ -6,6 +6,9 @@ from zoo.errors import UserError
 
 MAX_TABLE_BYTES = 2_000_000_000  # once unpacked
 MAX_LABEL_BYTES = 50_000_000
+MAX_LABEL_ROWS = 500_000
+MAX_WATCH_ECG_BYTES = 10_000_000  # 30 s take 120 kB
+MAX_NAME_LENGTH = 200  # a longer header is taken as it is, without looking for its unit
 MAX_ACTIVITY_BYTES = 500_000_000
 MAX_COLUMNS = 2_000
 MAX_VALUES = 500_000_000  # of a table or a sensor file, over all its channels

@@ -6,6 +6,7 @@ import locale
 import re
 import zlib
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,8 @@ codecs.register_error("zoo-cp1252", _as_cp1252)
 def read_bytes(path: Path, limit: int) -> bytes:
     """The content, unpacked if it is gzip, whatever the file is called."""
     check_limit(path, path.stat().st_size, limit, "bytes")
+    if not path.is_file():
+        raise UserError(f"{path} is a folder or a pipe. Give a file.")
     content = path.read_bytes()
     if not content.startswith(b"\x1f\x8b"):
         return content
@@ -51,6 +54,18 @@ def read_bytes(path: Path, limit: int) -> bytes:
         return b"".join(chunks) if size <= 16 * CHUNK_BYTES else gzip.decompress(content)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise UserError(f"{path} is a damaged gzip file ({error}). Copy or pack it again.") from error
+
+
+def first_bytes(path: Path) -> bytes:
+    """The start of the content, at the same small cost for a file of any size."""
+    if not path.is_file() and path.exists():
+        raise UserError(f"{path} is a folder or a pipe. Give a file.")
+    with path.open("rb") as file:
+        content = file.read(4 * SAMPLE_BYTES)
+    if content.startswith(b"\x1f\x8b"):
+        with suppress(zlib.error):
+            return zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(content, 4 * SAMPLE_BYTES)
+    return content
 
 
 def as_utf8(content: bytes, path: Path, encoding: str | None = None, known: Collection[str] = ()) -> bytes:
@@ -90,7 +105,7 @@ def _from_code_page(content: bytes, path: Path, encoding: str | None, known: Col
     if encoding:
         try:
             return content.decode(encoding)
-        except (LookupError, UnicodeDecodeError) as error:
+        except (LookupError, ValueError) as error:
             raise UserError(f"{path} cannot be read as {encoding} ({error}). Save it as UTF-8.") from error
     words = [plain(word) for word in known if not word.isascii()]
     for page in CODE_PAGES if words else ():
@@ -98,10 +113,11 @@ def _from_code_page(content: bytes, path: Path, encoding: str | None, known: Col
         if any(word in plain(text) for word in words):
             return text
     page, text = _likeliest(content, path)
-    if doubtful := re.search(rf"[^\W\d]*[^\0-\x7f{UNIT_SIGNS}]\w*", text):
+    if doubtful := re.search(rf"[^\0-\x7f{UNIT_SIGNS}]\w{{0,40}}", text):
+        word = re.split(r"[\W\d]", text[max(0, doubtful.start() - 40) : doubtful.start()])[-1] + doubtful[0]
         line = text.count("\n", 0, doubtful.start()) + 1
         warn(
-            f"{path} is not UTF-8, and was read in the encoding {page}: line {line} has {doubtful[0]!r}. "
+            f"{path} is not UTF-8, and was read in the encoding {page}: line {line} has {word!r}. "
             "If that is wrong, save it as UTF-8, or give --encoding."
         )
     return text

@@ -39,6 +39,8 @@ def test_yolo_numbers_can_be_renamed(events):
         ("1\t2\tinhale\n3\t4\tinhael\n", {}, "inhael"),
         ("1\t2\tinhale\n3\t4\tout\n", {"out": "exhael"}, "exhael"),
         ("1\t2\tinhale\n1\t2\tInhale\n", {}, "twice"),
+        ("1\t2\tinhale\n1.1\t2.1\tin\n", {"in": "inhale"}, "overlap at 1.1 s.* counted once"),
+        ("1\t2\tinhale\n10.1\t10.2\tinhale\n", {}, "1 of its labels lie just outside"),
     ],
 )
 def test_nothing_is_dropped_in_silence(events, text, label_map, message):
@@ -59,6 +61,11 @@ def test_nothing_is_dropped_in_silence(events, text, label_map, message):
 def test_misplaced_labels(events, span, message):
     with pytest.raises(UserError, match=message):
         events(f"{span}\tinhale\n")
+
+
+def test_labels_that_overlap_a_little_both_stay(events):
+    with pytest.warns(DataWarning, match=r"overlap at 1\.8 s"):
+        assert len(events("1\t2\tinhale\n1.8\t3\tinhale\n")) == 2
 
 
 def test_a_table_for_several_files_gives_each_its_own_rows(events):

@@ -62,6 +62,13 @@ def test_ways_to_write_the_time(read, header, stamps, clock_s):
         ("x,y\n1,2\n3,4\n", "--sample-rate", {"sample_rate": 1}),
         (timed("time", [0, 1000]), "--time-unit", {"time_unit": "ms"}),
         (timed("time", [0, 1000]), "--time-unit", {"sample_rate": 1}),
+        (timed("timestamp", [7, 8, 9]), "counts samples, give --sample-rate", {"sample_rate": 1}),
+        (timed("timestamp", [0, 4, 8]), "--time-column none", {"time_column": "none", "sample_rate": 1}),
+        (
+            timed("t_ms", [*range(0, 9000, 50)] * 2),
+            "--time-column none",
+            {"time_column": "none", "sample_rate": 1},
+        ),
         (timed("time", ["75:00", "75:01"]), "--time-format", {"time_format": "%M:%S"}),
         (timed("count", [0, 1]), "--time-column", {"time_column": "Count", "time_unit": "s"}),
         (
@@ -142,6 +149,57 @@ def test_the_rate_survives_real_time_stamps(tmp_path_factory, rate, flaw, seed):
     assert channel.sample_rate == pytest.approx(rate, rel=0.01)
     assert channel.values.tolist() == sorted(set(rows))
     assert (np.diff(channel.times_s) > 0).all()
+
+
+@pytest.mark.parametrize("rate", [25, 50, 64.5, 100.4, 250])
+@pytest.mark.parametrize("stall", ["none", "caught up", "lost"])
+def test_the_rate_behind_a_coarse_clock(read, rate, stall):
+    times_s = np.arange(3000) / rate
+    if stall != "none":
+        times_s[1000:] = (
+            times_s[1000:] + 0.06 if stall == "lost" else times_s[1000:].clip(times_s[1000] + 0.06)
+        )
+    channel = read(timed("time_s", np.floor(64 * times_s) / 64))["x"]
+    assert (channel.sample_rate, len(channel.values)) == (pytest.approx(rate, rel=0.003), 3000)
+
+
+def test_a_heart_rate_of_zero_is_a_gap_and_other_zeros_are_not(read):
+    with pytest.warns(DataWarning, match="HR is 0 in 2 of 4 samples"):
+        channels = read("time_s,HR,resp [bpm]\n0,60,0\n1,0,0\n2,0,9\n3,62,9\n")
+    assert [channel.values.tolist() for channel in channels.values()] == [[60, 62], [0, 0, 9, 9]]
+
+
+def test_units_that_share_their_letters(read):
+    headers = "time_s,Mag X [G],mag_y_mG,Acc X [G],Acc mag [g],GSR (uS),Lag [mS]"
+    channels = read(f"{headers}\n0,1,1,1,1,1,5\n1,1,1,1,1,2,4\n")
+    assert [c.unit for c in channels.values()] == ["gauss", "milligauss", "g", "g", "uS", "ms"]
+    assert channels["Mag X"].in_unit("µT").values.tolist() == [100, 100]
+
+
+def test_units_within_the_cells(read):
+    channel = read("time,pulse\n0 s,60 bpm\n500 ms,61 bpm\n1 s,62bpm\n")["pulse"]
+    assert (channel.sample_rate, channel.unit, channel.values.tolist()) == (2, "bpm", [60, 61, 62])
+
+
+def test_a_rate_of_0_hz_is_refused(read):
+    with pytest.raises(UserError, match="0 Hz"):
+        read("time_s,x\n3,1\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "declared", "message"),
+    [
+        ("time_s,x\n0,1\n1,2\n", {"sample_rate": 50}, "declared 50 Hz was not used"),
+        ("time_s,x\n0,1\n1,2\n", {"time_unit": "ms"}, "declared ms was not used"),
+        ("time_s,x\n0,1\n1,2\n", {"time_column": "Zeit"}, "no time column 'Zeit'"),
+        ("time_s,x [g]\n0,1\n1,2\n", {"units": {"x": "m/s2"}}, "declared m/s2 was not used"),
+        ("time_s,x,gait\n0,1,walk\n1,2,walk\n", {}, "left out: gait"),
+        ("time_s,x\n0,1\n0,1\n1,2\n", {}, "repeat the time above them were left out: 1 in all"),
+    ],
+)
+def test_what_is_not_used_is_said(read, text, declared, message):
+    with pytest.warns(DataWarning, match=message):
+        assert read(text, **declared)["x"].times_s.tolist() == [0, 1]
 
 
 def test_a_clock_that_starts_again_is_refused(read):

@@ -7,6 +7,7 @@ import pytest
 
 from zoo.errors import DataWarning, UserError
 from zoo.io.sensors.files import Reading
+from zoo.runtime.rate.inputs import match_channels, read_channels
 from zoo.runtime.rate.predictor import RatePredictor
 from zoo.runtime.spec import Spec
 from zoo.signals.rate.presets import PRESETS
@@ -69,6 +70,82 @@ def test_beats_to_the_millisecond_are_not_taken_for_thousands(tmp_path):
     (tmp_path / "a.csv").write_text("beat_time_s\n" + "".join(f"{each:.3f}\n" for each in beats()[2:]))
     prediction = predictor(beat_time_s="beats").predict(tmp_path / "a.csv")
     assert prediction.summary["rate_per_min"] == pytest.approx(12, abs=0.2)
+
+
+def beats_file(folder, header, numbers):
+    (folder / "a.csv").write_text(f"{header}\n" + "".join(f"{each:.0f}\n" for each in numbers))
+    return folder / "a.csv"
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers", "hint", "followed", "declared"),
+    [
+        ("peak", 250 * beats(), "sample numbers, give --sample-rate", "peak", {"sample_rate": 250}),
+        ("peak", 1000 * beats(), "another unit, give --time-unit", "peak", {"time_unit": "ms"}),
+        ("gap", 1000 * np.diff(beats()), "intervals, name the column rr_ms", "rr_ms", {}),
+        ("RR", 1000 * np.diff(beats()), "another unit, give --time-unit", "RR", {"time_unit": "ms"}),
+    ],
+)
+def test_beats_of_another_kind_are_refused_and_the_hint_reads_them(
+    tmp_path, header, numbers, hint, followed, declared
+):
+    model, path = predictor(beat_time_s="beats"), beats_file(tmp_path, header, numbers)
+    with pytest.raises(UserError, match="--column beat_time_s=COLUMN"):
+        model.predict(path)
+    with pytest.raises(UserError, match=hint):
+        model.predict(path, reading=Reading(columns={"beat_time_s": header}))
+    reading = Reading(columns={"beat_time_s": followed}, **declared)
+    summary = model.predict(beats_file(tmp_path, followed, numbers), reading=reading).summary
+    assert (summary["rate_per_min"], summary["duration_s"]) == pytest.approx((12, 121), rel=0.02)
+
+
+def test_sample_numbers_in_an_array_and_empaticas_intervals(tmp_path):
+    model, numbers = predictor(beat_time_s="beats"), np.round(250 * beats())
+    assert model.predict(numbers, 250).summary["rate_per_min"] == pytest.approx(12, abs=0.2)
+    for wrong in (model.predict, model.stream(250).feed):
+        with pytest.raises(UserError, match="in seconds"):
+            wrong(numbers)
+    lines = "".join(
+        f"{time_s},{gap_s:.3f}\n" for time_s, gap_s in zip(beats()[1:], np.diff(beats()), strict=True)
+    )
+    (tmp_path / "IBI.csv").write_text(f"1710410400.000000, IBI\n{lines}")
+    assert model.predict(tmp_path / "IBI.csv").summary == pytest.approx(model.predict(beats()).summary)
+
+
+@pytest.mark.parametrize(
+    ("given", "matched"),
+    [
+        ("ecg|Pleth", {"PLETH": "Pleth", "II": "ecg"}),
+        ("ECG I|ECG II|ECG quality", {"II": "ECG II"}),
+        ("MLII|V5", {"II": "MLII"}),
+        ("A1 (ECG)|A2 (BVP)", {"PLETH": "A2 (BVP)", "II": "A1 (ECG)"}),
+        ("V|PPG HR|ecg 1|ecg 2", {}),
+    ],
+)
+def test_names_that_stand_for_a_channel(given, matched):
+    assert match_channels(dict.fromkeys(given.split("|")), {"PLETH": "ppg", "II": "ecg"}) == matched
+
+
+def test_the_hint_for_another_lead_reads_it_as_an_ecg_and_a_wrong_column_is_refused(tmp_path):
+    (path := tmp_path / "a.csv").write_text("time_s,V5,x\n0,1,3\n0.01,2,4\n")
+    kinds = {"PLETH": "ppg", "II": "ecg"}
+    with pytest.raises(UserError, match="To read V5 as II, give --column II=V5"):
+        read_channels(path, kinds)
+    with pytest.warns(DataWarning, match="no PLETH"):
+        assert read_channels(path, kinds, Reading(columns={"II": "V5"}))["II"].values.tolist() == [1, 2]
+    with pytest.raises(UserError, match=r"no column 'V6' to read as II\. It has V5, x"):
+        read_channels(path, kinds, Reading(columns={"II": "V6"}))
+    with pytest.raises(UserError, match="no channel 'III'"):
+        read_channels(path, kinds, Reading(columns={"III": "V5"}))
+
+
+def test_a_key_that_is_not_read_is_named_and_a_files_rate_may_be_an_argument(tmp_path):
+    model = predictor(a="raw")
+    with pytest.warns(DataWarning, match="left out b"):
+        expected = model.predict({"a": belt(10), "b": belt(10), "time_s": belt(10)}, 10).summary
+    pd.DataFrame({"a": belt(10)}).to_csv(tmp_path / "x.txt", index=False)
+    assert model.inputs_in(tmp_path) == [tmp_path / "x.txt"]
+    assert model.predict(tmp_path / "x.txt", 10).summary == pytest.approx(expected)
 
 
 def test_a_streams_memory_stays_flat():

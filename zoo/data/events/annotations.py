@@ -1,6 +1,7 @@
 """From the text of a label file to events of a data set's classes."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
@@ -11,6 +12,8 @@ from zoo.io.names import plain
 from zoo.runtime.events.timeline.events import Event
 
 END_TOLERANCE_S = 0.25  # editors and lossy codecs disagree this much about where a file ends
+OVERLAP_S = 0.01
+SAME_EVENT_IOU = 0.5
 WITH_QUALITY = re.compile(r"(?P<name>.+?)[ _:-]*(?P<quality>[1-5])")
 
 
@@ -28,13 +31,13 @@ def read_events(
     names = _class_names(classes, label_map)
     numbered = [str(index) if str(index) in names else name for index, name in enumerate(classes)]
     labels = read_labels(path, duration_s, numbered, known=[str(name) for name in label_map])
-    events, unknown = [], set()
+    events, unknown, outside = [], Counter[str](), 0
     for label in labels_of(audio or path, labels, path):
         name, quality = plain(label.text), None
         if name not in names and (parts := WITH_QUALITY.fullmatch(name)):
             name, quality = parts["name"], int(parts["quality"])
         if name not in names:
-            unknown.add(label.text)
+            unknown[label.text] += 1
         elif known := names[name]:
             if problem := misplacement(label, duration_s):
                 raise UserError(f"{path}: {problem}")
@@ -42,16 +45,51 @@ def read_events(
                 events.append(
                     Event(max(label.start_s, 0), min(label.end_s, duration_s), known, quality=quality)
                 )
+            else:
+                outside += 1
     if unknown:
-        warn(
-            f"{path}: {sorted(unknown)[:10]} are not among {list(classes)}. Rename them with data.label_map."
-        )
+        warn(unknown_problem(unknown, classes, path))
+    if outside:
+        warn(f"{path}: {outside} of its labels lie just outside the recording, and were left out.")
     distinct = sorted(
         set(events), key=lambda event: (event.start_s, event.end_s, event.label, event.quality or 0)
     )
     if len(distinct) < len(events):
         warn(f"{path} lists {len(events) - len(distinct)} of its labels twice. Each was counted once.")
-    return distinct
+    return without_doubles(distinct, path)
+
+
+def unknown_problem(unknown: Counter[str], classes: Sequence[str], path: Path) -> str:
+    return (
+        f"{path}: {sorted(unknown)[:10]} are not among {list(classes)}, which leaves out {unknown.total()} "
+        "of its labels. Rename them with data.label_map."
+    )
+
+
+def without_doubles(events: Sequence[Event], path: Path) -> list[Event]:
+    """`events` are sorted. One that is labelled twice could be found only once, and would count as a miss.
+
+    Two that overlap less may be two animals, and both stay.
+    """
+    kept, overlaps, latest = [], [], dict[str, Event]()
+    for event in events:
+        before = latest.get(event.label)
+        if before and event.start_s < before.end_s - OVERLAP_S:
+            overlaps.append(event)
+            shared_s = min(before.end_s, event.end_s) - event.start_s
+            if shared_s >= SAME_EVENT_IOU * (max(before.end_s, event.end_s) - before.start_s):
+                continue
+        kept.append(event)
+        latest[event.label] = before if before and before.end_s > event.end_s else event
+    if overlaps:
+        doubles = len(events) - len(kept)
+        warn(
+            f"{path}: two labels {overlaps[0].label!r} overlap at {overlaps[0].start_s:g} s, "
+            f"and {len(overlaps)} pairs in all. "
+            + (f"In {doubles} they mark the same event, which is counted once. " if doubles else "")
+            + "Join them, or remove one."
+        )
+    return kept
 
 
 def labels_of(audio: Path, labels: Sequence[Label], path: Path) -> Sequence[Label]:
@@ -82,7 +120,7 @@ def misplacement(label: Label, duration_s: float) -> str | None:
     if label.end_s > 10 * duration_s:
         return (
             f"{span} in a recording of {duration_s:.2f} s, so its times may be milliseconds or samples. "
-            "Give seconds, or name the unit in a header: start_ms, end_ms, label."
+            "For milliseconds, give it a header: start_ms, end_ms, label. Divide samples by the sample rate."
         )
     if label.end_s > duration_s + END_TOLERANCE_S:
         return (
@@ -109,7 +147,7 @@ def _class_names(classes: Sequence[str], label_map: Mapping[str, str | None]) ->
 @lru_cache(maxsize=65_536)
 def _parts(file: str) -> tuple[str, ...]:
     """The stem, then the folders from the innermost."""
-    path = PureWindowsPath(plain(file))  # which takes both kinds of slash
+    path = PureWindowsPath(plain(file.replace(" ", "_")))  # both kinds of slash; uploads get _ for spaces
     return (path.stem, *path.parts[-2::-1])
 
 

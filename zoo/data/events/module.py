@@ -22,8 +22,10 @@ from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, find_recordings
 from zoo.data.splits import Splitter
+from zoo.data.survey.training import with_findings
 from zoo.errors import UserError, warn
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
+from zoo.io.channels import Reading
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES
 from zoo.io.names import plain
@@ -126,7 +128,9 @@ class AudioData(ZooData):
         return marked, unmarked
 
     def divide(self, splitter: Splitter) -> None:
-        super().divide(splitter)
+        options = {"classes": (), "reading": Reading(), "channel": self.channel, "with_labels": False}
+        with with_findings("audio", self, **options):
+            super().divide(splitter)
         if unmarked := self._under_root()[1] + find_unlabelled(self.unlabelled):
             self.split = self.split.with_unmarked(unmarked)
         vars(self).pop("_lessons", None)

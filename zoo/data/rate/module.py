@@ -13,6 +13,8 @@ from zoo.data.module import ZooData
 from zoo.data.rate.references import CORRECTIONS_ENDING, Reference, corrections_of
 from zoo.data.rate.windows import RateTake, RateWindows, Variation
 from zoo.data.recordings import Recording, find_recordings
+from zoo.data.splits import Splitter
+from zoo.data.survey.training import with_findings
 from zoo.errors import UserError
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.progress import track
@@ -72,6 +74,10 @@ class RateData(ZooData):
             )
         return recordings
 
+    def divide(self, splitter: Splitter) -> None:
+        with with_findings("signals", self, reading=self.reading):
+            super().divide(splitter)
+
     def spec(self) -> Spec:
         rates = np.concatenate([self.scored_windows(r)[:, 1] for r in self._with_reference("train")])
         parameters = {
@@ -110,7 +116,7 @@ class RateData(ZooData):
     def _load(self, recording: Recording) -> RateTake:
         @cache
         def channels() -> dict[str, Channel]:
-            return read_channels(recording.path, self.kinds, self.reading)
+            return read_channels(recording.path, self.kinds, self.reading, one_of_many=True)
 
         rate, source = (
             self.preset.sample_rate,

@@ -14,6 +14,8 @@ from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, find_recordings
 from zoo.data.regression.prepared_sessions import Preparation, PreparedSession
 from zoo.data.regression.windows import RawExamples, WindowExamples
+from zoo.data.splits import Splitter
+from zoo.data.survey.training import with_findings
 from zoo.errors import UserError
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Reading
 from zoo.progress import track
@@ -121,6 +123,10 @@ class SessionData(ZooData):
             tables.append(rows.set_axis([recording.subject or recording.name] * len(rows)))
             targets.append(session.target[session.usable])
         return pd.concat(tables), np.concatenate(targets)
+
+    def divide(self, splitter: Splitter) -> None:
+        with with_findings("signals", self, reading=self.preparation.reading):
+            super().divide(splitter)
 
     def spec(self) -> Spec:
         features, targets = self.table("train")

@@ -21,6 +21,7 @@ MIN_SUBJECTS = 3  # one each for training, validation and test
 class Problem:
     level: str  # an error stops training or spoils its scores; a warning deserves a look
     message: str
+    unreadable: bool = False  # with the survey's options; a training has its own, and finds out for itself
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Entry:
     digest: str = ""  # of the samples, so that a copy in another format is still a copy
     events: Counter[str] = field(default_factory=Counter)
     channels: list[tuple[str, float, str]] = field(default_factory=list)  # name, rate and unit
+    headers: list[str] = field(default_factory=list)  # the channels' names in the files
 
     @property
     def owner(self) -> str:
@@ -58,7 +60,7 @@ class Survey:
             try:
                 yield
             except UserError as error:
-                self.error(str(error))
+                self.problems.append(Problem("error", str(error), unreadable=True))
             except OSError as error:
                 self.error(f"{error.filename}: {error.strerror}.")
         for each in caught:

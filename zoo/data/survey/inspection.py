@@ -6,16 +6,28 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from zoo.data.companions import MEDIA_FOLDERS, folded
+from zoo.data.events.annotations import END_TOLERANCE_S, misplacement
 from zoo.data.survey.audio import label_problems, survey_audio
 from zoo.data.survey.sensors import survey_signals
 from zoo.errors import UserError, warn
-from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
+from zoo.io.audio.files import AUDIO_SUFFIXES, VIDEO_SUFFIXES, audio_info
 from zoo.io.channels import Reading
+from zoo.io.document import Document
 from zoo.io.files import find_files, format_of
+from zoo.io.formats import SENSOR_TABLE, identify
+from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES, holds_labels, read_labels
 from zoo.io.sensors.columns import NoTimeColumn
-from zoo.io.sensors.files import SIGNAL_SUFFIXES, read_signals
+from zoo.io.sensors.files import (
+    SIGNAL_SUFFIXES,
+    TEXT_SUFFIXES,
+    check_columns,
+    note_unused_units,
+    read_signals,
+)
 from zoo.io.tables.files import read_table
 
 _LIST_HEADER = re.compile(r"^(subject|file|part)\b|sample (no|number)", re.IGNORECASE)
@@ -28,9 +40,14 @@ def inspect_path(path: Path, classes: Sequence[str], reading: Reading) -> dict[s
         return _folder(path, classes, reading)
     if format_of(path) in AUDIO_SUFFIXES:
         return {"kind": "audio"} | asdict(audio_info(path))
-    if holds_labels(path):
+    found = identify(Document(path, reading))
+    if found.holds == "labels":
         return _labels(path, classes, reading)
-    if format_of(path) not in (*SIGNAL_SUFFIXES, ".txt", ".dat", ".xls", ".xlsm"):
+    if found is SENSOR_TABLE and format_of(path) not in (*SIGNAL_SUFFIXES, *TEXT_SUFFIXES, ".xls", ".xlsm"):
+        if format_of(path) == ".json":
+            raise UserError(
+                f"{path} is no export of Label Studio, the only JSON that is read. Save it as CSV."
+            )
         kinds = dict.fromkeys(
             format_of(Path(f"x{s}")) for s in (*AUDIO_SUFFIXES, *LABEL_SUFFIXES, *SIGNAL_SUFFIXES)
         )
@@ -53,9 +70,12 @@ def inspect_path(path: Path, classes: Sequence[str], reading: Reading) -> dict[s
 
 
 def _folder(root: Path, classes: Sequence[str], reading: Reading) -> dict[str, Any]:
-    if find_files(root, AUDIO_SUFFIXES):
+    sounds, tables = find_files(root, AUDIO_SUFFIXES), find_files(root, SIGNAL_SUFFIXES)
+    sensors = (path for path in tables if path.name.lower() != INDEX_FILE and not holds_labels(path))
+    only_films = all(format_of(path) in VIDEO_SUFFIXES for path in sounds)
+    if sounds and not (only_films and any(sensors)):
         return survey_audio(root, classes, reading).summary()
-    if find_files(root, SIGNAL_SUFFIXES):
+    if tables:
         return survey_signals(root, reading).summary()
     raise UserError(
         f"{root} holds no audio or sensor files. Give the folder that has a subfolder per subject."
@@ -66,10 +86,13 @@ def _labels(path: Path, classes: Sequence[str], reading: Reading) -> dict[str, A
     duration_s = _length_of_its_audio(path)
     labels = read_labels(path, duration_s, classes, reading=reading)
     if duration_s and len({label.file for label in labels}) == 1:
+        if late := next((a for a in labels if a.end_s > max(duration_s + END_TOLERANCE_S, a.start_s)), None):
+            raise UserError(f"{path}: {misplacement(late, duration_s)}")
         for problem in label_problems(labels, duration_s, path):
             warn(problem)
     events = [{"start_s": round(a.start_s, 9), "end_s": round(a.end_s, 9), "label": a.text} for a in labels]
-    return {"kind": "labels", "events": events}
+    files = {"files": [label.file for label in labels]} if any(label.file for label in labels) else {}
+    return {"kind": "labels", "events": events} | files
 
 
 def _length_of_its_audio(labels: Path) -> float | None:
@@ -88,18 +111,22 @@ def _length_of_its_audio(labels: Path) -> float | None:
 
 def _signals(path: Path, reading: Reading) -> dict[str, Any]:
     channels = read_signals(path, reading)
-    for name, theirs in reading.columns.items():
-        if name not in channels and not name.startswith("time"):
-            warn(f"{path} has no column {theirs!r} to read as {name}.")
+    check_columns(reading.columns, channels.values(), path)
+    note_unused_units(reading, channels.values(), path)
     rows = [
         {
             "name": channel.name,
             "sample_rate": channel.sample_rate,
             "samples": len(channel.values) + channel.invalid,
             "unit": channel.unit,
-            "mean": float(channel.values.mean()),
+            "mean": _mean(channel.values),
             "duration_s": round(float(channel.times_s[-1] - channel.times_s[0]), 6),
         }
         for channel in channels.values()
     ]
     return {"kind": "signals", "channels": rows}
+
+
+def _mean(values: np.ndarray) -> float:
+    """Some loggers mark a gap with the largest number there is, of which a sum would overflow."""
+    return float(values.mean() if np.abs(values).max() < 1e290 else (values / (len(values) + 1)).sum())

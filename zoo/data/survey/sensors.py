@@ -11,7 +11,7 @@ import numpy as np
 
 from zoo.data.recordings import Recording
 from zoo.data.survey.findings import Entry, Survey
-from zoo.io.channels import Channel, Reading
+from zoo.io.channels import Channel, Reading, find_name
 from zoo.io.files import find_files, stem_of
 from zoo.io.index import INDEX_FILE
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, read_signals
@@ -49,6 +49,10 @@ def survey_signals(root: Path, reading: Reading) -> Survey:
                 _check_part(part, path, entry, survey, reading)
         used += parts.values()
     _note_what_is_missing(survey)
+    headers = {column for entry in survey.entries for column in entry.headers}
+    for ours, theirs in reading.columns.items():
+        if headers and not ours.startswith("time") and not any(find_name([h], str(theirs)) for h in headers):
+            survey.warning(f"No file in {root} has a column {theirs!r} to read as {ours}.")
     survey.note_unused(
         SIGNAL_SUFFIXES, used, f"Give it the name of its recording, or add it to {INDEX_FILE}."
     )
@@ -79,6 +83,7 @@ def _check_part(part: str, path: Path, entry: Entry, survey: Survey, reading: Re
         are_moments = np.array_equal(channel.values, channel.times_s)
         rate = 0.0 if are_moments else float(f"{channel.sample_rate:.3g}")
         entry.channels.append((channel.name, rate, channel.unit))
+        entry.headers.append(channel.column)
     if not entry.digest and any(np.ptp(channel.values) for channel in channels):
         entry.digest = hashlib.sha256(b"".join(channel.values.tobytes() for channel in channels)).hexdigest()
     for message in channel_problems(channels, path):

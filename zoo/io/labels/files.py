@@ -1,28 +1,21 @@
 """Label files: intervals of time with a name. The format is told from the content."""
 
-import re
-import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
-from statistics import mode
 
 from zoo.errors import UserError
 from zoo.io.channels import Reading
-from zoo.io.files import format_of, write_text
-from zoo.io.labels.rows import is_label_header, label_rows, table_intervals
-from zoo.io.labels.textgrid import is_textgrid, textgrid_intervals
-from zoo.io.labels.yolo import is_yolo, yolo_intervals
-from zoo.io.limits import MAX_LABEL_BYTES, MAX_TABLE_BYTES
-from zoo.io.sensors.makers import is_export_header
-from zoo.io.tables.cells import is_value
-from zoo.io.tables.delimited import head_lines
-from zoo.io.tables.files import table_text
+from zoo.io.document import Document
+from zoo.io.files import write_text
+from zoo.io.formats import LABEL_TABLE, SENSOR_TABLE, identify
+from zoo.io.limits import MAX_LABEL_ROWS, check_limit
 
 # What follows the recording's stem. Where several lie beside one recording, the earliest here is read.
 LABEL_SUFFIXES = (
     *(".txt", ".TextGrid", ".csv", ".tsv", ".lab", ".xlsx"),
-    *(".Table.1.selections.txt", ".selections.txt", ".labels.txt", "_labels.txt", "_labels.csv"),
+    *(".Table.1.selections.txt", ".selections.txt", ".labels.txt", "_labels.txt", "_labels.csv", ".json"),
 )
 
 
@@ -46,20 +39,15 @@ def read_labels(
 
     `classes` and other `known` names also settle the code page of a file that is not Unicode.
     """
-    reading = reading or Reading()
-    text = table_text(path, MAX_LABEL_BYTES, reading.encoding, [*classes, *known]).decode()
-    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").rstrip("\x1a")
-    lines = text.split("\n")
-    intervals: Iterable[tuple]
-    if is_textgrid(text):
-        intervals = textgrid_intervals(text, path)
-    elif format_of(path) == ".textgrid":
-        raise UserError(f"{path} is no TextGrid in text form. In Praat, choose Save as text file.")
-    elif is_yolo(lines):
-        intervals = yolo_intervals(lines, path, duration_s, classes)
-    else:
-        intervals = table_intervals(lines, path, reading)
-    labels = [Label(*interval) for interval in intervals]
+    document = Document(path, reading or Reading(), duration_s, classes, known)
+    found = identify(document)
+    if found.holds != "labels" and found is not SENSOR_TABLE:
+        raise UserError(
+            f"{path} holds a sensor's signals ({found.name}), and no labels. Give the label file."
+        )
+    intervals = (LABEL_TABLE if found is SENSOR_TABLE else found).read(document)
+    labels = [Label(*interval) for interval in islice(intervals, MAX_LABEL_ROWS + 1)]
+    check_limit(path, len(labels), MAX_LABEL_ROWS, "labels")
     if wrong := next((label for label in labels if label.end_s < label.start_s), None):
         raise UserError(
             f"{path}: {wrong.text!r} starts at {wrong.start_s:g} s and ends before that, "
@@ -71,21 +59,12 @@ def read_labels(
 
 def holds_labels(path: Path) -> bool:
     """Whether a file looks like labels rather than like a sensor's table. Both can be CSV or TXT."""
-    kind = format_of(path)
-    if kind not in (".txt", ".csv", ".tsv", ".xlsx"):
-        return kind in (".textgrid", ".lab")
-    lines = head_lines(table_text(path, MAX_TABLE_BYTES, "latin-1"))
-    if is_textgrid("".join(lines[:3])) or (kind == ".txt" and is_yolo(lines)):
-        return True
-    rows, separator = label_rows(lines, path)
-    if any(map(is_label_header, rows)):
-        return not any(map(is_export_header, rows))  # Polar's summary has a start and a duration too
-    rows = [row for row in rows if not row.is_remark and len(row.filled) > 1]
-    shapes = ["".join("t" if is_value(cell) else "w" for cell in row.filled) for row in rows]
-    if not shapes or any("t" not in shape for shape in shapes):  # nothing, or some other header
-        return kind == ".txt" and not shapes
-    pattern = "w*tt[tw]?w*|tw" if kind == ".txt" or separator == "\t" else "w*ttw+|w+tt"
-    return bool(re.fullmatch(pattern, mode(shapes)))
+    return identify(Document(path)).holds == "labels"
+
+
+def is_note(path: Path) -> bool:
+    """Most JSON beside a recording holds its details, and no labels."""
+    return path.suffix.lower() == ".json" and not (path.is_file() and holds_labels(path))
 
 
 def write_audacity(path: Path, labels: Iterable[Label]) -> None:

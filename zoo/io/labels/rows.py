@@ -1,46 +1,102 @@
-"""Labels in rows. Audacity, Audition, Raven, DCASE and plain CSV differ only in their columns."""
+"""Labels in rows: what the readers of all such formats share."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from zoo.errors import UserError
-from zoo.io.channels import Reading
-from zoo.io.names import plain, plain_header
-from zoo.io.tables.cells import restored, to_number
-from zoo.io.tables.layout import SPACED_NUMBERS, SPACES, Row, find_layout, find_separator, split_rows
+from zoo.errors import UserError, warn
+from zoo.io.document import Document
+from zoo.io.names import plain_header
+from zoo.io.tables.cells import to_number, with_unit
+from zoo.io.tables.layout import SPACED_NUMBERS, Row, find_layout, find_separator, split_rows
 from zoo.io.tables.times import clock_seconds
 from zoo.io.units import split_header, unit_factor
 
-# Each role's headers without case, spaces or unit, the likeliest first.
-HEADERS = {
-    "start": "start begin onset starttime begintime onsettime timestart tstart from tmin xmin",
-    "end": "end offset stop endtime offsettime stoptime timeend tend to tmax xmax finish",
-    "duration": "duration length deltatime dur",
-    "text": "label eventlabel annotation class classname species phase event name text category tag "
-    "type description",
-    "file": "filename file beginfile audiofile audio fname path beginpath",
-    "selection": "selection",
-    "time_format": "timeformat",
-    "file_offset": "fileoffset",
-}
-RAVENS_OWN = ("view", "channel", "endfile", "endpath", "begindate", "beginclocktime", "begindatetime")
+Interval = tuple[float, float, str, str]  # start, end, text and, where the table names one, the audio file
+
+# Without case, spaces or unit, the likeliest first.
+TEXT_HEADERS = (
+    "label eventlabel annotation class classname species phase event name text category tag type description"
+)
 HEAD_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Columns:
-    start: int
-    end: int | None = None
-    duration: int | None = None
-    text: int | None = None
-    file: int | None = None
-    selection: int | None = None  # Raven lists a selection once for each view
-    time_format: int | None = None  # Audition's
-    file_offset: int | None = None  # Raven's begin times run on through all the files of a table
+class LabelTable:
+    document: Document
+    names: Sequence[str]  # none where it has no header
+    rows: Sequence[Row]
+    separator: str
+
+    def column(self, headers: str) -> int | None:
+        """The first of these that the table has."""
+        keys = header_keys(self.names)
+        return next((keys.index(key) for key in headers.split() if key in keys), None)
+
+    def cells(self, column: int | None) -> list[str]:
+        return [cell for row in self.rows if (cell := row.cell(column))]
+
+    def seconds(self, row: Row, column: int | None, role: str) -> float:
+        """A number in its column's unit, one with a unit of its own, or a clock time."""
+        cell, decimal = row.cell(column), self.document.reading.decimal
+        if (number := to_number(cell, decimal)) is not None:
+            seconds: float | None = number * self._factor(column or 0) if cell else None
+        elif own := with_unit(cell, decimal):
+            seconds = own[0] * (unit_factor(own[1], "s") or math.nan)
+        else:
+            seconds = clock_seconds(cell)
+        if seconds is None or not abs(seconds) < 1e15:
+            raise UserError(
+                f"{self.document.path}, line {row.line}: the {role} is {cell[:60]!r}, which is no time. "
+                "Write seconds, or h:mm:ss.sss."
+            )
+        return seconds
+
+    def unit(self, column: int | None) -> str:
+        """That which the header states, or else the user."""
+        stated = self._units[column] if column is not None and column < len(self._units) else ""
+        return stated or self.document.reading.time_unit or ""
+
+    @cached_property
+    def _units(self) -> list[str]:
+        return [split_header(name)[1] for name in self.names]
+
+    def _factor(self, column: int) -> float:
+        unit, rate = self.unit(column) or "s", self.document.reading.sample_rate
+        if unit.lower() == "samples" and rate:
+            return 1 / rate
+        if (factor := 1.0 if unit == "s" else unit_factor(unit, "s")) is None:
+            raise UserError(f"{self.document.path} gives its times in {unit}. Convert them to s or ms.")
+        return factor
+
+
+def label_table(document: Document, is_header: Callable[[Row], bool]) -> LabelTable:
+    """The rows below the header. Without one, those below any title."""
+    rows, separator = label_rows(document.label_text().split("\n"), document.path)
     names: Sequence[str] = ()
+    if any(map(is_header, rows[:HEAD_ROWS])):
+        layout = find_layout(rows, is_header)
+        names = layout.names
+        rows = [row for row in layout.body if any(map(is_time, row.cells)) or not is_header(row)]
+    rows = [row for row in rows if not row.is_remark or sum(map(is_time, row.cells)) > 1]
+    totals = {row.line for row in rows if row.filled[0].rstrip(": ").lower() == "total"}
+    if totals:
+        warn(
+            f"{document.path}: {len(totals)} of its rows begin with 'total', and were left out as summaries."
+        )
+        rows = [row for row in rows if row.line not in totals]
+    if not names:
+        first = next((at for at, row in enumerate(rows) if len(row.filled) > 1 or is_time(row.cells[0])), 0)
+        rows = rows[first:]
+    elif separator == "," and (wide := next((row for row in rows if any(row.cells[len(names) :])), None)):
+        raise UserError(
+            f"{document.path}, line {wide.line} has more cells than the header. "
+            "Put quotes around any with a comma."
+        )
+    return LabelTable(document, names, rows, separator)
 
 
 def label_rows(lines: Sequence[str], path: Path) -> tuple[list[Row], str]:
@@ -57,149 +113,24 @@ def label_rows(lines: Sequence[str], path: Path) -> tuple[list[Row], str]:
     return list(split_rows(lines, separator, path, quoted)), separator
 
 
-def is_label_header(row: Row) -> bool:
-    roles = _roles(row.cells)
-    return "start" in roles and ("end" in roles or "duration" in roles)
+def header_keys(names: Sequence[str]) -> list[str]:
+    return [plain_header(split_header(name.lstrip("# "))[0]) for name in names]
 
 
-def table_intervals(
-    lines: Sequence[str], path: Path, reading: Reading
-) -> Iterator[tuple[float, float, str, str]]:
-    """Start, end, text and, where the table names one, the audio file."""
-    rows, separator = label_rows(lines, path)
-    if any(map(is_label_header, rows[:HEAD_ROWS])):
-        layout = find_layout(rows, is_label_header)
-        rows = [row for row in layout.body if not _is_aside(row) and not is_label_header(row)]
-        columns = _named_columns(layout.names, rows, path)
-    else:
-        rows = [row for row in rows if not _is_aside(row)]
-        first = next(
-            (at for at, row in enumerate(rows) if len(row.filled) > 1 or row.cells[0][:1].isdigit()), 0
-        )
-        if not (rows := rows[first:]):  # below any title
-            return
-        columns = _unnamed_columns(rows, path)
-    several_files = len({row.cell(columns.file) for row in rows}) > 1
-    seen = set()
-    for row in rows:
-        file, times = (
-            row.cell(columns.file),
-            [row.cell(c) for c in (columns.start, columns.end, columns.duration)],
-        )
-        if (file and not any(times) and not row.cell(columns.text)) or (
-            row.cell(columns.selection),
-            *times,
-        ) in seen:
-            continue  # DCASE lists a file without events by its name alone
-        if row.cell(columns.selection):
-            seen.add((row.cell(columns.selection), *times))
-        if columns.names and separator == "," and any(row.cells[len(columns.names) :]):
-            raise UserError(
-                f"{path}, line {row.line} has more cells than the header. Put quotes around any with a comma."
-            )
-        start_s, end_s = _span_s(row, columns, path, reading)
-        if several_files and columns.file_offset is not None:
-            offset_s = _seconds(row, columns.file_offset, columns, path, reading)
-            start_s, end_s = offset_s, offset_s + end_s - start_s
-        text = restored(row.cell(columns.text)) if columns.names else row.cell(columns.text)
-        if separator == SPACES and not columns.names and (columns.text or 0) > columns.start:
-            text = " ".join(row.cells[columns.text :])
-        yield start_s, end_s, text, file
+def has_headers(row: Row, *wanted: str) -> bool:
+    """Whether the row has one of the headers in each of `wanted`."""
+    if any(cell[:1].isdigit() for cell in row.cells[:3]):  # most rows, and quicker to see
+        return False
+    keys = set(header_keys(row.cells))
+    return all(not keys.isdisjoint(headers.split()) for headers in wanted)
 
 
-def _is_aside(row: Row) -> bool:
-    times = sum(map(_is_time, row.cells))
-    return (row.is_remark and times < 2) or plain(row.filled[0]).rstrip(":") == "total"
+def is_time(cell: str) -> bool:
+    if cell[-1:].isdigit():
+        return to_number(cell) is not None or clock_seconds(cell) is not None
+    return cell[:1].isdigit() and (own := with_unit(cell)) is not None and bool(unit_factor(own[1], "s"))
 
 
-def _is_time(cell: str) -> bool:
-    return cell[-1:].isdigit() and (to_number(cell) is not None or clock_seconds(cell) is not None)
-
-
-def _roles(names: Sequence[str]) -> dict[str, int]:
-    keys = [plain_header(split_header(name.lstrip("# "))[0]) for name in names]
-    found = {
-        role: [keys.index(key) for key in headers.split() if key in keys] for role, headers in HEADERS.items()
-    }
-    if not found["start"] and found["duration"] and found["text"] and "time" in keys:
-        found["start"] = [keys.index("time")]
-    return {role: columns[0] for role, columns in found.items() if columns}
-
-
-def _named_columns(names: Sequence[str], rows: Sequence[Row], path: Path) -> Columns:
-    roles = _roles(names)
-    if "text" not in roles:
-        others = [c for c, name in enumerate(names) if name and c not in roles.values()]
-        others = [
-            c for c in others if plain_header(names[c]) not in RAVENS_OWN and not split_header(names[c])[1]
-        ]
-        worded = [c for c in others if any(to_number(row.cell(c)) is None for row in rows)]
-        if len(worded) > 1 and "selection" not in roles:
-            raise UserError(
-                f"{path}: any of {[names[c] for c in worded]} could hold the labels. Name that column label."
-            )
-        if choice := worded or (others if len(others) == 1 else []):
-            roles["text"] = choice[0]
-    return Columns(**roles, names=names)
-
-
-def _unnamed_columns(rows: Sequence[Row], path: Path) -> Columns:
-    """`start end label`, after a file and a scene in DCASE's older lists, or `time label` for moments."""
-    row = next((row for row in rows if len(row.filled) > 1), rows[0])
-    timed = "".join("t" if _is_time(cell) else "w" if cell else "-" for cell in row.cells).rstrip("-")
-    start = timed.find("tt")
-    if timed == "tw":
-        return Columns(0, text=1)
-    if (
-        start < 0
-        or timed[start:].startswith("tttt")
-        or (row.cells[start].isdigit() and timed[start:].startswith("tttw"))
-    ):
-        raise UserError(
-            f"{path}, line {row.line}: cannot tell start, end and label in {' | '.join(row.cells)[:100]!r}. "
-            "Put a header row above the labels that names them start_s, end_s and label."
-        )
-    file = 0 if start and re.search(r"\.\w{3,4}$", row.cells[0]) else None
-    label_first = start > (file is not None) and len(timed) == start + 2
-    return replace(Columns(start, start + 1, file=file), text=start - 1 if label_first else start + 2)
-
-
-def _span_s(row: Row, columns: Columns, path: Path, reading: Reading) -> tuple[float, float]:
-    start_s = _seconds(row, columns.start, columns, path, reading)
-    if columns.end is not None:
-        return start_s, _seconds(row, columns.end, columns, path, reading)
-    if columns.duration is not None:
-        return start_s, round(start_s + _seconds(row, columns.duration, columns, path, reading), 9)
-    return start_s, start_s
-
-
-def _seconds(row: Row, column: int, columns: Columns, path: Path, reading: Reading) -> float:
-    cell, notation = row.cell(column), plain(row.cell(columns.time_format))
-    place = f"{path}, line {row.line}"
-    if notation not in ("", "decimal"):
-        return _audition_seconds(cell, notation, place)
-    if (seconds := clock_seconds(cell)) is not None:
-        return seconds
-    stated = split_header(columns.names[column])[1] if columns.names else ""
-    factor = unit_factor(stated or reading.time_unit or "s", "s")
-    number = to_number(cell, reading.decimal)
-    if number is None or not math.isfinite(number):
-        role = "start" if column == columns.start else "end"
-        raise UserError(f"{place}: the {role} is {cell!r}, which is no time. Write seconds, or h:mm:ss.sss.")
-    if factor is None:
-        raise UserError(f"{path} gives its times in {stated}. Give them in s or ms.")
-    return number * factor
-
-
-def _audition_seconds(cell: str, notation: str, place: str) -> float:
-    """Samples, or a time code whose last part counts frames."""
-    if (rate := re.fullmatch(r"([1-9]\d*)hz", notation)) and cell.isdecimal():
-        return int(cell) / int(rate[1])
-    code = re.fullmatch(r"((?:\d+:)?\d+:\d\d):(\d+)", cell)
-    rate = re.fullmatch(r"[a-z]*([1-9]\d*)fps", notation)
-    if code and rate and (whole_s := clock_seconds(code[1])) is not None:
-        return whole_s + int(code[2]) / int(rate[1])
-    raise UserError(
-        f"{place}: cannot read {cell!r} in the time format {notation!r}. "
-        "In Audition, set View > Time Display to Decimal and export the markers again."
-    )
+def is_path(cell: str) -> bool:
+    endings = "wave?|flac|mp[34]|m4a|aac|ogg|opus|aiff?|webm|mov|3gp|caf|eaf|txt|csv"
+    return bool(re.search(rf".\.(?:{endings})$", cell, re.IGNORECASE))

@@ -6,17 +6,33 @@ from functools import lru_cache
 from pathlib import Path
 
 from zoo.errors import UserError
+from zoo.io.document import Document
 from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_LABEL_BYTES
 from zoo.io.text import as_utf8, read_bytes
 
 NAME_FILES = ("data.yaml", "data.yml", "dataset.yaml", "classes.txt", "obj.names")
 LEVELS_UP = 3  # from labels/train/x.txt to the data folder
-_BOX = re.compile(r"\s*\d+(?:[.,]0*)?(?:\s+-?[\d.,]*\d(?:e[-+]?\d+)?){4,5}\s*", re.IGNORECASE)
+_BOX = re.compile(r"\s*\d{1,9}(?:[.,]0*)?(?:\s+-?[\d.,]*\d(?:e[-+]?\d+)?){4,5}\s*", re.IGNORECASE)
 
 
-def is_yolo(lines: Sequence[str]) -> bool:
+def is_yolo(document: Document) -> bool:
+    """A sensor may write five numbers a line too, but hardly fractions after one that does not count up."""
+    if not starts_with_box(document.head) or document.reading.sample_rate or document.reading.time_column:
+        return False
+    boxes = [line.replace(",", ".").split() for line in document.head if _BOX.fullmatch(line)]
+    fractions = sum(all(re.match(r"0|\.|1\.?0*$|1\.00|.*[eE]-", cell) for cell in box[1:5]) for box in boxes)
+    is_counter = len(boxes) > 20 and len({box[0] for box in boxes}) == len(boxes)
+    return fractions >= len(boxes) / 2 and not is_counter
+
+
+def starts_with_box(lines: Sequence[str]) -> bool:
     return bool(_BOX.fullmatch(next((line for line in lines if line.strip()[:1] not in ("", "#", "`")), "")))
+
+
+def read_yolo(document: Document) -> Iterator[tuple[float, float, str]]:
+    lines = document.label_text().split("\n")
+    return yolo_intervals(lines, document.path, document.duration_s, document.classes)
 
 
 def yolo_intervals(

@@ -1,5 +1,6 @@
 """The formats of sleep labs and PhysioNet: EDF and WFDB."""
 
+import re
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 from typing import Any
@@ -7,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from zoo.errors import UserError, warn
-from zoo.io.channels import Channel, Reading
+from zoo.io.channels import Channel
+from zoo.io.document import Document
 from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_COLUMNS, MAX_LABEL_BYTES, MAX_VALUES, check_limit
-from zoo.io.units import known_unit
+from zoo.io.sensors.kinds import without_lost_pulse
+from zoo.io.units import unit_of
 
 PACKED_WFDB_FORMATS = ("508", "516", "524")
 
 
-def read_edf(path: Path, reading: Reading) -> list[Channel]:
+def read_edf(document: Document) -> list[Channel]:
     """EDF, EDF+ and their 24-bit relative BDF."""
+    path = document.path
     edfio = library("edfio", path)
     check_limit(path, path.stat().st_size / 2, MAX_VALUES, "samples")
     with parsing(path, "EDF"):
@@ -42,8 +46,17 @@ def read_edf(path: Path, reading: Reading) -> list[Channel]:
     return channels
 
 
-def read_wfdb(path: Path, reading: Reading) -> list[Channel]:
+def is_wfdb(document: Document) -> bool:
+    """Many loggers call their text files `.dat` too."""
+    if document.suffix != ".dat":
+        return document.suffix == ".hea"
+    is_text = document.start and not re.search(r"[\x01-\x08\x0e-\x19]", document.start)
+    return document.path.with_suffix(".hea").is_file() or not is_text
+
+
+def read_wfdb(document: Document) -> list[Channel]:
     """A record, given its `.hea` file or the `.dat` beside that."""
+    path = document.path
     wfdb = library("wfdb", path)
     header_path = path.with_suffix(".hea")
     if not header_path.is_file():
@@ -83,8 +96,8 @@ def _steady(
 ) -> Channel:
     if not 0 < rate < np.inf:
         raise UserError(f"{path} gives {name} a sample rate of {rate:g} Hz. Export it again.")
-    valid = np.flatnonzero(np.isfinite(values))
-    unit = known_unit(unit) or unit.strip()
+    unit = unit_of(name, unit)
+    valid = np.flatnonzero(np.isfinite(without_lost_pulse(name.strip(), values, path)))
     invalid = len(values) - len(valid)
     return Channel(name.strip(), valid / rate, values[valid], float(rate), unit, clock_s, invalid=invalid)
 

@@ -1,6 +1,7 @@
-"""A table's columns as channels on its time column."""
+"""A table's columns as channels. In a table of no known format, the time column is guessed and checked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,49 +9,60 @@ import pandas as pd
 
 from zoo.errors import UserError, warn
 from zoo.io.channels import Channel, Reading, find_name, how_to_declare
+from zoo.io.document import Document
 from zoo.io.names import words_of
-from zoo.io.sensors.sampling import time_order, usual_rate, without_repeats
-from zoo.io.tables.cells import is_value, to_number
+from zoo.io.sensors.kinds import without_lost_pulse
+from zoo.io.sensors.sampling import rate_of, time_order, without_repeats
+from zoo.io.tables.cells import is_value, to_number, with_unit
 from zoo.io.tables.delimited import place_of, to_numbers
+from zoo.io.tables.files import read_document
 from zoo.io.tables.times import stated_time_unit, timeline_of
-from zoo.io.units import bare_name, quantity_of, split_header
+from zoo.io.units import bare_name, quantity_of, split_header, unit_factor
 
-TIME_WORDS = {
-    "time",
-    "times",
-    "timestamp",
-    "timestamps",
-    "stamp",
-    "datetime",
-    "date",
-    "elapsed",
-    "epoch",
-    "clock",
-}
-TIME_WORDS |= {
-    "t",
-    "ts",
-    "utc",
-    "unix",
-    "zeit",
-    "uhrzeit",
-    "datum",
-    "temps",
-    "tiempo",
-    "tempo",
-    "tijd",
-    "tid",
-}
+TIME_WORDS = {"time", "times", "timestamp", "timestamps", "stamp", "datetime", "date", "elapsed", "epoch"}
+TIME_WORDS |= {"clock", "t", "ts", "utc", "unix"}
+TIME_WORDS |= {"zeit", "uhrzeit", "datum", "temps", "tiempo", "tempo", "tijd", "tid"}
 NO_COLUMN = "none"
+SAME_RATE = 0.02
 
 
 class NoTimeColumn(UserError):
     """The table may be sound, but it is no signal until its rate is declared."""
 
 
+def read_sensor_table(document: Document) -> list[Channel]:
+    path, reading = document.path, document.reading
+    table, _ = read_document(path, reading=reading, known=reading.columns.values())
+    channels = table_channels(table, path, reading)
+    if single := [channel.name for channel in channels if not channel.sample_rate]:
+        if len(single) == len(channels):
+            raise UserError(
+                f"{path} has one moment only, which makes a rate of 0 Hz and no signal. "
+                "Check that it is the sensor's file, or export it again."
+            )
+        warn(f"{path}: columns with a single value are no signals, and were left out: {', '.join(single)}.")
+    return [channel for channel in channels if channel.sample_rate]
+
+
+def steady_channels(
+    table: pd.DataFrame,
+    rate: float,
+    clock_s: float | None,
+    document: Document,
+    sample_numbers: np.ndarray | None = None,
+) -> list[Channel]:
+    """For a format that states its rate."""
+    if not 1e-6 < rate < 1e9:
+        raise UserError(f"{document.path} states a sample rate of {rate:g} Hz. Export it again.")
+    numbers = np.arange(len(table)) if sample_numbers is None else sample_numbers
+    channels = timed_channels(numbers / rate, clock_s, table, document.path)
+    return [replace(channel, sample_rate=rate) for channel in channels]
+
+
 def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Channel]:
     if table.empty:
         raise UserError(f"{path} has a header and no rows. Export it again, or remove it.")
+    table = _with_units_in_headers(table, reading)
     candidates = [header for header in table if _tells_time(header, table[header])]
     chosen = _time_column(table, candidates, path, reading)
     values = table.drop(columns=[header for header in table if header in (*candidates, chosen)])
@@ -80,7 +92,15 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
     for other in candidates:  # a sensor's own count is steadier, but the phone beside it knows the hour
         if table[other].dtype.kind not in "fiu" and table[chosen].dtype.kind in "fiu":
             clock_s = _clock_beside(table[other], times_s, path, reading) or clock_s
-    return timed_channels(times_s, clock_s, values, path)
+    channels = timed_channels(times_s, clock_s, values, path)
+    note_unused_rate(channels, path, reading, f" To pass over {chosen}, add --time-column none.")
+    return channels
+
+
+def note_unused_rate(channels: Sequence[Channel], path: Path, reading: Reading, remedy: str = "") -> None:
+    rates, declared = [channel.sample_rate for channel in channels], reading.sample_rate
+    if declared and rates and all(abs(rate / declared - 1) > SAME_RATE for rate in rates):
+        warn(f"{path} is sampled at {max(rates):g} Hz, so the declared {declared:g} Hz was not used.{remedy}")
 
 
 def timed_channels(
@@ -88,12 +108,17 @@ def timed_channels(
 ) -> list[Channel]:
     """Each column of numbers, without its blank cells. A header such as `Acc X (g)` gives name and unit."""
     rows = pd.Series(times_s, table.index)
-    columns = {header: found for header in table if (found := _numbers(table[header], path)) is not None}
+    found = {header: _numbers(table[header], path) for header in table}
+    columns = {name: without_lost_pulse(name, own, path) for name, own in found.items() if own is not None}
+    if columns and (worded := [header for header in table if header not in columns]):
+        warn(f"{path}: columns that hold no numbers were left out: {', '.join(worded)}.")
     if columns and (untimed := np.isnan(times_s)).any():
         lost = untimed & np.any([np.isfinite(column) for column in columns.values()], axis=0)
         if lost.any():
             warn(f"{place_of(path, rows, lost)} has no time. Such rows were left out: {lost.sum()} in all.")
     order = time_order(times_s, lambda at: place_of(path, rows, np.arange(len(rows)) == at))
+    if (late := np.count_nonzero(np.diff(times_s[~np.isnan(times_s)]) < 0)) > 0 and order[0] < order[-1]:
+        warn(f"{path}: rows that come a little late were sorted: {late} in all.")
     if len(order) < len(times_s) or (np.diff(order) < 0).any():
         times_s, columns = times_s[order], {header: column[order] for header, column in columns.items()}
     # Columns that are filled in the same rows come from one sensor, and share their times.
@@ -101,8 +126,13 @@ def timed_channels(
     for header, column in columns.items():
         sensors.setdefault(np.isfinite(column).tobytes(), {})[header] = column
     channels: dict[str, Channel] = {}
-    for filled, sensor in sensors.items():
-        channels |= _sensor_channels(times_s, np.frombuffer(filled, bool), sensor, clock_s)
+    repeats = 0
+    for key, sensor in sensors.items():
+        own = _sensor_channels(times_s, filled := np.frombuffer(key, bool), sensor, clock_s)
+        repeats = max([repeats, *(filled.sum() - len(channel.values) for channel in own.values())])
+        channels |= own
+    if repeats:
+        warn(f"{path}: rows that repeat the time above them were left out: {repeats} in all.")
     return [channels[header] for header in columns if header in channels]
 
 
@@ -113,12 +143,30 @@ def _sensor_channels(
         times_s, columns = times_s[filled], {header: column[filled] for header, column in columns.items()}
     if not len(times_s):
         return {}
-    times_s, kept = without_repeats(times_s, list(columns.values()))
-    rate = usual_rate(times_s)
+    stamps_s = times_s
+    times_s, kept = without_repeats(stamps_s, list(columns.values()))
+    rate = rate_of(times_s, stamps_s[kept])
     return {
         header: Channel(header, times_s, column[kept], rate, split_header(header)[1], clock_s)
         for header, column in columns.items()
     }
+
+
+def _with_units_in_headers(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """A column of `0.5 s` or `72 bpm` as numbers, in the unit of its first cell."""
+    for header in [header for header in table if table[header].dtype.kind not in "fiubmM"]:
+        cells = table[header].dropna().astype(str)
+        if len(cells) and (first := with_unit(cells.iloc[0], reading.decimal)):
+            parts = {cell: with_unit(cell, reading.decimal) or (np.nan, "") for cell in cells.unique()}
+            numbers = {
+                c: number * (unit_factor(unit, first[1]) or np.nan) for c, (number, unit) in parts.items()
+            }
+            name = f"{bare_name(header)} [{first[1]}]"
+            if np.isfinite([*numbers.values()]).all() and (name == header or name not in table):
+                table = table.assign(**{header: cells.map(numbers).astype(float)}).rename(
+                    columns={header: name}
+                )
+    return table
 
 
 def _numbers(cells: pd.Series, path: Path) -> np.ndarray | None:
@@ -131,14 +179,14 @@ def _numbers(cells: pd.Series, path: Path) -> np.ndarray | None:
         return None
     wrong = text.isin([cell for cell in text.unique() if to_number(cell) is None])
     if wrong.any():
-        outcome = (
-            "the column was left out" if wrong.mean() > 0.5 else f"such cells are gaps ({wrong.sum()} in all)"
-        )
+        if wrong.mean() > 0.5:
+            return None
+        outcome = f"such cells are gaps ({wrong.sum()} in all)"
         warn(
             f"{place_of(path, text, wrong)}: {cells.name} is {text[wrong].iloc[0]!r}, which is no number, "
             f"so {outcome}. Keep words and units in the header."
         )
-    return None if wrong.mean() > 0.5 else to_numbers(text[~wrong], path).reindex(cells.index).to_numpy(float)
+    return to_numbers(text[~wrong], path).reindex(cells.index).to_numpy(float)
 
 
 def _warn_if_stacked(values: pd.DataFrame, path: Path) -> None:
@@ -165,7 +213,7 @@ def _tells_time(header: str, cells: pd.Series) -> bool:
     unit = split_header(header)[1]
     if timely == words and words & TIME_WORDS - {"t"}:
         return True
-    if not (quantity_of(unit) == "time" if unit else timely):
+    if not (quantity_of(unit) == "time" and unit.islower() if unit else timely):
         return False
     numbers = pd.to_numeric(cells.iloc[:5000], errors="coerce").to_numpy(float, na_value=np.nan)
     steps = np.diff(numbers[np.isfinite(numbers)])
@@ -181,10 +229,11 @@ def _time_column(table: pd.DataFrame, candidates: list[str], path: Path, reading
     for name in [*filter(None, [reading.time_column]), *named]:
         if found := find_name(table.columns, name):
             return found
-    if reading.time_column and not candidates:
-        raise UserError(
-            f"{path} has no time column {reading.time_column!r}. It has {', '.join(table.columns[:12])}."
-        )
+    if wanted := reading.time_column or next(iter(named), None):
+        message = f"{path} has no time column {wanted!r}. It has {', '.join(table.columns[:12])}."
+        if not candidates and reading.time_column:
+            raise UserError(message)
+        warn(message)
 
     def rank(header: str) -> tuple[bool, bool, int]:
         cells = table[header].dropna()

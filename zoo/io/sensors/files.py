@@ -1,41 +1,37 @@
 """Sensor files as named channels."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.channels import Channel, Reading, find_name, pick
-from zoo.io.files import format_of
+from zoo.io.document import Document
+from zoo.io.files import find_files
+from zoo.io.formats import LABEL_TABLE, SENSOR_TABLE, identify
 from zoo.io.names import plain_header
-from zoo.io.sensors.activities import read_fit, read_xml_activity
-from zoo.io.sensors.clinical import read_edf, read_wfdb
-from zoo.io.sensors.columns import table_channels
-from zoo.io.sensors.makers import export_channels, is_export_header
+from zoo.io.sensors.columns import note_unused_rate
+from zoo.io.tables.cells import is_value
 from zoo.io.tables.delimited import unused
-from zoo.io.tables.files import TABLE_SUFFIXES, read_document
-from zoo.io.units import bare_name, known_unit
+from zoo.io.tables.files import TABLE_SUFFIXES
+from zoo.io.units import bare_name, unit_factor, unit_of
 
 __all__ = ["SIGNAL_SUFFIXES", "Channel", "Reading", "pick", "read_signals"]
 
 ACTIVITY_SUFFIXES = (".tcx", ".gpx", ".fit", ".tcx.gz", ".gpx.gz", ".fit.gz")
 SIGNAL_SUFFIXES = (*TABLE_SUFFIXES, ".edf", ".bdf", ".hea", *ACTIVITY_SUFFIXES)
-READERS = {
-    ".edf": read_edf,
-    ".bdf": read_edf,
-    ".hea": read_wfdb,
-    ".dat": read_wfdb,
-    ".tcx": read_xml_activity,
-    ".gpx": read_xml_activity,
-    ".fit": read_fit,
-}
+TEXT_SUFFIXES = (".txt", ".dat")  # these are as often something else
 
 
 def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channel]:
     """Every channel that has a sample, in the file's order. One `reading` can serve several files."""
-    reading = reading or Reading()
-    channels = [c for c in READERS.get(format_of(path), _read_table)(path, reading) if len(c.values)]
+    document = Document(path, reading := reading or Reading())
+    found = identify(document)
+    if found.holds != "signals" and found is not LABEL_TABLE:
+        raise UserError(f"{path} holds labels ({found.name}), and no signals. Give the sensor's file.")
+    channels = [c for c in (SENSOR_TABLE if found is LABEL_TABLE else found).read(document) if len(c.values)]
     if not channels:
         raise UserError(
             f"{path} has no channel of numbers. Check that it is the sensor's file, or export it again."
@@ -43,16 +39,49 @@ def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channe
     named: dict[str, Channel] = {}
     for channel, wanted in zip(channels, _names(channels, reading), strict=True):
         name = unused(wanted, list(named), path)
-        unit = channel.unit or _declared_unit([name, channel.name], reading)
-        named[name] = replace(channel, name=name, unit=unit, source=str(path))
+        declared = _declared_unit([name, channel.name], reading)
+        if channel.unit and declared and unit_factor(channel.unit, declared) != 1:
+            warn(f"{path}: {name} is in {channel.unit}, so the declared {declared} was not used.")
+        named[name] = replace(
+            channel, name=name, unit=channel.unit or declared, source=str(path), column=channel.name
+        )
+    if found not in (SENSOR_TABLE, LABEL_TABLE):
+        note_unused_rate(channels, path, reading)
     return named
 
 
-def _read_table(path: Path, reading: Reading) -> list[Channel]:
-    table, preamble = read_document(
-        path, reading=reading, is_header=is_export_header, known=reading.columns.values()
-    )
-    return export_channels(table, preamble, path, reading) or table_channels(table, path, reading)
+def check_columns(columns: Mapping[str, str], channels: Iterable[Channel], place: object) -> None:
+    """Refuses a column that the user named and that is not there: another would be read in its place."""
+    headers = list(dict.fromkeys(channel.column for channel in channels))
+    for ours, theirs in columns.items():
+        if not ours.startswith("time") and find_name(headers, str(theirs)) is None:
+            raise UserError(
+                f"{place} has no column {theirs!r} to read as {ours}. "
+                f"It has {', '.join(map(bare_name, headers))}."
+            )
+
+
+def note_unused_units(reading: Reading, channels: Collection[Channel], place: object) -> None:
+    names = [name for channel in channels for name in (channel.name, channel.column)]
+    for pattern, unit in reading.units.items():
+        if not _declared_unit(names, Reading(units={pattern: unit})):
+            warn(f"{place} has no channel {pattern}, so the declared {unit} was not used.")
+
+
+def find_sensor_files(folder: Path) -> list[Path]:
+    """Those with a sensor's ending, and those text files that hold rows of numbers."""
+    files = find_files(folder, (*SIGNAL_SUFFIXES, *TEXT_SUFFIXES))
+    return [path for path in files if path.suffix.lower() not in TEXT_SUFFIXES or _is_sensor_text(path)]
+
+
+def _is_sensor_text(path: Path) -> bool:
+    document = Document(path)
+    try:
+        found = identify(document)
+    except (UserError, OSError):
+        return False
+    numbers = sum(is_value(row.filled[-1]) for row in document.rows)
+    return found.holds == "signals" and found.name != "WFDB" and numbers > max(10, len(document.rows) / 2)
 
 
 def _names(channels: Sequence[Channel], reading: Reading) -> list[str]:
@@ -60,7 +89,8 @@ def _names(channels: Sequence[Channel], reading: Reading) -> list[str]:
     headers = [channel.name for channel in channels]
     ours = {find_name(headers, str(theirs)): name for name, theirs in reading.columns.items()}
     bare = [bare_name(header) for header in headers]
-    names = [name if bare.count(name) == 1 else header for name, header in zip(bare, headers, strict=True)]
+    counts = Counter(bare)
+    names = [name if counts[name] == 1 else header for name, header in zip(bare, headers, strict=True)]
     claimed = {plain_header(name) for header, name in ours.items() if header is not None}
     return [
         ours.get(header) or (f"unmapped {name}" if plain_header(name) in claimed else name)
@@ -72,5 +102,5 @@ def _declared_unit(names: Sequence[str], reading: Reading) -> str:
     """A full name wins over a pattern such as `gyro_*`."""
     for pattern, unit in sorted(reading.units.items(), key=lambda item: "*" in item[0]):
         if any(fnmatchcase(plain_header(name), plain_header(pattern).replace("[", "[[]")) for name in names):
-            return known_unit(unit) or unit
+            return unit_of(names[-1], unit)
     return ""

@@ -1,4 +1,4 @@
-"""The CSV exports of two makers, which leave their units and their start outside the table."""
+"""The CSV exports of Shimmer, Xsens and Polar, which leave their units or their start outside the table."""
 
 import re
 from collections.abc import Sequence
@@ -9,39 +9,92 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.io.channels import Channel, Reading, find_name
+from zoo.io.channels import Channel, Reading
+from zoo.io.document import Document
 from zoo.io.names import plain_header
-from zoo.io.sensors.activities import heart_rates
 from zoo.io.sensors.columns import table_channels, timed_channels
-from zoo.io.tables.files import number_column
+from zoo.io.tables.cells import is_value
+from zoo.io.tables.files import number_column, read_body, read_document
 from zoo.io.tables.layout import Row
-from zoo.io.tables.times import clock_seconds
+from zoo.io.tables.times import clock_seconds, stated_time_unit, timeline_of
 from zoo.io.units import split_header
 
+SHIMMER_CLOCK_HZ = 32_768  # its ticks are counted in 24 bits
 XSENS_CLOCK = "SampleTimeFine"  # microseconds, in 32 bits
 XSENS_UNITS = {"acc": "m/s2", "freeacc": "m/s2", "gyr": "deg/s", "euler": "deg", "dv": "m/s", "mag": "a.u."}
 POLAR_NAMES = {"hr": "heart_rate", "speed": "speed", "altitude": "altitude", "distances": "distance"}
 POLAR_NAMES |= {"cadence": "cadence", "power": "power", "stridelength": "stride_length"}
 
 
-def is_export_header(row: Row) -> bool:
+def is_shimmer(document: Document) -> bool:
+    return _shimmer_header(document.rows) is not None
+
+
+def read_shimmer(document: Document) -> list[Channel]:
+    """Consensys writes names and units. ShimmerCapture has the device above them, and CAL or RAW between."""
+    path = document.path
+    names, units = _shimmer_header(document.rows) or ([], Row(0, []))
+    headers = [
+        f"{name} [{unit}]" if (unit := units.cell(column)) not in ("", "no_units", "No Units") else name
+        for column, name in enumerate(names)
+    ]
+    table = read_body(path, document.reading, headers, units.line)
+    clocks = [header for header in table if "timestamp" in plain_header(header)]
+    chosen = min(clocks, key=lambda header: ("unix" not in header.lower(), not stated_time_unit(header)))
+    if document.reading.time_column or table.empty:
+        return table_channels(table, path, document.reading)
+    if "[" in chosen and "tick" not in chosen.lower():
+        times_s, clock_s = timeline_of(table[chosen], chosen, path, document.reading)
+    else:
+        ticks = pd.Series(number_column(table, chosen, path))
+        times_s, clock_s = ((ticks.diff() % 2**24).fillna(0).cumsum() / SHIMMER_CLOCK_HZ).to_numpy(), None
+    return timed_channels(times_s, clock_s, table.drop(columns=clocks), path)
+
+
+def is_xsens_dot(document: Document) -> bool:
+    """Xsens's other sensors have the same columns in other units, under a head of // lines."""
+    is_other = document.reading.time_unit or any(row.cells[0].startswith("//") for row in document.rows)
+    return not is_other and any(map(_is_xsens_header, document.rows))
+
+
+def read_xsens_dot(document: Document) -> list[Channel]:
+    table, preamble = read_document(document.path, reading=document.reading, is_header=_is_xsens_header)
+    return _xsens_dot(table, preamble, document.path)
+
+
+def is_polar_flow(document: Document) -> bool:
+    return any(map(_is_polar_header, document.rows))
+
+
+def read_polar_flow(document: Document) -> list[Channel]:
+    table, preamble = read_document(document.path, reading=document.reading, is_header=_is_polar_header)
+    return _polar_flow(table, preamble, document.path, document.reading)
+
+
+def _shimmer_header(rows: Sequence[Row]) -> tuple[list[str], Row] | None:
+    """The names, and the row of units."""
+    for names, below, last in zip(rows[:5], rows[1:], [*rows[2:], None], strict=False):
+        if any(map(is_value, below.filled)) or not any("timestamp" in plain_header(c) for c in names.cells):
+            continue
+        if last and set(below.filled) <= {"CAL", "UNCAL", "RAW"}:
+            return [f"{name}_{below.cell(at)}" if name else "" for at, name in enumerate(names.cells)], last
+        if any(re.search(r"Timestamp.*_(?:UN)?CAL$", cell) for cell in names.cells):
+            return names.cells, below
+    return None
+
+
+def _is_xsens_header(row: Row) -> bool:
+    return _has_names(row, plain_header(XSENS_CLOCK))
+
+
+def _is_polar_header(row: Row) -> bool:
+    return _has_names(row, "samplerate", "time", "hr")
+
+
+def _has_names(row: Row, *names: str) -> bool:
     if "sample" not in "".join(row.cells).lower():  # most rows, and quicker to see
         return False
-    names = {plain_header(split_header(cell)[0]) for cell in row.cells}
-    return {"samplerate", "time", "hr"} <= names or plain_header(XSENS_CLOCK) in names
-
-
-def export_channels(
-    table: pd.DataFrame, preamble: Sequence[Row], path: Path, reading: Reading
-) -> list[Channel] | None:
-    """None for a table from anywhere else."""
-    if table.empty or not is_export_header(Row(0, list(table.columns))):
-        return None
-    if not find_name(table.columns, XSENS_CLOCK):
-        return _polar_flow(table, preamble, path, reading)
-    # Xsens's other sensors have the same columns in other units, under a head of // lines.
-    is_dot = not any(row.cells[0].startswith("//") for row in preamble)
-    return _xsens_dot(table, preamble, path) if is_dot and not reading.time_unit else None
+    return {plain_header(split_header(cell)[0]) for cell in row.cells}.issuperset(names)
 
 
 def _xsens_dot(table: pd.DataFrame, preamble: Sequence[Row], path: Path) -> list[Channel]:
@@ -77,9 +130,6 @@ def _polar_flow(table: pd.DataFrame, preamble: Sequence[Row], path: Path, readin
         if plain_header(name) not in ("samplerate", "pace"):
             kept[header] = POLAR_NAMES.get(plain_header(name), name) + (f" [{unit}]" if unit else "")
     table = table[list(kept)].rename(columns=kept)
-    pulse = find_name(table.columns, "heart_rate")
-    if table[pulse].dtype.kind in "fiu":
-        table[pulse] = heart_rates(table[pulse])
     start_s = _polar_start(preamble)
     channels = (
         c.in_unit("m/s") if c.name.startswith("speed [") else c for c in table_channels(table, path, reading)

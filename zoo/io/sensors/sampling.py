@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from zoo.errors import UserError
+from zoo.io.channels import how_to_declare
 
 MAX_LATE_S = 2.0  # packets overtake each other by less; a longer step back is a clock that started again
+FAST_HZ = 10  # below this, a clock can tell all samples apart
 
 
 def time_order(times_s: np.ndarray, place: Callable[[int], str]) -> np.ndarray:
@@ -21,7 +23,8 @@ def time_order(times_s: np.ndarray, place: Callable[[int], str]) -> np.ndarray:
         at = int(np.argmax(restarts if restarts.any() else steps < 0))
         raise UserError(
             f"{place(order[at + 1])}: time goes back by {-steps[at]:g} s. "
-            "Sort the rows by time, or split the file where a new recording begins."
+            "Sort the rows by time, or split the file where a new recording begins. "
+            f"If it is a counter, {how_to_declare('time_column', 'none')} with the sample rate."
         )
     return order[np.argsort(times_s[order], kind="stable")]
 
@@ -33,10 +36,31 @@ def without_repeats(times_s: np.ndarray, values: list[np.ndarray]) -> tuple[np.n
         return times_s, slice(None)
     copies = np.all([column[repeats] == column[repeats - 1] for column in values], axis=0)
     # Rows that were sent twice, as opposed to a clock that is coarser than the sampling.
-    if copies.mean() > 0.9 or len(repeats) < len(times_s) / 50 or times_s[0] == times_s[-1]:
+    is_slow_log = len(repeats) < len(times_s) / 50 and np.ptp(times_s) > len(times_s) / FAST_HZ
+    if copies.mean() > 0.9 or is_slow_log or times_s[0] == times_s[-1]:
         kept = np.delete(np.arange(len(times_s)), repeats)
         return times_s[kept], kept
     return _spread(times_s), slice(None)
+
+
+def rate_of(times_s: np.ndarray, stamps_s: np.ndarray) -> float:
+    """The rate of `times_s`, unless the `stamps_s` that they were made from come from a coarse clock.
+
+    Such a clock moves in ticks, 15.6 ms on Windows, so that single steps look like another rate with lost
+    samples. But unlike with losses, any long run of samples takes the same time, to within a tick.
+    """
+    usual, run = usual_rate(times_s), int(np.clip(len(stamps_s) // 16, 16, 256))
+    steps = np.diff(stamps_s[: 1 << 20])
+    if len(stamps_s) < 3 * run or not (ticks := steps[steps > 0]).size:
+        return usual
+    tick_s, spans_s = np.median(ticks), stamps_s[run : 1 << 20] - stamps_s[: 1 << 20][:-run]
+    low_s, middle_s, high_s = np.quantile(spans_s, [0.15, 0.5, 0.85], method="lower")
+    shares = np.diff(np.flatnonzero(steps))  # packets hold as many samples each, and ticks do not
+    is_coarse = len(shares) > 1 and np.bincount(shares).max() < 0.95 * len(shares)
+    if not middle_s or not (is_coarse or high_s - low_s <= 1.2 * tick_s):
+        return usual
+    rate = run / spans_s[np.abs(spans_s - middle_s) <= 2.2 * tick_s].mean()
+    return _tidy(rate) if abs(rate / usual - 1) > (1e-3 if is_coarse else 2 / run) else usual
 
 
 def usual_rate(times_s: np.ndarray) -> float:

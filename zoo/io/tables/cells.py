@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from zoo.io.units import is_unit
+
 _NOTHING = "-nan NaN NA n/a null none - -- \u2013 \u2014 ? <NA> #N/A #DIV/0! #VALUE! #REF! #NUM! #NAME?"
 MISSING = frozenset(["", *f"{_NOTHING} {_NOTHING.lower()} {_NOTHING.upper()} {_NOTHING.title()}".split()])
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -14,11 +16,12 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(?:(?:\d++[.,]?\d*+|[.,]\d++)(?:e[-+]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<gap>[., '])\d{3}(?:(?P=gap)\d{3})*(?:(?!(?P=gap))(?P<mark>[.,])\d+)?"
 )
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@\uff1d\uff0b\uff0d\uff20].|[\t\r])", re.DOTALL)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]{0,30}\d) ?([^\d\s.,:+-]\S{0,12})")
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -38,6 +41,13 @@ def to_number(cell: str, decimal: str | None = None) -> float | None:
     if grouped and (not _NUMBER.fullmatch(cell) or (decimal and grouped["gap"] != decimal)):
         cell = cell.replace(grouped["gap"], "")
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+
+
+def with_unit(cell: str, decimal: str | None = None) -> tuple[float, str] | None:
+    """The number and the unit in `0.5 s` or `72bpm`."""
+    parts = _WITH_UNIT.fullmatch(_tidy(cell))
+    number = to_number(parts[1], decimal) if parts and is_unit(parts[2]) else None
+    return None if parts is None or number is None else (number, parts[2])
 
 
 def decimal_marks(cells: Iterable[str]) -> tuple[set[str], dict[str, str]]:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,17 @@ def parse_delimited(
     return _named(table, layout.names, path), layout.preamble
 
 
+def parse_body(
+    content: bytes, path: Path, names: Sequence[str], header_lines: int, decimal: str | None
+) -> pd.DataFrame:
+    lines = [line if at >= header_lines else "" for at, line in enumerate(head_lines(content))]
+    separator = find_separator(lines, path) if len(names) > 1 else ";"
+    rows = list(split_rows(lines, separator, path))
+    check_limit(path, max(map(len, [names, *(row.cells for row in rows)])), MAX_COLUMNS, "columns")
+    body = _Body(content, path, separator, Layout([], names, header_lines, rows))
+    return _named(body.typed(decimal), names, path)
+
+
 class _Body:
     def __init__(self, content: bytes, path: Path, separator: str, layout: Layout) -> None:
         self.content, self.path, self.separator, self.layout = content, path, separator, layout
@@ -48,9 +60,13 @@ class _Body:
         self.start = 0
         for _ in range(layout.header_end_line):
             self.start = content.find(b"\n", self.start) + 1 or len(content)
-        self._drop_footer()
         if len(content) * self.width > MAX_VALUES:  # else there cannot be too many, and counting takes time
             check_limit(path, content.count(b"\n") * self.width, MAX_VALUES, "cells")
+        self._drop_footer()
+        if self.width > 50 and self.content.count(b"\n") * self.width > max(4 * len(content), 1 << 22):
+            raise UserError(
+                f"{path} has {self.width} columns, but most rows have far fewer. Export it again."
+            )
 
     def text(self) -> pd.DataFrame:
         table = self._read(dtype=str, na_filter=False).apply(_trimmed)
@@ -175,7 +191,8 @@ def unused(name: str, taken: Sequence[str], path: Path) -> str:
     """`name`, numbered if it is taken."""
     if name not in taken:
         return name
-    other = next(other for number in range(2, len(taken) + 2) if (other := f"{number}: {name}") not in taken)
+    others, used = (f"{number}: {name}" for number in count(2)), set(taken)
+    other = next(other for other in others if other not in used)
     warn(f"{path} has {name!r} more than once. The later one is read as {other!r}.")
     return other
 

@@ -13,12 +13,13 @@ from zoo.io.files import format_of, replacing
 from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_COLUMNS, MAX_TABLE_BYTES, MAX_VALUES, check_limit
 from zoo.io.tables.cells import defused, to_number
-from zoo.io.tables.delimited import parse_delimited, place_of, to_numbers
+from zoo.io.tables.delimited import parse_body, parse_delimited, place_of, to_numbers
 from zoo.io.tables.layout import Row
 from zoo.io.tables.workbooks import sheet_as_csv
 from zoo.io.text import as_utf8, read_bytes
 
 TABLE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", ".parquet")
+WORKBOOKS = (".xlsx", ".xlsm")
 
 
 def read_table(path: Path, *, as_text: bool = False, reading: Reading | None = None) -> pd.DataFrame:
@@ -43,11 +44,17 @@ def read_document(
     return parse_delimited(content, path, as_text, reading.decimal, is_header)
 
 
+def read_body(path: Path, reading: Reading, names: Sequence[str], header_lines: int) -> pd.DataFrame:
+    """The table below a header that a format's own reader has understood."""
+    content = table_text(path, MAX_TABLE_BYTES, reading.encoding or "latin-1")
+    return parse_body(content, path, names, header_lines, reading.decimal)
+
+
 def table_text(path: Path, limit: int, encoding: str | None = None, known: Collection[str] = ()) -> bytes:
     """A text file or a workbook, as UTF-8."""
     if format_of(path) == ".xls":
         raise UserError(f"{path} is in Excel's old format. Save it as XLSX or CSV.")
-    if format_of(path) in (".xlsx", ".xlsm"):
+    if format_of(path) in WORKBOOKS:
         return sheet_as_csv(path)
     return as_utf8(read_bytes(path, limit), path, encoding, known)
 

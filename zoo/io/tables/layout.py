@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from zoo.errors import UserError
 from zoo.io.tables.cells import MISSING, is_value, restored
-from zoo.io.units import is_unit, split_header
+from zoo.io.units import is_unit, split_header, unbracketed
 
 SEPARATORS = "\t;|,"  # on a tie the rarer one wins, as commas also occur inside numbers and words
 SPACES = " "
 TOTALS = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
-_STATED_SEPARATOR = re.compile(r'"?sep=(.)', re.IGNORECASE)
+_STATED_SEPARATOR = re.compile(r'"?sep=([^"\r\w])', re.IGNORECASE)
 SPACED_NUMBERS = re.compile(
     r"\s*-?[\d.,]*\d(?:e[-+]?\d+)? +-?[\d.,]*\d(?:e[-+]?\d+)?(?: [^\t;]*)?", re.IGNORECASE
 )
@@ -67,7 +67,7 @@ def split_rows(lines: Sequence[str], separator: str, path: Path, quoted: bool = 
 def find_separator(lines: Sequence[str], path: Path) -> str:
     """The one that the file states, or else the one that leaves most of its text as whole values."""
     if lines and (stated := _STATED_SEPARATOR.match(lines[0])):
-        return stated[1]
+        return "\t" if lines[0].startswith(r"\t", stated.start(1)) else stated[1]
     filled = [line for line in lines if line.strip()]
     present = [s for s in SEPARATORS if any(s in line for line in filled)] or [","]
     whole = {s: list(split_rows(lines, s, path)) for s in present}
@@ -153,5 +153,5 @@ def _is_unit_row(row: Row) -> bool:
 
 
 def _with_unit(name: str, unit: str) -> str:
-    unit = unit.strip("()[] ")
+    unit = unbracketed(unit)
     return name if not name or unit in MISSING or split_header(name)[1] else f"{name} [{unit}]"

@@ -16,8 +16,8 @@ from zoo.io.units import known_unit, quantity_of, split_header, unit_factor
 
 DAY_S = 86_400
 UNIX_TIMES_S = (1e9, 2.2e9)  # the years 2001 to 2039
-SCALES = (1, 1e-3, 1e-6, 1e-9)
-_CLOCK = r"(?i)^(?:(\d+):)?(\d+):([0-5]?\d(?:\.\d+)?)\s*(?:([ap])\.?m\.?)?$"
+UNITS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_CLOCK = r"(?i)^(?:(\d{1,9}):)?(\d{1,9}):([0-5]?\d(?:\.\d+)?)\s*(?:([ap])\.?m\.?)?$"
 _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?"
 
 
@@ -79,22 +79,33 @@ def _seconds(cells: pd.Series, header: str, path: Path, reading: Reading) -> tup
 
 
 def _scaled(numbers: np.ndarray, header: str, path: Path, reading: Reading) -> np.ndarray:
-    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+    numbers = np.where(np.abs(numbers) < 1e30, numbers, np.nan)
     if unit := stated_time_unit(header) or reading.time_unit:
+        if reading.time_unit and unit_factor(unit, reading.time_unit) != 1:
+            warn(f"{path}: {header} is in {unit}, so the declared {reading.time_unit} was not used.")
         return numbers * (unit_factor(unit, "s") or 1)
     stamps = numbers[~np.isnan(numbers)]
     if not len(stamps):
         return numbers
     steps = np.abs(np.diff(stamps))
     step = float(np.median(steps)) if len(steps) else 0.0
-    for scale in SCALES:  # they are a thousand apart, so a Unix time or a declared rate fits one at most
+    for (
+        scale
+    ) in UNITS.values():  # they are a thousand apart, so a Unix time or a declared rate fits one at most
         is_unix_time = UNIX_TIMES_S[0] < stamps[0] * scale < UNIX_TIMES_S[1] and step * scale <= 60
         if is_unix_time or 0.8 < step * scale * (reading.sample_rate or 0) < 1.25:
             return numbers * scale
+    is_counter = step == 1 and not (stamps % 1).any()
+    if is_counter and reading.sample_rate:
+        return numbers / reading.sample_rate
+    rates = ", ".join(
+        f"{1 / (step * scale):.4g} Hz in {unit}" for unit, scale in UNITS.items() if step > 1e-99
+    )
+    counting = f"If it counts samples, {how_to_declare('sample_rate', 'HZ')}. " if is_counter else ""
     raise UserError(
-        f"{path}: {header} does not state its unit, and rises in steps of {step:g}. "
-        "Name it in the header, as "
-        f"in '{header} [s]', or {how_to_declare('time_unit', 's')} or ms, us, ns."
+        f"{path}: {header} does not state its unit, and rises in steps of {step:g}: {rates or 'no rate'}. "
+        f"{counting}If it is a time, {how_to_declare('time_unit', 'UNIT')}. "
+        f"To pass it over, {how_to_declare('time_column', 'none')} with the sample rate."
     )
 
 

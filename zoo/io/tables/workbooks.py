@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import zipfile
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from zoo.io.libraries import library, parsing
 from zoo.io.limits import MAX_SHEET_CELLS, MAX_TABLE_BYTES, check_limit
 
 
-def sheet_as_csv(path: Path) -> bytes:
+def sheet_as_csv(path: Path, rows: int | None = None) -> bytes:
     """The first visible sheet that holds a table. Its lines are numbered like the sheet's rows."""
     openpyxl = library("openpyxl", path)
     with parsing(path, "an XLSX workbook"), path.open("rb") as file:
@@ -23,8 +24,8 @@ def sheet_as_csv(path: Path) -> bytes:
         for sheet in visible:
             sheet.reset_dimensions()  # the size that a sheet claims is often wrong
         sheets = [sheet for sheet in visible if _holds_table(sheet)] or visible[:1]
-        content = _as_csv(sheets[0], path)
-    if len(sheets) > 1:
+        content = _as_csv(sheets[0], path, rows)
+    if len(sheets) > 1 and rows is None:
         warn(
             f"{path} has several sheets, and only {sheets[0].title!r} was read. "
             "Move the one to read to the front."
@@ -40,10 +41,10 @@ def _holds_table(sheet: Any) -> bool:
     return sum(map(bool, rows)) > 1 and (has_values or max(map(len, rows)) > 1)
 
 
-def _as_csv(sheet: Any, path: Path) -> bytes:
+def _as_csv(sheet: Any, path: Path, rows: int | None) -> bytes:
     text, cells = io.StringIO(), 0
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for row in sheet.iter_rows(values_only=True):
+    for row in islice(sheet.iter_rows(values_only=True), rows):
         cells += len(row) + 1
         check_limit(path, cells, MAX_SHEET_CELLS, "cells")
         writer.writerow([*map(_as_text, row), ""])  # a separator even in a single column, to be found again

@@ -1,7 +1,6 @@
 """A rate model's channels, from a file or from arrays."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,38 +8,80 @@ import numpy as np
 import pandas as pd
 
 from zoo.errors import UserError, warn
-from zoo.io.channels import how_to_declare
-from zoo.io.sensors.files import Channel, Reading, pick, read_signals
-from zoo.io.tables.files import number_column, read_table
-from zoo.io.units import unit_factor
-from zoo.signals.rate.heartbeats import LONGEST_BEAT_S
+from zoo.io.channels import find_name, how_to_declare
+from zoo.io.names import words_of
+from zoo.io.sensors.columns import TIME_WORDS
+from zoo.io.sensors.files import Channel, Reading, check_columns, note_unused_units, pick, read_signals
+from zoo.io.sensors.kinds import kind_of, lead_of
+from zoo.runtime.rate.beats import read_beats, read_seconds_table
+
+__all__ = ["check_rate", "match_channels", "named_arrays", "read_channels", "read_seconds_table"]
 
 SLOWEST_HZ = {"ecg": 50.0, "ppg": 15.0, "raw": 1.0}
+KIND_NAMES = {"ecg": "an ECG", "ppg": "a pulse wave"}
 LONGEST_GAP_S = 86_400
 
 
-def read_channels(path: Path, kinds: Mapping[str, str], reading: Reading | None = None) -> dict[str, Channel]:
-    """Those of the model's channels that a file has. One named just `ecg` or `ppg` stands for that kind."""
-    if "beats" in kinds.values():
-        return {name: _read_beats(path, name, reading or Reading()) for name in kinds}
-    available, channels = read_signals(path, reading), {}
-    for name, kind in kinds.items():
-        channel = pick(available, name)
-        if channel is None and list(kinds.values()).count(kind) == 1:
-            channel = pick(available, kind)
-        if channel is not None and len(channel.times_s):
-            check_rate(f"{path}: {name}", kind, channel.sample_rate)
-            _check_gaps(path, channel.times_s)
-            channels[name] = channel
-    if not channels:
+def read_channels(
+    path: Path, kinds: Mapping[str, str], reading: Reading | None = None, one_of_many: bool = False
+) -> dict[str, Channel]:
+    """Those of the model's channels that a file has. `one_of_many` may lack a column that `reading` names."""
+    reading = reading or Reading()
+    if not one_of_many and (strange := [name for name in reading.columns if not _is_known(name, kinds)]):
         raise UserError(
-            f"{path} has no channel named {' or '.join(kinds)}; it has {', '.join(available) or 'none'}. "
-            f"To say which is which, {how_to_declare('columns', f'{next(iter(kinds))}=COLUMN')}."
+            f"This model has no channel {strange[0]!r} for a column. It reads {', '.join(kinds)}."
         )
+    if "beats" in kinds.values():
+        return {name: _beat_channel(path, name, reading) for name in kinds}
+    available, channels = read_signals(path, reading), {}
+    matched = match_channels(available, kinds)
+    relied_on = {
+        ours: theirs for ours, theirs in reading.columns.items() if ours in matched or not one_of_many
+    }
+    check_columns(relied_on, available.values(), path)
+    if not one_of_many:
+        note_unused_units(reading, available.values(), path)
+    for name, theirs in matched.items():
+        check_rate(f"{path}: {name}", kinds[name], available[theirs].sample_rate)
+        _check_gaps(path, available[theirs].times_s)
+        channels[name] = available[theirs]
     if missing := [name for name in kinds if name not in channels]:
-        message = f"{path} has no {' or '.join(missing)}, so the rate comes from {', '.join(channels)} alone."
-        warn(message)
+        unused = [name for name in available if name not in matched.values()]
+        hints = "".join(
+            f" {hint}" for name in missing if (hint := _hint(name, kinds[name], unused, not channels))
+        )
+        if not channels:
+            raise UserError(
+                f"{path} has no channel named {' or '.join(kinds)}; it has {', '.join(unused)}.{hints}"
+            )
+        warn(
+            f"{path} has no {' or '.join(missing)}, so the rate comes from {', '.join(matched.values())} "
+            f"alone.{hints}"
+        )
     return channels
+
+
+def match_channels(available: Mapping[str, Any], kinds: Mapping[str, str]) -> dict[str, str]:
+    """The model's names, each with the one in `available` that stands for it.
+
+    That is the same name, the same lead (`MLII` for `II`), or the only one of its kind (`ecg`, `BVP`).
+    """
+    found = {name: _key_of(available, name) for name in kinds}
+    for name, kind in kinds.items():
+        free = [theirs for theirs in available if theirs not in found.values() and "unmapped " not in theirs]
+        alone = list(kinds.values()).count(kind) == 1
+        choices = (
+            [found[name]] if found[name] else [],
+            [find_name(free, kind)] if alone and find_name(free, kind) else [],
+            [
+                theirs
+                for theirs in free
+                if kind == "ecg" and lead_of(name) and lead_of(theirs) == lead_of(name)
+            ],
+            [theirs for theirs in free if alone and kind_of(theirs) == kind],
+        )
+        found[name] = next((each[0] for each in choices if len(each) == 1), None)
+    return {name: theirs for name, theirs in found.items() if theirs}
 
 
 def check_rate(place: str, kind: str, sample_rate: float) -> None:
@@ -51,12 +92,17 @@ def check_rate(place: str, kind: str, sample_rate: float) -> None:
         )
 
 
-def named_arrays(chunk: Any, names: list[str]) -> dict[str, np.ndarray]:
+def named_arrays(
+    chunk: Any, names: list[str], kinds: Mapping[str, str] | None = None
+) -> dict[str, np.ndarray]:
     """Arrays by name, a table, [samples, channels] in the order of `names`, or a lone channel's array."""
+    unused = []
     try:
         if isinstance(chunk, Mapping | pd.DataFrame):
-            found = {name: pick(dict(chunk), name) for name in names}
-            arrays = {name: np.asarray(each, float) for name, each in found.items() if each is not None}
+            given = {str(key): values for key, values in dict(chunk).items()}
+            matched = match_channels(given, {name: (kinds or {}).get(name, "raw") for name in names})
+            arrays = {name: np.asarray(given[theirs], float) for name, theirs in matched.items()}
+            unused = [key for key in given if key not in matched.values() and not _is_time(key)]
         else:
             table = np.asarray(chunk, float)
             arrays = dict(zip(names, table.T if table.ndim == 2 else [np.atleast_1d(table)], strict=True))
@@ -67,31 +113,41 @@ def named_arrays(chunk: Any, names: list[str]) -> dict[str, np.ndarray]:
             f"Give a dict with an array of numbers for any of {', '.join(names)}, "
             f"or one array of shape [samples, {len(names)}]."
         )
+    if unused:
+        warn(f"This model reads {', '.join(names)}, and left out {', '.join(unused)}.")
     return arrays
 
 
-def read_seconds_table(path: Path, reading: Reading) -> pd.DataFrame:
-    """Times to the millisecond, such as 28.816, look like grouped thousands. As seconds they never are."""
-    try:
-        return read_table(path, reading=reading)
-    except UserError:
-        if reading.decimal:
-            raise
-        return read_table(path, reading=replace(reading, decimal="."))
+def _key_of(available: Mapping[str, Any], name: str) -> str | None:
+    found = pick(available, name)
+    return find_name(available, name) or next(
+        (k for k, v in available.items() if v is found is not None), None
+    )
 
 
-def _read_beats(path: Path, name: str, reading: Reading) -> Channel:
-    times = number_column(read_seconds_table(path, reading), reading.columns.get(name, name), path)
-    beats_s = np.unique(times[np.isfinite(times)]) * (unit_factor(reading.time_unit or "s", "s") or 1.0)
+def _is_time(name: str) -> bool:
+    return not TIME_WORDS.isdisjoint(words_of(name))
+
+
+def _is_known(name: str, kinds: Mapping[str, str]) -> bool:
+    return _is_time(name) or bool(match_channels({name: name}, kinds))
+
+
+def _hint(name: str, kind: str, unused: Sequence[str], always: bool) -> str:
+    """A column is named only where its own name shows that it is of the right kind."""
+    likely = [each for each in unused if kind_of(each) == kind or (kind == "ecg" and lead_of(each))]
+    if likely:
+        return f"To read {likely[0]} as {name}, {how_to_declare('columns', f'{name}={likely[0]}')}."
+    remedy = how_to_declare("columns", f"{name}=COLUMN")
+    return f"If one is {KIND_NAMES.get(kind, name)}, {remedy}." if always else ""
+
+
+def _beat_channel(path: Path, name: str, reading: Reading) -> Channel:
+    beats_s = read_beats(path, name, reading)
     if len(beats_s) < 2:
         raise UserError(f"{path} holds fewer than two beats. Give a longer recording.")
-    if not 0.1 <= (usual_s := float(np.median(np.diff(beats_s)))) <= LONGEST_BEAT_S:
-        raise UserError(
-            f"{path}: its beats are {usual_s:g} s apart, which is no heart rate. Give the time of each beat, "
-            "not its interval, in seconds or with --time-unit."
-        )
     _check_gaps(path, beats_s)
-    return Channel(name, beats_s, np.ones(len(beats_s)), 1 / usual_s)
+    return Channel(name, beats_s, np.ones(len(beats_s)), 1 / float(np.median(np.diff(beats_s))))
 
 
 def _check_gaps(path: Path, times_s: np.ndarray) -> None:

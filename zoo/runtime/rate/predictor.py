@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from zoo.errors import UserError
-from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
-from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
+from zoo.io.sensors.files import Channel, Reading, find_sensor_files
+from zoo.runtime.declared import array_rate, file_reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
+from zoo.runtime.rate.beats import are_sample_numbers, check_pace
 from zoo.runtime.rate.estimators import RateEstimator, accepted
-from zoo.runtime.rate.inputs import check_rate, named_arrays, read_channels
+from zoo.runtime.rate.inputs import check_rate, match_channels, named_arrays, read_channels
 from zoo.runtime.spec import Graph, Spec
 from zoo.signals.rate.heartbeats import LONGEST_BEAT_S
 from zoo.signals.rate.traces import BLOCK_S, MARGIN_S, Tracer, owners, span_of, traces_of
 
+JUDGED_BEATS = 16  # a stream's first, which show whether it counts in seconds
 SampleRate = float | Mapping[str, float] | None  # one for all channels, or one each; beat times need none
 
 
@@ -33,7 +35,7 @@ class RatePredictor(Predictor):
 
     def inputs_in(self, folder: Path) -> list[Path]:
         others = (*self.spec.parameters["other_endings"], INDEX_FILE, ".rate.csv")
-        return [p for p in find_files(folder, SIGNAL_SUFFIXES) if not p.name.lower().endswith(others)]
+        return [p for p in find_sensor_files(folder) if not p.name.lower().endswith(others)]
 
     def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
         """Beats are given as the time since the beat before, which is what breathing swings."""
@@ -61,9 +63,12 @@ class RatePredictor(Predictor):
         """`source` is a file, or whatever a stream's `feed` takes."""
         _refuse(options if channel is None else {"channel": channel})
         if isinstance(source, str | Path):
-            channels = read_channels(Path(source), self.kinds, reading)
+            channels = read_channels(Path(source), self.kinds, file_reading(reading, sample_rate))
             traces = traces_of(channels, self.kinds, self.estimator.preset.sample_rate)
             return self.from_traces(traces, *span_of(channels))
+        sample_rate = array_rate(reading, sample_rate)
+        if "beats" in self.kinds.values():
+            source = _in_seconds(named_arrays(source, list(self.kinds)), sample_rate)
         stream = self.stream(sample_rate)
         return _prediction(pd.concat([stream.feed(source).to_dataframe(), stream.flush().to_dataframe()]))
 
@@ -72,8 +77,10 @@ class RatePredictor(Predictor):
     ) -> "RateStream":
         """`channels` will be fed: by default, those with a sample rate, or else those of the first chunk."""
         _refuse(options)
-        if channels is None and isinstance(sample_rate, Mapping):
-            channels = list(sample_rate)
+        if isinstance(sample_rate, Mapping):
+            ours = {theirs: name for name, theirs in match_channels(sample_rate, self.kinds).items()}
+            sample_rate = {ours.get(name, name): rate for name, rate in sample_rate.items()}
+            channels = list(sample_rate) if channels is None else channels
         if unknown := [name for name in channels or () if name not in self.kinds]:
             raise UserError(f"This model has no channel {unknown[0]!r}. It reads {', '.join(self.kinds)}.")
         return RateStream(self, sample_rate, channels)
@@ -108,9 +115,8 @@ class RateStream:
         if self._flushed:
             raise UserError("This stream has been flushed. Start another with stream().")
         by_name = isinstance(chunk, Mapping | pd.DataFrame)
-        arrays = named_arrays(
-            chunk, list(self._buffers if self._buffers and not by_name else self._predictor.kinds)
-        )
+        kinds = self._predictor.kinds
+        arrays = named_arrays(chunk, list(self._buffers if self._buffers and not by_name else kinds), kinds)
         self._buffers = self._buffers or {name: self._buffer(name) for name in arrays}
         if late := [name for name in arrays if name not in self._buffers]:
             raise UserError(f"This stream began without {late[0]}. Name it in stream(channels=...).")
@@ -166,6 +172,7 @@ class _Buffer:
         self.name, self.sample_rate, self.count = name, sample_rate, 0
         self.first_s, self.last_s = np.inf, -np.inf
         self.pieces = [np.empty((2, 0))]  # times and values
+        self._first_beats_s: list[float] = []
 
     def append(self, array: np.ndarray) -> None:
         if self.sample_rate:
@@ -173,7 +180,14 @@ class _Buffer:
         else:
             times_s = array = array[np.isfinite(array)]
             if (np.diff(times_s, prepend=self.last_s) <= 0).any():
-                raise UserError(f"The times in {self.name} must rise. Sort them, and give each beat once.")
+                raise UserError(
+                    f"The times in {self.name} must rise. Sort them, and give each beat once. "
+                    "If they are intervals, give their numpy.cumsum, in seconds."
+                )
+            if len(self._first_beats_s) < JUDGED_BEATS:
+                self._first_beats_s += times_s[: JUDGED_BEATS - len(self._first_beats_s)].tolist()
+                if len(self._first_beats_s) == JUDGED_BEATS:
+                    check_pace(np.array(self._first_beats_s), self.name, "Give beat times in seconds.")
         if len(array):
             self.count += len(array)
             self.first_s, self.last_s = min(self.first_s, times_s[0]), times_s[-1]
@@ -184,6 +198,16 @@ class _Buffer:
         joined = np.hstack(self.pieces)
         self.pieces = [joined[:, joined[0] >= time_s]]
         return Channel(self.name, self.pieces[0][0], self.pieces[0][1], self.sample_rate or 1.0)
+
+
+def _in_seconds(beats: Mapping[str, np.ndarray], sample_rate: SampleRate) -> dict[str, np.ndarray]:
+    ((name, numbers),) = beats.items()
+    rate = sample_rate.get(name) if isinstance(sample_rate, Mapping) else sample_rate
+    numbers = numbers[np.isfinite(numbers)]
+    beats_s = numbers / rate if rate and are_sample_numbers(numbers) else numbers
+    if (np.diff(beats_s) > 0).all():  # or else the stream says that they must rise
+        check_pace(beats_s, name, "Give beat times in seconds, or sample numbers with sample_rate=.")
+    return {name: beats_s}
 
 
 def _refuse(options: Mapping[str, Any]) -> None:

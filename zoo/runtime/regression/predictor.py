@@ -11,6 +11,7 @@ from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
 from zoo.io.names import plain_header
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
+from zoo.runtime.declared import array_rate, file_reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
 from zoo.runtime.regression.estimator import Estimator
@@ -33,7 +34,8 @@ class RegressionPredictor(Predictor):
     def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
         declared, given = self.spec.parameters, reading or Reading()
         readings = {part: _amended(own, given) for part, own in declared["readings"].items()}
-        return read_session(path, self.spec.channels, _amended(declared["reading"], given), readings).channels
+        reading = _amended(declared["reading"], given)
+        return read_session(path, self.spec.channels, reading, readings, insisted=given).channels
 
     def predict(
         self,
@@ -47,8 +49,8 @@ class RegressionPredictor(Predictor):
         if unknown := [*options, *([] if channel is None else ["channel"])]:
             raise UserError(f"A regression model has no option {unknown[0]!r}. Name columns with --column.")
         if isinstance(source, str | Path):
-            return self._predict_session(Path(source), reading or Reading())
-        if sample_rate is None:
+            return self._predict_session(Path(source), file_reading(reading, sample_rate))
+        if (sample_rate := array_rate(reading, sample_rate)) is None:
             raise UserError("An array does not say how fast it was sampled. Pass sample_rate=.")
         stream = self.stream(sample_rate)
         prediction = stream.estimator.finish([stream.feed(source), stream.flush()])

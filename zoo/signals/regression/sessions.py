@@ -8,7 +8,7 @@ import numpy as np
 
 from zoo.errors import UserError, warn
 from zoo.io.channels import find_name
-from zoo.io.sensors.files import Channel, Reading, pick, read_signals
+from zoo.io.sensors.files import Channel, Reading, check_columns, note_unused_units, pick, read_signals
 from zoo.io.tables.files import number_column, read_table
 from zoo.io.tables.times import DAY_S
 from zoo.signals.regression.sensors import HEART_RATE, IMUS, SPEED, UNITS, imu_of
@@ -42,11 +42,15 @@ class Session:
 
 
 def read_session(
-    path: Path, needed: Sequence[str], reading: Reading, readings: Mapping[str, Reading] | None = None
+    path: Path,
+    needed: Sequence[str],
+    reading: Reading,
+    readings: Mapping[str, Reading] | None = None,
+    insisted: Reading | None = None,
 ) -> Session:
     """The `needed` channels, and heart rate and speed if they are there.
 
-    `readings` replaces `reading` for single parts.
+    `readings` replaces `reading` for single parts. The columns that `insisted` names must be there.
     """
     files = session_files(path)
     tables = {
@@ -54,6 +58,10 @@ def read_session(
         for part, file in files.items()
         if part in SIGNAL_PARTS
     }
+    if insisted:
+        every = [channel for table in tables.values() for channel in table.values()]
+        check_columns(insisted.columns, every, f"The session of {path}")
+        note_unused_units(insisted, every, f"The session of {path}")
     clocks = {part: next((c.clock_s for c in table.values()), None) for part, table in tables.items()}
     clock = Clock(next(iter(clocks.values())), _read_offsets(files.get(CLOCKS)))
     for part, clock_s in clocks.items():

@@ -24,6 +24,7 @@ from zoo.tasks.events.report import EventReport
 from zoo.tasks.events.scores import DetectionScores, RateScores
 from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
 from zoo.tasks.events.thresholds import FIELD_RULE, Detections, sweep, threshold_rules
+from zoo.tasks.events.unfitted import thresholds_text
 
 
 class EventsTask(Task):
@@ -76,7 +77,7 @@ class EventsTask(Task):
                 warn(message)
         baseline = fit_metronome([data.events(recording) for recording in data.split.train], spec.classes)
         spec = spec.using(spec.method, thresholds_by_rule=by_rule, baseline=baseline)
-        text = f"Swept on the validation recordings, then frozen. The model uses {self.rule}."
+        text = thresholds_text(self.rule, by_rule[self.rule], curves, candidates)
         sections = [Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])]
         spec = replace(spec, thresholds=by_rule[self.rule])
         if spec.parameters["periodic"]:

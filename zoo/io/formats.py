@@ -1,0 +1,57 @@
+"""The one table of label and sensor formats.
+
+A known format is told by its signature and has a reader of its own. Only what none of them claims goes to a
+guesser, which checks its answer. To add a format, write those two functions and give them a row.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from zoo.io.document import Document
+from zoo.io.labels import elan, guess, label_studio, markers, raven, textgrid, yolo
+from zoo.io.sensors import activities, clinical, columns, makers, opensignals, wristbands
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    holds: Literal["labels", "signals"]
+    matches: Callable[[Document], bool]  # looks at no more than the file's name and start
+    read: Callable[[Document], Iterable[Any]]  # channels; or start, end, text and perhaps the audio file
+
+
+def _named(*suffixes: str) -> Callable[[Document], bool]:
+    return lambda document: document.suffix in suffixes
+
+
+SENSOR_TABLE = Format("table", "signals", lambda document: True, columns.read_sensor_table)
+LABEL_TABLE = Format("Audacity, DCASE or plain table", "labels", guess.is_label_table, guess.read_label_table)
+FORMATS = (
+    Format("EDF", "signals", _named(".edf", ".bdf"), clinical.read_edf),
+    Format("WFDB", "signals", clinical.is_wfdb, clinical.read_wfdb),
+    Format("TCX or GPX", "signals", _named(".tcx", ".gpx"), activities.read_xml_activity),
+    Format("FIT", "signals", _named(".fit"), activities.read_fit),
+    Format("Parquet", "signals", _named(".parquet"), columns.read_sensor_table),
+    Format("Praat TextGrid", "labels", textgrid.is_textgrid, textgrid.read_textgrid),
+    Format("Label Studio", "labels", label_studio.is_json_export, label_studio.read_json_export),
+    Format("Label Studio", "labels", label_studio.is_csv_export, label_studio.read_csv_export),
+    Format("OpenSignals", "signals", opensignals.is_opensignals, opensignals.read_opensignals),
+    Format("Apple Watch ECG", "signals", wristbands.is_apple_ecg, wristbands.read_apple_ecg),
+    Format("Empatica E4", "signals", wristbands.is_empatica, wristbands.read_empatica),
+    Format("Shimmer", "signals", makers.is_shimmer, makers.read_shimmer),
+    Format("Xsens DOT", "signals", makers.is_xsens_dot, makers.read_xsens_dot),
+    Format("Polar Flow", "signals", makers.is_polar_flow, makers.read_polar_flow),
+    Format("Raven", "labels", raven.is_raven, raven.read_raven),
+    Format("Adobe Audition", "labels", markers.is_audition, markers.read_audition),
+    Format("Reaper", "labels", markers.is_reaper, markers.read_reaper),
+    Format("ELAN", "labels", elan.is_elan, elan.read_elan),
+    Format("Sonic Visualiser", "labels", markers.is_sonic_visualiser, markers.read_sonic_visualiser),
+    Format("YOLO", "labels", yolo.is_yolo, yolo.read_yolo),
+    LABEL_TABLE,
+    SENSOR_TABLE,
+)
+
+
+def identify(document: Document) -> Format:
+    return next(each for each in FORMATS if each.matches(document))
