@@ -23,10 +23,10 @@ test: install
 bench: install
 	$(BIN)/python -m benchmarks
 
-# DATA is the folder of the public data sets: see docs/benchmarks.md.
+# DATA is the folder of the public data sets, and DEBIAN that of two unpacked packages: see docs/benchmarks.md.
 pretrained: install
-	for name in breath breath-tcn cough rate-ppg-ecg rate-dog-beats; do \
-		$(BIN)/python -m benchmarks.pretrain $$name "$(DATA)" || exit; done
+	for name in breath breath-tcn breath-live cough rate-ppg-ecg rate-dog-beats; do \
+		$(BIN)/python -m benchmarks.pretrain $$name "$(DATA)" --debian "$(DEBIAN)" || exit; done
 
 lint: install
 	$(BIN)/ruff check .

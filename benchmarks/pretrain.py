@@ -1,6 +1,7 @@
 """Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
-The steps are folds by subject for the figures, the recipe again with no test set, and the export.
+The steps are folds by subject for the figures, the recipe again with no test set, the field
+benchmark for the breath models, and the export.
 A repeated command goes on where it stopped.
 """
 
@@ -8,7 +9,10 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
+from benchmarks.field.__main__ import main as score_in_the_field
+from benchmarks.field.sounds import lay_out
 from zoo import pretrained
 from zoo.cli.main import main
 from zoo.cli.overrides import quoted
@@ -22,33 +26,51 @@ BACKGROUND = (
     "data.background_source='-([0-9]+)-'",
     f"data.credit={quoted(COSWARA)}",
 )
+OTHER_SOUNDS = (
+    "Other sounds from Picovoice's speech-to-intent benchmark (Apache-2.0), Blanket (CC0, public domain, "
+    "CC BY), G. Chen's cough-classification (MIT) and Minetest Game (CC0, CC BY 3.0)"
+)
 BREATH = (
     "data.root={data}/breath",
     "data.negatives=['{data}/cough/*/counting.flac','{data}/cough/*/vowel.flac']",
-    *BACKGROUND,
+    "data.background={sounds}",
 )
+PERMISSIVE = (*BREATH, f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}.')}")
+WITH_GPL = (*BREATH, f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}, and from Tux Paint (GPL-2.0+).')}")
 DELIBERATE_BREATHS = (
-    "It learned from adults who breathed audibly into a phone or laptop on request. Quiet or distant "
-    "breathing, exercise and animals are untested. For some people it swaps the two phases."
+    "It learned from adults who breathed audibly into a phone or laptop on request. Its faster breathing, "
+    "footsteps and weather were mixed, not recorded: real exercise, animals and distant breathing are "
+    "untested. For some people it swaps the two phases, and it can take sawing for panting."
 )
+SHORT = ("trainer.max_epochs=1", "data.clips_per_epoch=4800", "data.batch_size=8")  # as grid=field_frontends
+LONG = ("+trainer.check_val_every_n_epoch=5",)
 
 
 @dataclass(frozen=True)
 class Recipe:
-    settings: Sequence[str]  # {data} stands for the folder of the public data sets
+    settings: Sequence[str]  # {data} and {sounds} stand for the folders of the data sets and of the sounds
     limits: str
-    final_epochs: int | None = None  # where the shipped weights train for longer than each fold
+    each_fold: Sequence[str] = ()  # settings of the folds alone
+    final: Sequence[str] = ()  # and of the shipped weights alone
     folds: int = 5
+    sounds: Literal["sounds", "sounds-gpl"] | None = None  # with them, it is also scored in the field
 
 
 RECIPES = {
-    "breath": Recipe(("experiment=breath_yolo_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=26),
-    "breath-tcn": Recipe(("experiment=breath_tcn_robust", *BREATH), DELIBERATE_BREATHS, final_epochs=32),
+    "breath": Recipe(
+        ("experiment=breath_yolo_field", *WITH_GPL), DELIBERATE_BREATHS, SHORT, LONG, 5, "sounds-gpl"
+    ),
+    "breath-tcn": Recipe(
+        ("experiment=breath_tcn_field", *PERMISSIVE), DELIBERATE_BREATHS, SHORT, LONG, 3, "sounds"
+    ),
+    "breath-live": Recipe(
+        ("experiment=breath_live", *PERMISSIVE), DELIBERATE_BREATHS, SHORT, LONG, 3, "sounds"
+    ),
     "cough": Recipe(
         ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
         "It learned from people who coughed on request, and has never heard a calf. Sneezes and barks can "
         "pass for coughs. Fine-tune it on recordings from your barn before you count with it.",
-        final_epochs=20,
+        final=("trainer.max_epochs=20",),
         folds=3,
     ),
     "rate-ppg-ecg": Recipe(
@@ -64,13 +86,28 @@ RECIPES = {
 }
 
 
-def pretrain(name: str, data: Path, runs: Path, bundles: Path, overrides: Sequence[str] = ()) -> None:
+def pretrain(
+    name: str,
+    data: Path,
+    runs: Path,
+    bundles: Path,
+    overrides: Sequence[str] = (),
+    debian: Path | None = None,
+) -> None:
     recipe = RECIPES[name]
-    settings = [*(each.format(data=data) for each in recipe.settings), "logger=csv", "data.workers=1"]
-    longer = [f"trainer.max_epochs={recipe.final_epochs}"] if recipe.final_epochs else []
+    sounds = runs.absolute() / (recipe.sounds or "")
+    if recipe.sounds and not sounds.exists():
+        if debian is None:
+            raise SystemExit(f"error: {name} needs --debian. See: python -m benchmarks.field.sounds --help")
+        lay_out(data, debian, sounds, gpl=recipe.sounds == "sounds-gpl")
+    settings = [*(each.format(data=data, sounds=sounds) for each in recipe.settings), "logger=csv"]
     folds, final = (quoted(runs / name / part) for part in ("folds", "final"))
-    _zoo("train", "-m", *settings, *overrides, f"fold=range({recipe.folds})", f"out={folds}")
-    _zoo("train", *settings, *longer, *overrides, "split=no_test", f"out={final}")
+    _zoo(
+        "train", "-m", *settings, *recipe.each_fold, *overrides, f"fold=range({recipe.folds})", f"out={folds}"
+    )
+    _zoo("train", *settings, *recipe.final, *overrides, "split=no_test", f"out={final}")
+    for folder, part in (("folds", "test"), ("final", "val")) if recipe.sounds else ():
+        score_in_the_field([str(runs / name / folder), "--sounds", str(sounds), "--part", part])
     _zoo(
         "export",
         f"run={final}",
@@ -94,5 +131,8 @@ if __name__ == "__main__":
     parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="such as trainer=gpu")
     parser.add_argument("--runs", type=Path, default=Path("runs/pretrained"), help="default: %(default)s")
     parser.add_argument("--bundles", type=Path, default=pretrained.ROOT, help="default: the package's own")
+    parser.add_argument(
+        "--debian", type=Path, help="for the breath models: as benchmarks.field.sounds takes it"
+    )
     options = parser.parse_intermixed_args()
-    pretrain(options.name, options.data, options.runs, options.bundles, options.overrides)
+    pretrain(options.name, options.data, options.runs, options.bundles, options.overrides, options.debian)

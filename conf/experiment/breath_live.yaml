@@ -9,4 +9,4 @@ frontend:
 model:
   lr: 4.0e-3
 trainer:
-  max_epochs: 22
+  max_epochs: 20

@@ -1,5 +1,5 @@
 # @package _global_
-# The recipe of the pretrained `breath-tcn`: a TCN for unknown people and surroundings
+# A TCN for unknown people indoors; breath_tcn_field goes further
 defaults:
   - override /augment: breath_varied
   - override /frontend: static

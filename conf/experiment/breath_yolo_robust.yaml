@@ -1,5 +1,5 @@
 # @package _global_
-# The recipe of the pretrained `breath`: a YOLOv11 for unknown people and surroundings
+# A YOLOv11 for unknown people indoors; breath_yolo_field goes further
 defaults:
   - override /augment: breath_varied
   - override /frontend: static

@@ -1,0 +1,2 @@
+# @package _global_
+# For grid=field_frontends: the experiment as it is
