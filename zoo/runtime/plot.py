@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 from matplotlib import pyplot
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -35,10 +36,14 @@ def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
         if column == "rate_per_min" and "accepted" in table and not table["accepted"].any():
             axes.set_title("no accepted rate", loc="left")
         axes.spines[["top", "right"]].set_visible(False)
-    entries = [zip(*axes.get_legend_handles_labels(), strict=True) for axes in grid[::-1, 0]]
-    if marks := {name: mark for own in entries for mark, name in own}:
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
-        grid[0, 0].legend(marks.values(), marks, ncols=len(COLOURS), frameon=False, **place)
+    marks: dict[str, Artist] = {}
+    for axes in grid[:, 0]:
+        for mark, name in zip(*axes.get_legend_handles_labels(), strict=True):
+            marks.setdefault(name, mark)
+    if marks:
+        grid[0, 0].legend(
+            marks.values(), marks, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(COLOURS), frameon=False
+        )
     grid[-1, 0].set_xlabel("time (s)")
     return figure
 

@@ -80,6 +80,7 @@ def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequen
         text += f" Other sounds stood in for those that data.background lacks: {', '.join(stand_ins)}."
     if rates.empty:
         return Section("Quality in the field", f"{text} They gave no rate, so the usual weights are kept.")
+    text += " Long scenes, and those without breathing, weigh less in the fit than in the figure."
     qualities = chances(quality, rates)
     accepted = qualities >= quality.accept_from
     counts = {
