@@ -6,6 +6,7 @@ A bundle needs --people that it has never heard. Several models are summed up as
 """
 
 import argparse
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,19 +14,20 @@ from pathlib import Path
 import pandas as pd
 
 from zoo.cli.console import print_table
-from zoo.data.events.field.conditions import conditions_for
+from zoo.data.events.field.conditions import conditions_for, groups_for
 from zoo.data.events.field.sounds import Sounds
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND, find_background
+from zoo.data.lineage import Lineage
 from zoo.data.recordings import Recording
 from zoo.errors import UserError, warn
-from zoo.io.files import file_digest
 from zoo.runs.single.folder import RunFolder, write_metrics
+from zoo.runs.single.lineage import lineage_of_bundle
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import prefixed
-from zoo.tasks.events.field import GROUPS, field_candidates, field_scores
+from zoo.tasks.events.field import field_candidates, field_scores
 
 MIN_IOU = 0.5
 SCENES = {"val": 6, "test": 12}  # of each condition without events
@@ -44,28 +46,27 @@ class Trial:
 
 
 def open_model(model: str, part: str, people: Path | None) -> Trial:
-    if not RunFolder(Path(model)).started:
-        predictor = Bundle.open(model).predictor()
-        return _with_strangers(model, predictor.spec, predictor.graph, people)
+    if not RunFolder(Path(model).expanduser()).started:
+        bundle = Bundle.open(model)
+        return _with_strangers(
+            model, bundle.spec, bundle.predictor().graph, lineage_of_bundle(bundle), people
+        )
     run = TrainedRun.open(model)
-    if people:
-        found = _with_strangers(model, run.spec, run.model.graph(), people)
-        if any(file_digest(each.path) in run.digests_learned_from() for each in found.people):
-            raise UserError(f"{model} learned from recordings in {people}. Leave out --people.")
-    else:
-        data = run.own_data()
-        if not isinstance(data, AudioData):
-            raise UserError(f"{model} finds no events in audio.")
-        found = Trial(run.spec, run.model.graph(), data, data.split[part], run.folder)
-    trained_on = [
-        name for name in run.folder.split()["train"]["recordings"] if name.startswith(f"{BACKGROUND}/")
-    ]
-    if any(not name.startswith(f"{BACKGROUND}/train/") for name in trained_on):
+    trained_on = run.folder.split()["train"]["recordings"]
+    if any(re.match(f"{BACKGROUND}/(?!train/)", name) for name in trained_on):
         warn(f"{model} learned from sounds that were divided another way, and may have heard these.")
-    return found
+    if people:
+        return _with_strangers(model, run.spec, run.model.graph(), run.model.lineage, people)
+    if not isinstance(data := run.own_data(), AudioData):
+        raise UserError(f"{model} finds no events in audio.")
+    if part == "test":
+        run.model.lineage.exposure_of_test(data.split).warn()
+    return Trial(run.spec, run.model.graph(), data, data.split[part], run.folder)
 
 
-def _with_strangers(model: str, spec: Spec, graph: Graph | None, people: Path | None) -> Trial:
+def _with_strangers(
+    model: str, spec: Spec, graph: Graph | None, lineage: Lineage, people: Path | None
+) -> Trial:
     if spec.task != "events":
         raise UserError(f"{model} finds no events in audio.")
     if people is None:
@@ -79,14 +80,17 @@ def _with_strangers(model: str, spec: Spec, graph: Graph | None, people: Path | 
         simulator=None,
         batch_size=1,
     )
-    return Trial(spec, graph, data, data.recordings())
+    recordings = data.recordings()
+    lineage.exposure(model, recordings).warn()
+    return Trial(spec, graph, data, recordings)
 
 
 def score(model: Trial, sounds: Sequence[Recording], part: str, chosen: Sequence[str]) -> dict[str, float]:
-    known = conditions_for(model.spec.parameters["periodic"])
-    if unknown := [name for name in chosen if name not in (*known, *GROUPS)]:
-        raise UserError(f"There is no condition {unknown[0]!r}. Choose from {', '.join([*known, *GROUPS])}.")
-    wanted = {condition for name in chosen or known for condition in GROUPS.get(name, [name])}
+    periodic = model.spec.parameters["periodic"]
+    known, groups = conditions_for(periodic), groups_for(periodic)
+    if unknown := [name for name in chosen if name not in (*known, *groups)]:
+        raise UserError(f"There is no condition {unknown[0]!r}. Choose from {', '.join([*known, *groups])}.")
+    wanted = {condition for name in chosen or known for condition in groups.get(name, [name])}
     takes = {each.name: model.data.take(each) for each in model.people if model.data.events(each)}
     if not takes:
         raise UserError(f"The model has no {part} recordings with events. Choose the other --part.")
@@ -146,7 +150,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add("--sounds", type=Path, required=True, help="as python -m benchmarks.field.sounds lays them out")
     add("--part", choices=SCENES, default="val", help="choose recipes on val (the default), then report test")
     add("--people", type=Path, help="a folder of labelled recordings, in place of a run's own")
-    add("--only", metavar="CONDITION", nargs="+", default=[], help=f"conditions, or {', '.join(GROUPS)}")
+    add(
+        "--only",
+        metavar="CONDITION",
+        nargs="+",
+        default=[],
+        help=f"conditions, or {', '.join(groups_for(True))}",
+    )
     add("--out", type=Path, help="a folder for the mean scores, as metrics.json")
     options = parser.parse_args(arguments)
     if not options.sounds.is_dir():

@@ -10,7 +10,7 @@ from benchmarks.field.sounds import PACKAGES, SOURCES
 from tests.bundles import LOUDNESS, breaths, write_bundle
 from tests.support import zoo
 from zoo.data.events.field.sounds import STAND_INS
-from zoo.errors import UserError
+from zoo.errors import DataWarning, UserError
 from zoo.io.files import read_json
 
 DIVISION = pd.read_csv(SOURCES)
@@ -52,9 +52,10 @@ def test_a_bundle_is_scored_beside_the_metronome(sounds, tmp_path, capsys):
     soundfile.write(person / "take.wav", breaths(), 8000)
     (person / "take.txt").write_text("".join(f"{n + 2}\t{n + 3}\texhale\n" for n in range(0, 16, 4)))
     command = [bundle, *sounds, "--people", str(person.parent), "--out", str(tmp_path / "out"), "--only"]
-    with pytest.raises(UserError, match="no condition 'hail'"):
+    with pytest.warns(DataWarning), pytest.raises(UserError, match="no condition 'hail'"):
         main([*command, "hail"])
-    main([*command, "tempo_2", "only_steps"])
+    with pytest.warns(DataWarning, match="learned from is unknown"):
+        main([*command, "tempo_2", "only_steps"])
     scores = read_json(tmp_path / "out/metrics.json")
     assert scores["val/field/tempo_2/exhale/f1"] == 1
     assert scores["val/baseline/field/tempo_2/exhale/f1"] == 0

@@ -6,10 +6,10 @@ from functools import cache
 from itertools import cycle, islice, zip_longest
 
 from zoo.data.events.field.conditions import (
-    HARD,
     WITH_EVENTS,
     WITHOUT_EVENTS,
     conditions_for,
+    groups_for,
     scene_with_events,
     scene_without_events,
 )
@@ -29,7 +29,6 @@ from zoo.tasks.events.thresholds import Detections
 
 MOST_TAKES = 12  # that meet one condition in a calibration
 LONGEST_TAKE_S = 30
-GROUPS = {"hard": HARD, "with_events": tuple(WITH_EVENTS), "without_events": tuple(WITHOUT_EVENTS)}
 
 
 def detecting(spec: Spec, graph: Graph | None) -> Callable[[Take], Detections]:
@@ -85,9 +84,10 @@ def field_scores(
     spec: Spec, candidates: Mapping[str, Sequence[Detections]], min_iou: float
 ) -> dict[str, float]:
     """`field/<condition>/...`, the same for each group whose conditions are all there, and the baseline's."""
-    groups = {name: [name] for name in candidates} | {
-        name: list(members) for name, members in GROUPS.items() if set(members) <= set(candidates)
-    }
+    groups = {name: [name] for name in candidates}
+    for name, members in groups_for(spec.parameters["periodic"]).items():
+        if set(members) <= set(candidates):
+            groups[name] = members
     scores: dict[str, float] = {}
     for name, conditions in groups.items():
         found = [each.above(spec.thresholds) for condition in conditions for each in candidates[condition]]

@@ -89,6 +89,14 @@ def conditions_for(periodic: bool) -> list[str]:
     return [*(WITH_EVENTS if periodic else FOR_ANY_EVENTS), *WITHOUT_EVENTS]
 
 
+def groups_for(periodic: bool) -> dict[str, list[str]]:
+    """The conditions that are also scored together."""
+    return ({"hard": list(HARD)} if periodic else {}) | {
+        "with_events": list(WITH_EVENTS if periodic else FOR_ANY_EVENTS),
+        "without_events": list(WITHOUT_EVENTS),
+    }
+
+
 def scene_with_events(condition: str, name: str, take: Take, sounds: Sounds) -> Take:
     rng = _generator(condition, name)
     for effect in WITH_EVENTS[condition]:
