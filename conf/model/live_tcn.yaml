@@ -7,6 +7,7 @@ _target_: zoo.models.events.live.LiveDetector
 frontend: ${frontend}
 frontend_lr: 1.0e-2
 freeze_epochs: 0
+freeze_body_epochs: null # with init=: epochs in which only the new layers learn
 step_s: 0.16 # how often a device runs the network; a multiple of four frames
 after_s: 0.64 # how much it hears of what follows a frame, before it labels that; the same
 width: 80

@@ -66,8 +66,8 @@ class AudioData(ZooData):
             raise UserError("data.sample_rate must be 1000 Hz or more, and data.clip_s above 0.")
         if cycle_shift and clips_per_epoch:
             raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
-        if pace and not (clips_per_epoch and periodic):
-            raise UserError("data.pace loops periodic events in random scenes. Set data.pace=null.")
+        if pace and not clips_per_epoch:
+            raise UserError("data.pace needs random scenes. Set data.pace=null.")
         if hearings is not None and not (clips_per_epoch and isinstance(hearings, int) and hearings > 0):
             raise UserError("data.hearings counts the uses of a random scene. Give 1 or more, or null.")
         if taught_share is not None and not 0 < taught_share <= 1:

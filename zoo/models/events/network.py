@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import torch
 from torch import nn
 
@@ -12,9 +13,10 @@ from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.models.weights import Weights, load_weights
+from zoo.nets.adaptive_mel import AdaptiveMel
 from zoo.nets.classes import with_known_classes
 from zoo.nets.frontend import MelFrontend
-from zoo.report.exhibits import Exhibit, LearnedSpectrogram
+from zoo.report.exhibits import Exhibit, LearnedBands, LearnedSpectrogram
 from zoo.runtime.events.timeline.clips import ClipLayout
 from zoo.runtime.events.timeline.company import Company
 from zoo.runtime.spec import Spec
@@ -30,7 +32,7 @@ class AudioNetwork(Network):
         self,
         spec: Spec,
         *,
-        frontend: Callable[[int], MelFrontend],
+        frontend: Callable[[int], MelFrontend | AdaptiveMel],
         frontend_lr: float = 1e-6,
         freeze_epochs: int = 0,
         freeze_body_epochs: int | None = None,
@@ -112,9 +114,13 @@ class AudioNetwork(Network):
         audio = next(iter(data.val_dataloader()))[0][:1].to(self.device)
         with torch.no_grad():
             static, learned = (self.frontend(audio, static)[0].cpu().numpy() for static in (True, False))
-        return {
+        exhibits: dict[str, Exhibit] = {
             "Learned front-end": LearnedSpectrogram(static, learned, audio.shape[1] / self.spec.sample_rate)
         }
+        if isinstance(self.frontend, AdaptiveMel):
+            before, after = (pd.DataFrame(self.frontend.described(static)) for static in (True, False))
+            exhibits["Learned bands"] = LearnedBands(before, [after])
+        return exhibits
 
 
 def clip_layout(

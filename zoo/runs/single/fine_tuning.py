@@ -42,6 +42,8 @@ def implied_overrides(
     implied = {key: override for key, override in implied.items() if not is_under(key, given)}
     if "model.lr" not in given:
         implied["model.lr"] = f"model.lr={LR_SHARE * recipe['model']['lr']:.3g}"
+    if "model.frontend_lr" not in given and recipe["model"].get("frontend_lr", 0) >= recipe["model"]["lr"]:
+        implied["model.frontend_lr"] = "model.frontend_lr=${model.lr}"  # one that learns fast is slowed too
     return list(implied.values())
 
 

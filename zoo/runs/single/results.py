@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from zoo.data.module import ZooData
-from zoo.report.exhibits import Exhibit
-from zoo.report.figures import learned_spectrogram
+from zoo.report.exhibits import Exhibit, LearnedBands
+from zoo.report.figures import learned_bands, learned_spectrogram
 from zoo.report.page import Section, write_page
 from zoo.tasks.base import Assessment
 
@@ -55,6 +55,8 @@ def exhibit_sections(exhibits: Mapping[str, Exhibit]) -> list[Section]:
     return [
         Section(title, tables=[exhibit])
         if isinstance(exhibit, pd.DataFrame)
+        else Section(title, figures=[learned_bands(exhibit)])
+        if isinstance(exhibit, LearnedBands)
         else Section(title, figures=[learned_spectrogram(exhibit)])
         for title, exhibit in exhibits.items()
     ]
