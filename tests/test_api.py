@@ -103,6 +103,12 @@ def test_a_checkpoint_exports_with_the_thresholds_and_scores_of_its_test(trained
     assert str(trained[0]) not in str(manifest)
 
 
+def test_weights_from_a_checkpoint_bring_along_whom_they_heard(trained):
+    model, data = package.build("breath_tcn", *SMALL, f"data.root={trained[0] / 'data'}", "fold=1")
+    assert trained[2]["test/seen_subjects"] == 0
+    assert lightning.Trainer().test(model, data, ckpt_path=trained[1])[0]["test/seen_subjects"] == 1
+
+
 def test_on_other_data_a_checkpoint_claims_no_test_score(trained, tmp_path):
     shutil.copytree(trained[0] / "data", "fewer", ignore=shutil.ignore_patterns("sim00", "sim01", "*.csv"))
     assert zoo("export", f"run={trained[1]}", "data.root=fewer", "torchscript=false", "out=bundle") == 0

@@ -104,6 +104,14 @@ class Lineage:
         digests = {digest for each in track(recordings, "Noting lineage") for digest in digests_of(each)}
         return replace(self, recordings=tuple(sorted(digests.union(self.recordings or ()))))
 
+    def joined(self, other: "Lineage") -> Self:
+        known = [each.recordings for each in (self, other) if each.recordings is not None]
+        return replace(
+            self,
+            recordings=tuple(sorted(set().union(*known))) if known else None,
+            ancestors=tuple(dict.fromkeys([*self.ancestors, *other.ancestors])),
+        )
+
     def handed_down(self, parent: Ancestor) -> list[Ancestor]:
         """The ancestors of a child of this model, which is described by `parent`."""
         return [replace(parent, recordings=self.recordings), *self.ancestors]
@@ -115,7 +123,8 @@ class Lineage:
 
     def has_learned_from(self, path: Path) -> bool:
         digest = file_digest(path)[:DIGEST_LENGTH]
-        return any(digest in (each.recordings or ()) for each in (self, *self.ancestors))
+        known = (self.recordings, *(ancestor.recordings for ancestor in self.ancestors))
+        return any(digest in (recordings or ()) for recordings in known)
 
     def exposure(self, name: str, scored: Sequence[Recording], others: Sequence[Recording] = ()) -> Exposure:
         """Of the model called `name`. A subject is seen by any one recording, scored or among `others`."""

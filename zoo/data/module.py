@@ -133,7 +133,7 @@ class ZooData(LightningDataModule, ABC):
         return DataLoader(names, batch_size=None)
 
     def _each_epoch(self, part: str) -> DataLoader:
-        if self.trainer and self.trainer.overfit_batches:  # which asks for the same batches every time
+        if getattr(self.trainer, "overfit_batches", 0):  # which asks for the same batches every time
             return self._loader(part, 0)
         return EpochLoader(partial(self._pass_over, part), self.batch_size)
 

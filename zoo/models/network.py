@@ -1,10 +1,8 @@
 """The LightningModule that every network derives from."""
 
-import json
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,22 +13,19 @@ from lightning.pytorch.trainer.states import TrainerFn
 from torch import Tensor, nn
 
 from zoo.data.batches import EpochLoader
-from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model, Workspace
 from zoo.models.building import build
 from zoo.models.callbacks import callbacks_of
-from zoo.models.checkpoints import BEST_CHECKPOINT, read_checkpoint, read_weights
+from zoo.models.checkpoints import BEST_CHECKPOINT, read_weights
 from zoo.models.monitors import OBJECTIVE, TRAIN_LOSS, VAL_LOSS, monitored
 from zoo.models.optimisation import NEVER, length_of, make_optimizer, make_scheduler
-from zoo.models.trust import check_trusted
+from zoo.models.rebuilding import rebuilt, recorded_lineage, write_record
 from zoo.models.weights import load_weights
-from zoo.moved import with_current_targets
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Task, prefixed
 
-CHECKPOINT_KEY = "vitalzoo"
 PRECISIONS = ("32-true", "bf16-mixed", "16-mixed")
 
 
@@ -206,13 +201,14 @@ class Network(LightningModule, Model):
     # Checkpoints
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        if "model" in self.hparams:  # as JSON, for `weights_only` refuses even a NumPy number
-            checkpoint[CHECKPOINT_KEY] = json.dumps(
-                {"spec": asdict(self.spec), "trained_on": self.trained_on, "lineage": self.lineage.to_json()}
-            )
+        write_record(self, checkpoint)
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        # Its weights may be another fold's, and bring along whom they have heard.
+        self.lineage = self.lineage.joined(recorded_lineage(checkpoint))
 
     @classmethod
-    def load_from_checkpoint(  # type: ignore[override]
+    def load_from_checkpoint(
         cls,
         checkpoint_path: Any,
         map_location: Any = None,
@@ -226,25 +222,7 @@ class Network(LightningModule, Model):
             return super().load_from_checkpoint(
                 checkpoint_path, map_location, hparams_file, strict, weights_only, **changes
             )
-        checkpoint = read_checkpoint(checkpoint_path, "Give a checkpoint that a Trainer saved.")
-        if CHECKPOINT_KEY not in checkpoint:
-            raise UserError(
-                f"{checkpoint_path} does not say how its network was built. If it is from an older run, "
-                "use that run's folder; else pass spec= and the network's other arguments."
-            )
-        own = with_current_targets(json.loads(checkpoint[CHECKPOINT_KEY]))
-        settings = with_current_targets(dict(checkpoint[cls.CHECKPOINT_HYPER_PARAMS_KEY]))
-        check_trusted(settings | {"trainer": None, "trained_on": own["trained_on"]}, checkpoint_path)
-        settings["model"] |= changes
-        network = build(settings, "model", spec := Spec(**own["spec"]))
-        if not isinstance(network, cls):
-            raise UserError(f"{checkpoint_path} holds a {type(network).__name__}, not a {cls.__name__}.")
-        network.adopt(settings)
-        network.spec, network.trained_on = network.spec if changes else spec, own["trained_on"]
-        network.lineage = Lineage.from_json(own.get("lineage"), checkpoint_path)
-        network.lr = changes.get("lr", network.lr)
-        network.on_load_checkpoint(checkpoint)
-        network.load_state_dict(checkpoint["state_dict"], strict=strict is not False)
+        network = rebuilt(cls, checkpoint_path, changes, strict is not False)
         return network.to(map_location) if isinstance(map_location, str | torch.device) else network
 
     # As a `Model`

@@ -60,7 +60,8 @@ class Lessons:
                 proposals = (), ()
             else:
                 continue
-            lessons += lessons_of(recording, take.duration_s, *proposals, tags, self._longest_s)
+            sure, doubted = proposals
+            lessons += lessons_of(recording, take.duration_s, sure, doubted, tags, self._longest_s)
         return lessons
 
     @cached_property

@@ -49,7 +49,7 @@ class Continuous:
     kinds: Sequence[str]
 
     def __call__(self, sounds: Sounds, length: int, rng: Generator) -> np.ndarray:
-        return sounds.bed(self.kinds[rng.integers(len(self.kinds))], length, rng)
+        return sounds.bed(self.kinds[int(rng.integers(len(self.kinds)))], length, rng)
 
 
 FOR_ANY_EVENTS: dict[str, Sequence[Effect]] = {

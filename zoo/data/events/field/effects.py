@@ -130,7 +130,7 @@ def placed(
     """One of the bursts at each time, a little louder or softer."""
     audio = np.zeros(length)
     for start in (round(time_s * sample_rate) for time_s in times_s):
-        burst = bursts[rng.integers(len(bursts))] * rng.uniform(0.7, 1)
+        burst = bursts[int(rng.integers(len(bursts)))] * rng.uniform(0.7, 1)
         if 0 <= start < length:
             audio[start : start + len(burst)] += burst[: length - start]
     return audio
