@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.support import EXPERIMENTS, ROOT, read_json, zoo
+from zoo.cli.list import START_FROM
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -43,4 +44,5 @@ def test_zoo_list_describes_every_experiment(capsys):
     assert zoo("list") == 0
     listing = capsys.readouterr().out
     for experiment in EXPERIMENTS:
-        assert re.search(rf"{experiment} +\w+ \w+", listing)
+        assert re.search(rf"{experiment}( \*)? +\w+ \w+", listing)
+    assert set(re.findall(r"(\w+) \* ", listing)) == set(START_FROM)

@@ -11,6 +11,8 @@ from zoo.cli.console import print_table
 from zoo.io.files import read_json
 from zoo.runtime.bundle import MANIFEST
 
+START_FROM = ("breath_yolo_field", "cough_tcn", "effort_cnn", "lactate_cnn", "rate_tcn")
+
 
 def main(arguments: Sequence[str]) -> None:
     argparse.ArgumentParser(
@@ -18,8 +20,10 @@ def main(arguments: Sequence[str]) -> None:
         description="Show experiments, models and pretrained bundles.",
         epilog="example: zoo list",
     ).parse_args(arguments)
-    for group in ("experiment", "model"):
-        print_table(f"zoo train {group}=...", pd.DataFrame(describe(group), columns=[group, "what it is"]))
+    experiments = [(name + " *" * (name in START_FROM), text) for name, text in describe("experiment")]
+    table = pd.DataFrame(experiments, columns=["experiment", "what it is"])
+    print_table("zoo train experiment=...", table, ["* the recipe to start from"])
+    print_table("zoo train model=...", pd.DataFrame(describe("model"), columns=["model", "what it is"]))
     if names := pretrained.names():
         columns = ["pretrained", "reads", "gives", "licence"]
         print_table("zoo predict NAME ...", pd.DataFrame(map(describe_bundle, names), columns=columns))
