@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,18 +13,21 @@ import pandas as pd
 import soundfile
 
 from benchmarks.timing import Row, seconds, show
+from zoo.errors import UserError
 from zoo.io.audio.files import BLOCK_FRAMES, audio_blocks
+from zoo.io.labels.files import read_labels
 from zoo.io.sensors.files import read_signals
 from zoo.io.tables.files import read_table
 
 ROWS, RATE_HZ = 500_000, 200
+LABELS = 25_000
 AUDIO_S, AUDIO_RATE_HZ = 600, 48_000
 cpu_seconds = partial(seconds, clock=time.process_time)
 
 
 def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        return [*_tables(Path(folder)), _audio(Path(folder))]
+        return [*_tables(Path(folder)), _audio(Path(folder)), *_labels(Path(folder))]
 
 
 def _tables(folder: Path) -> list[Row]:
@@ -44,6 +48,23 @@ def _tables(folder: Path) -> list[Row]:
     return [
         Row(work, cpu_seconds(partial(read, path)), "pandas", cpu_seconds(partial(pd.read_csv, path, **told)))
         for work, (read, path, told) in cases.items()
+    ]
+
+
+def _labels(folder: Path) -> list[Row]:
+    """Cost should grow in step with the rows, and a file past the limit should cost next to nothing."""
+
+    def cost(rows: int) -> float:
+        (path := folder / "track.txt").write_text("".join(f"{at}.25\t{at}.5\tcough\n" for at in range(rows)))
+        started = time.process_time()
+        with suppress(UserError):
+            read_labels(path)
+        return time.process_time() - started
+
+    few = cost(LABELS)
+    return [
+        Row("8 times the labels", cost(8 * LABELS), f"8 tracks of {LABELS:,}", 8 * few),
+        Row("refusing 2 million labels", cost(2_000_000), f"reading {LABELS:,}", few),
     ]
 
 

@@ -48,6 +48,7 @@ RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tPeak Freq (Hz)\
 LABEL_FILES = {
     "ELAN": {
         "all.txt": elan(clock, str, msec, frames),
+        "resaved.txt": elan(clock, lambda seconds: f"{msec(seconds)}.0"),
         "seconds.txt": elan(str),
         "ms.txt": elan(msec, lead="breath\t01\t"),
         "bare.txt": elan(clock, lead=""),
@@ -116,7 +117,7 @@ SENSOR_FILES = {
         ("ECG (Lead I)", 512.5, "uV"),
     ),
     "BVP.csv": ("1710410400.00\n64.000000\n1.5\n-2\n1000.25\n", ("BVP", 64, "")),
-    "EDA.csv": ("2024-03-14 10:00:00\n4.0\n1.5\n-2\n1000.25\n", ("EDA", 4, "uS")),
+    "EDA.csv": ("Left wrist\n2024-03-14 10:00:00\n4.0\n1.5\n-2\n1000.25\n", ("EDA", 4, "uS")),
     "wrist.csv": (
         "1710410400.0, 1710410400.0, 1710410400.0\n32.0, 32.0, 32.0\n1.5,0,64\n-2,0,64\n1000.25,0,64\n",
         ("acc_x", 32, "1/64 g"),

@@ -180,6 +180,8 @@ def test_a_track_labelled_with_numbers_is_labels_and_a_sensors_numbers_are_not(s
         "{i} {j} 980",
         "{x}\t{y}\t9.81",
         "{n} {x} {y} {x} {y}",
+        "{t} {x} {y} {x} {y}",
+        "{x:.9f},1,{y:.9f}",
         "{x}",
         "{t},{x},{y},walk",
     ):

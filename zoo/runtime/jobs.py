@@ -12,6 +12,7 @@ from typing import Any
 from zoo.errors import UserError, warn
 from zoo.io.files import find_files, format_of, stem_of
 from zoo.io.index import INDEX_FILE
+from zoo.io.sensors.files import SIGNAL_SUFFIXES
 from zoo.runtime.outputs import SUMMARY_SUFFIX, is_prediction, read_summary
 from zoo.runtime.predictor import Predictor
 
@@ -85,17 +86,19 @@ def _fitting(name: str) -> str:
 
 
 def _note_passed_over(folders: Sequence[Path], inputs: Collection[Path]) -> None:
-    """Files that are named after an input belong to it: its labels, its notes or its predictions."""
+    """Not those that belong to an input: its labels, its notes, the rest of its session, or its results."""
     stems = {path.parent / stem_of(path).casefold() for path in inputs}
+    has_sessions = any(path.name.lower().endswith(SIGNAL_SUFFIXES) for path in inputs)
+    expected = (INDEX_FILE, SUMMARY_SUFFIX, ".html", *(SIGNAL_SUFFIXES if has_sessions else ()))
 
     def is_other(path: Path) -> bool:
         name = path.name.casefold()
         beginnings = (path.parent / name[: gap.start()] for gap in re.finditer(r"[._]", name))
-        return name != INDEX_FILE and stems.isdisjoint(beginnings) and not is_prediction(path)
+        if path in inputs or name.endswith(expected):
+            return False
+        return stems.isdisjoint(beginnings) and not is_prediction(path)
 
-    others = {path for folder in folders for path in find_files(folder, [""]) if is_other(path)}
-    results = {path for path in others if path.name.endswith(SUMMARY_SUFFIX)}
-    if others := others - results:
+    if others := {path for folder in folders for path in find_files(folder, [""]) if is_other(path)}:
         kinds = Counter(format_of(path) or "with no extension" for path in sorted(others)).most_common(8)
         warn(
             f"Passed over as no input of this model: {', '.join(f'{n} {kind}' for kind, n in kinds)}, "

@@ -22,6 +22,7 @@ SHORTEST_MS = 20  # whole numbers that are closer than this are somebody's secon
 NOT_TIERS = ("file", "filepath", "participant", "annotator", "tier")
 EXPORT_HINT = "In ELAN, choose File > Export As > Tab-delimited Text, with begin and end time as ss.msec."
 _TIME_HEADER = re.compile(r"(begin time|end time|duration) - (.+)", re.IGNORECASE)
+_CLOCK = re.compile(r"\d\d:\d\d:\d\d\.\d{3}")
 _FRAMES = re.compile(r"\d+:\d\d:\d\d[:;]\d\d")  # PAL or NTSC, which cannot be told apart
 
 
@@ -38,7 +39,10 @@ class Shape(NamedTuple):
 def is_elan(document: Document) -> bool:
     if document.suffix == ".eaf" or document.start.lstrip('"').startswith("#file:"):
         return True
-    return any(map(_is_header, document.rows)) or _shape_of(document.rows) is not None
+    rows = document.rows
+    if rows and sum(bool(_CLOCK.fullmatch(cell)) for cell in rows[0].cells[1:]) == 3:  # its defaults
+        return True
+    return any(map(_is_header, rows)) or _shape_of(rows) is not None
 
 
 def read_elan(document: Document) -> Iterator[Interval]:
@@ -102,6 +106,8 @@ def _shape_of(rows: Sequence[Row], certain: bool = False) -> Shape | None:
             first and (_number(row.cells[0]) is not None or is_path(row.cells[0]))
         ):
             continue
+        if _CLOCK.fullmatch(row.cell(shape.text)):
+            continue
         factors = _factors(rows, shape, 1e-3)
         spans = [_span(each, shape, factors) for each in rows]
         if None in spans or not any(end_s > start_s for start_s, end_s in filter(None, spans)):
@@ -112,13 +118,16 @@ def _shape_of(rows: Sequence[Row], certain: bool = False) -> Shape | None:
         has_tier = first == 2 and not row.cells[1]
         has_text = any(_number(each.cell(shape.text) or "0") is None for each in rows)
         agree = notations > 1 and len({*row.cells[first : first + notations]}) > 1
-        if certain or has_tier or agree or (times == 3 and has_text and (first or not in_ms)):
+        if certain or has_tier or agree or (times == 3 and (first or (has_text and not in_ms))):
             return shape
     return None
 
 
 def _factors(rows: Sequence[Row], shape: Shape, whole: float) -> list[float]:
     """For each notation. Seconds always have a point, unless a spreadsheet dropped it from a few."""
+    ends = [_number(rows[0].cell(shape.first + shape.notations + at)) or 0 for at in range(shape.notations)]
+    if (least := min(filter(None, ends), default=0)) and max(ends) > 500 * least:  # then they show each other
+        return [1e-3 if end > 500 * least else 1 for end in ends]
     columns = (range(shape.first + at, shape.text, shape.notations) for at in range(shape.notations))
     return [whole if all(row.cell(c).isdecimal() for row in rows for c in own) else 1 for own in columns]
 

@@ -13,13 +13,15 @@ import pandas as pd
 
 from zoo.errors import UserError, warn
 from zoo.io.document import Document
+from zoo.io.index import column_name
 from zoo.io.labels.rows import Interval, is_path
 from zoo.io.libraries import parsing
+from zoo.io.names import plain_header
 
 LINES_PER_LABEL = 20  # of indented JSON
 _KEYS = re.compile(r'"(?:was_cancelled|from_name|annotation_id|lead_time|file_upload|total_annotations)"\s*:')
 _REGION = re.compile(r'"end"\s*:[^{}]{1,200}"labels"\s*:\s*\[')
-_CSV_HEADER = re.compile(r"\bannotation_id\b\"?([,;\t])")
+_CSV_HEADER = re.compile(r"\bannotation.?id\b", re.IGNORECASE)
 Task = Mapping[str, Any]
 
 
@@ -36,16 +38,16 @@ def read_json_export(document: Document) -> list[Interval]:
 
 
 def is_csv_export(document: Document) -> bool:
-    return any(_CSV_HEADER.search(line) and "lead_time" in line for line in document.head[:5])
+    return any(_CSV_HEADER.search(line) and "leadtime" in plain_header(line) for line in document.head[:5])
 
 
 def read_csv_export(document: Document) -> list[Interval]:
     text = document.label_text()
     above = next(at for at, line in enumerate(document.head) if _CSV_HEADER.search(line))
     with parsing(document.path, "Label Studio's CSV"):
-        separator = _CSV_HEADER.findall(document.head[above])[0]
+        separator = max(",;\t", key=document.head[above].count)
         table = pd.read_csv(io.StringIO(text), sep=separator, skiprows=above, dtype=str, na_filter=False)
-        rows = table.rename(columns=str.strip).to_dict("records")
+        rows = table.rename(columns=column_name).to_dict("records")
         tasks = [{key: _unpacked(cell.strip()) for key, cell in row.items()} for row in rows]
         return _intervals([task for task in tasks if any(task.values())], document.path)
 

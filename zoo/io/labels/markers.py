@@ -60,8 +60,12 @@ def is_sonic_visualiser(document: Document) -> bool:
     if document.reading.sample_rate or document.reading.time_column:
         return False
     rows = [row for row in document.rows if is_time(row.cells[0])]
-    return bool(rows) and all(
-        3 <= len(row.filled) <= 5
+    headers = [row for row in document.rows if len(row.filled) > 2 and not is_time(row.cells[0])]
+    if not rows or not all(map(_is_sonic_header, headers)):
+        return False
+    return all(
+        len(row.cells) > 3
+        and len(row.filled) <= 5
         and all(map(_NANOSECONDS.fullmatch, (row.cell(0), row.cell(2))))
         and not any(map(_NANOSECONDS.fullmatch, (row.cell(1), row.cell(3))))
         for row in rows
@@ -69,8 +73,8 @@ def is_sonic_visualiser(document: Document) -> bool:
 
 
 def read_sonic_visualiser(document: Document) -> Iterator[Interval]:
-    table = label_table(document, lambda row: has_headers(row, "time", "value", "duration"))
-    text = 4 if table.cells(4) else 3
+    table = label_table(document, _is_sonic_header)
+    text = 4 if all(len(row.cells) > 4 and is_time(row.cell(3)) for row in table.rows) else 3
     for row in table.rows:
         start_s = table.seconds(row, 0, "time")
         yield start_s, round(start_s + table.seconds(row, 2, "duration"), 9), row.cell(text), ""
@@ -78,6 +82,10 @@ def read_sonic_visualiser(document: Document) -> Iterator[Interval]:
 
 def _is_audition_header(row: Row) -> bool:
     return has_headers(row, "name", "start", "duration", "timeformat")
+
+
+def _is_sonic_header(row: Row) -> bool:
+    return has_headers(row, "time", "value", "duration")
 
 
 def _is_reaper_header(row: Row) -> bool:

@@ -119,7 +119,9 @@ def header_keys(names: Sequence[str]) -> list[str]:
 
 def has_headers(row: Row, *wanted: str) -> bool:
     """Whether the row has one of the headers in each of `wanted`."""
-    if any(cell[:1].isdigit() for cell in row.cells[:3]):  # most rows, and quicker to see
+    if any(
+        cell[:1].isdigit() and cell[-1].isdigit() for cell in row.cells[:2]
+    ):  # most rows, and quicker to see
         return False
     keys = set(header_keys(row.cells))
     return all(not keys.isdisjoint(headers.split()) for headers in wanted)

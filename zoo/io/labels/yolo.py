@@ -23,7 +23,7 @@ def is_yolo(document: Document) -> bool:
     boxes = [line.replace(",", ".").split() for line in document.head if _BOX.fullmatch(line)]
     fractions = sum(all(re.match(r"0|\.|1\.?0*$|1\.00|.*[eE]-", cell) for cell in box[1:5]) for box in boxes)
     is_counter = len(boxes) > 20 and len({box[0] for box in boxes}) == len(boxes)
-    return fractions >= len(boxes) / 2 and not is_counter
+    return fractions >= sum(line.strip()[:1].isdigit() for line in document.head) / 2 and not is_counter
 
 
 def starts_with_box(lines: Sequence[str]) -> bool:

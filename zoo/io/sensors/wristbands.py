@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from zoo.io.files import stem_of
 from zoo.io.limits import MAX_WATCH_ECG_BYTES
 from zoo.io.names import words_of
 from zoo.io.sensors.columns import steady_channels, timed_channels
-from zoo.io.tables.cells import to_number
+from zoo.io.tables.cells import is_value, to_number
 from zoo.io.tables.files import number_column, read_body, table_text
+from zoo.io.tables.layout import Row
 from zoo.io.tables.times import UNIX_TIMES_S
 
 # Apple's details are in the phone's language, so they are known by their values.
@@ -66,27 +68,33 @@ def read_apple_ecg(document: Document) -> list[Channel]:
 
 def is_empatica(document: Document) -> bool:
     """The start in each column, and below it the rate; or the start beside `IBI`."""
-    rows = [row.filled for row in document.rows[:2]]
-    if not rows or _clock_s(rows[0][0]) is None:
-        return False
-    if rows[0][1:] == [EMPATICA_INTERVALS]:
+    rows = [row.filled for row in _empatica_header(document)]
+    if rows and rows[0][1:] == [EMPATICA_INTERVALS]:
         return True
-    alike = len(rows) == 2 and len(rows[0]) == len(rows[1]) and all(len(set(row)) == 1 for row in rows)
-    return alike and 0 < (to_number(rows[1][0]) or 0) <= 1024
+    if len(rows) < 2 or len(rows[0]) != len(rows[1]):
+        return False
+    starts, rates = set(map(_clock_s, rows[0])), set(map(to_number, rows[1]))
+    return len(starts) == len(rates) == 1 and 0 < (rates.pop() or 0) <= 1024
 
 
 def read_empatica(document: Document) -> list[Channel]:
-    path, first = document.path, document.rows[0]
+    path, (first, *rest) = document.path, _empatica_header(document)
     clock_s = _clock_s(first.filled[0])
     if first.filled[1:] == [EMPATICA_INTERVALS]:
         table = read_body(document.path, document.reading, ["time", f"{EMPATICA_INTERVALS} [s]"], first.line)
         return timed_channels(number_column(table, "time", path), clock_s, table.iloc[:, 1:], path)
-    width, rate = len(first.filled), to_number(document.rows[1].filled[0]) or 0
+    width, rate = len(first.filled), to_number(rest[0].filled[0]) or 0
     known = [*words_of(stem_of(path)), EMPATICA_SHAPES.get((width, rate), "")]
     fitting = (names for word in known if len(names := EMPATICA_FILES.get(word, [])) == width)
     names = next(fitting, [f"column_{column + 1}" for column in range(width)])
-    table = read_body(path, document.reading, names, document.rows[1].line)
+    table = read_body(path, document.reading, names, rest[0].line)
     return steady_channels(table, rate, clock_s, document)
+
+
+def _empatica_header(document: Document) -> list[Row]:
+    """The two rows from the first that begins with a value, if that is a start."""
+    rows = list(dropwhile(lambda row: not is_value(row.filled[0]), document.rows))[:2]
+    return rows if rows and _clock_s(rows[0].filled[0]) is not None else []
 
 
 def _apple_parts(lines: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:

@@ -66,6 +66,8 @@ def match_channels(available: Mapping[str, Any], kinds: Mapping[str, str]) -> di
 
     That is the same name, the same lead (`MLII` for `II`), or the only one of its kind (`ecg`, `BVP`).
     """
+    if available.keys() <= kinds.keys():  # as with nearly every chunk of a stream
+        return {name: name for name in kinds if name in available}
     found = {name: _key_of(available, name) for name in kinds}
     for name, kind in kinds.items():
         free = [theirs for theirs in available if theirs not in found.values() and "unmapped " not in theirs]
