@@ -71,6 +71,10 @@ def test_the_quality_holds_for_other_scenes():
     assert len(accepted) > 0.5 * len(new)
 
 
+def test_a_model_that_mistook_no_sound_still_distrusts_doubtful_ones():
+    assert fit_quality(rate_table({"with": simulated(60, 0)}, {})).breathing == USUAL.breathing
+
+
 @pytest.mark.parametrize("scenes", [[], simulated(3, 0, False)], ids=["no rates", "only false rates"])
 def test_a_model_that_was_never_right_is_held_to_the_strictest(scenes):
     rates = rate_table({"any": scenes}, {})

@@ -32,7 +32,9 @@ USUAL = RateQuality(
 )
 PULL = 2.0  # towards them: the precision of a normal prior
 RATES_PER_SCENE = 8  # more than these are not independent, and share their weight
-MOST_WITHOUT_EVENTS = 0.1  # of the weight, or a model that mistakes one kind of sound could accept nothing
+# Rates without breathing weigh this much against the others, however many there are. More, and a model that
+# mistakes one kind of sound could accept nothing. Fewer, and one that mistook none would trust any sound.
+FALSE_TO_REAL = 0.1
 KEPT_SHARE = 0.85  # of the right rates
 MOST_GROSS = 0.02
 ACCEPT_FROM = np.arange(50, 91) / 100
@@ -56,17 +58,13 @@ def rate_table(
         "condition": str,
     }
     table = pd.DataFrame(rows, columns=list(types)).astype(types)
-    real, false = (table.weight[table.breathing == each].sum() for each in (True, False))
-    if real and false:
-        table.loc[~table.breathing, "weight"] *= min(1, MOST_WITHOUT_EVENTS * real / false)
     return table.assign(right=is_right(table.ratio), gross=is_gross(table.ratio))
 
 
 def fit_quality(rates: pd.DataFrame) -> RateQuality:
     real = rates[rates.breathing]
-    quality = replace(
-        USUAL, breathing=_fit(rates, "breathing", USUAL.breathing), right=_fit(real, "right", USUAL.right)
-    )
+    breathing = _fit(_balanced(rates), "breathing", USUAL.breathing)
+    quality = replace(USUAL, breathing=breathing, right=_fit(real, "right", USUAL.right))
     return replace(quality, accept_from=_accept_from(real, chances(quality, real)))
 
 
@@ -80,7 +78,7 @@ def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequen
         text += f" Other sounds stood in for those that data.background lacks: {', '.join(stand_ins)}."
     if rates.empty:
         return Section("Quality in the field", f"{text} They gave no rate, so the usual weights are kept.")
-    text += " Long scenes, and those without breathing, weigh less in the fit than in the figure."
+    text += " The fit assumes one rate without breathing to ten with it, whereas the figure counts all alike."
     qualities = chances(quality, rates)
     accepted = qualities >= quality.accept_from
     counts = {
@@ -92,6 +90,15 @@ def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequen
     table = pd.DataFrame(counts).groupby(rates.condition, sort=False).sum().reset_index()
     figure = reliability_figure(qualities, rates.right.to_numpy(), quality.accept_from)
     return Section("Quality in the field", text, [table], [figure])
+
+
+def _balanced(rates: pd.DataFrame) -> pd.DataFrame:
+    """With the side that is too heavy for FALSE_TO_REAL made lighter."""
+    real, false = (rates.weight[rates.breathing == each].sum() for each in (True, False))
+    if not (real and false):
+        return rates.assign(weight=0.0)
+    excess = false / (FALSE_TO_REAL * real)
+    return rates.assign(weight=rates.weight * np.where(rates.breathing, excess, 1 / excess).clip(max=1))
 
 
 def _fit(rates: pd.DataFrame, outcome: str, usual: Mapping[str, float]) -> dict[str, float]:
