@@ -15,4 +15,4 @@ model:
   freeze_epochs: 0
   keep_last: true
 task:
-  rule: f1_plateau
+  rule: field_f1
