@@ -18,6 +18,7 @@ from zoo.data.events.field.conditions import conditions_for, groups_for
 from zoo.data.events.field.sounds import Sounds
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND, find_background
+from zoo.data.events.takes import Take
 from zoo.data.lineage import Lineage
 from zoo.data.recordings import Recording
 from zoo.errors import UserError, warn
@@ -40,8 +41,7 @@ class Trial:
 
     spec: Spec
     graph: Graph | None
-    data: AudioData
-    people: Sequence[Recording]
+    takes: Mapping[str, Take]
     run: RunFolder | None = None  # where the people are the run's own
 
 
@@ -61,7 +61,7 @@ def open_model(model: str, part: str, people: Path | None) -> Trial:
         raise UserError(f"{model} finds no events in audio.")
     if part == "test":
         run.model.lineage.exposure_of_test(data.split).warn()
-    return Trial(run.spec, run.model.graph(), data, data.split[part], run.folder)
+    return Trial(run.spec, run.model.graph(), _takes(data, data.split[part]), run.folder)
 
 
 def _with_strangers(
@@ -70,7 +70,7 @@ def _with_strangers(
     if spec.task != "events":
         raise UserError(f"{model} finds no events in audio.")
     if people is None:
-        raise UserError(f"{model} has no test people of its own. Give labelled recordings as --people.")
+        return Trial(spec, graph, {})
     data = AudioData(
         root=str(people),
         classes=spec.classes,
@@ -82,7 +82,11 @@ def _with_strangers(
     )
     recordings = data.recordings()
     lineage.exposure(model, recordings).warn()
-    return Trial(spec, graph, data, recordings)
+    return Trial(spec, graph, _takes(data, recordings))
+
+
+def _takes(data: AudioData, recordings: Sequence[Recording]) -> dict[str, Take]:
+    return {each.name: data.take(each) for each in recordings if data.events(each)}
 
 
 def score(model: Trial, sounds: Sequence[Recording], part: str, chosen: Sequence[str]) -> dict[str, float]:
@@ -91,10 +95,11 @@ def score(model: Trial, sounds: Sequence[Recording], part: str, chosen: Sequence
     if unknown := [name for name in chosen if name not in (*known, *groups)]:
         raise UserError(f"There is no condition {unknown[0]!r}. Choose from {', '.join([*known, *groups])}.")
     wanted = {condition for name in chosen or known for condition in groups.get(name, [name])}
-    takes = {each.name: model.data.take(each) for each in model.people if model.data.events(each)}
-    if not takes:
-        raise UserError(f"The model has no {part} recordings with events. Choose the other --part.")
-    by_condition = {condition: takes for condition in known if condition in wanted}
+    if not model.takes and wanted & set(groups["with_events"]):
+        raise UserError(
+            f"The model has no {part} people. Give labelled recordings as --people, or --only without_events."
+        )
+    by_condition = {condition: model.takes for condition in known if condition in wanted}
     own = Sounds(sounds, round(model.spec.sample_rate))
     if missing := own.missing_kinds():
         raise UserError(
