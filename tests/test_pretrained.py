@@ -9,6 +9,7 @@ from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import zoo
 from zoo import load, pretrained
 from zoo.data.simulators.breathing import BreathingSimulator
+from zoo.export.card import model_card
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 
@@ -93,3 +94,13 @@ def test_the_rate_in_a_pulse_wave_and_an_ecg(channels, tmp_path):
     pd.DataFrame({"time_s": times_s} | signals).to_csv(tmp_path / "patient.csv", index=False)
     rates = load("rate-ppg-ecg").predict(tmp_path / "patient.csv").to_dataframe().rate_per_min
     assert rates.median() == pytest.approx(14, abs=0.5)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_bundle_knows_what_it_learned_from_and_its_card_is_current(name):
+    manifest = Bundle.open(name).manifest
+    learned = sum(manifest["data"]["split"][part]["recordings"] for part in ("train", "val"))
+    assert len(manifest["lineage"]["recordings"]) >= learned
+    card = (pretrained.ROOT / name / "MODEL_CARD.md").read_text()
+    assert card == model_card(manifest)
+    assert ("baseline has a better" in card) == (name == "rate-ppg-ecg")
