@@ -67,7 +67,8 @@ def test_nothing_is_written_outside_the_run_and_the_cache(traced):
 
 
 def test_no_library_says_anything(traced):
-    assert traced[1].stderr == ""
+    ours = "warning: The model finds no "  # true of one that has hardly been trained
+    assert [line for line in traced[1].stderr.splitlines() if not line.startswith(ours)] == []
 
 
 def test_the_sweep_file_drives_a_training(traced):

@@ -55,7 +55,7 @@ class TimeYolo(UltralyticsModule):
         tall = torch.full_like(left, 4.0)
         boxes = torch.stack([(left + right) / 2, tall / 2, right - left, tall], dim=1)
         batch = {"img": spectrograms, "batch_idx": clip_indices, "cls": classes[:, None], "bboxes": boxes}
-        return self.detector.loss(batch)[0].sum() / len(spectrograms)
+        return self.mean_loss(batch)
 
 
 def _keep_one_row(layer: nn.Module) -> None:

@@ -22,8 +22,15 @@ STRIDE = 32  # both sides of an image must be a multiple of this
 class UltralyticsModule(nn.Module):
     """Holds ultralytics' objects. Unpickling them, as a DDP child does, would import it past our guards."""
 
+    detector: Any
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return _blank, (type(self),), self.__getstate__()
+
+    def mean_loss(self, batch: dict[str, Tensor]) -> Tensor:
+        # Made anew, as a kept criterion is tied to the device and the inference mode of its first call.
+        self.detector.criterion = None
+        return self.detector.loss(batch)[0].sum() / len(batch["img"])
 
 
 def _blank(kind: type[UltralyticsModule]) -> UltralyticsModule:
@@ -61,7 +68,7 @@ class Yolo(UltralyticsModule):
     def loss(self, images: Tensor, image_indices: Tensor, classes: Tensor, boxes: Tensor) -> Tensor:
         """Box + class + distribution focal loss. `boxes` are centre x, y, width, height as fractions."""
         batch = {"img": images, "batch_idx": image_indices, "cls": classes[:, None], "bboxes": boxes}
-        return self.detector.loss(batch)[0].sum() / len(images)
+        return self.mean_loss(batch)
 
 
 @cache

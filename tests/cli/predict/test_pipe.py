@@ -104,3 +104,7 @@ def test_rows_come_while_the_pipe_is_open_and_ctrl_c_prints_the_rest(tmp_path):
         rest = [json.loads(line) for line in process.stdout.read().splitlines()]
     assert process.returncode == 0
     assert max(row.get("end_s", 0) for row in rest) == pytest.approx(7, abs=0.05)
+
+
+def test_the_options_of_sensor_files_are_refused(capsys):
+    assert "--sample-rate alone" in refusal(capsys, "predict", "cough", "-", "--time-unit", "ms")

@@ -34,6 +34,10 @@ def main(arguments: Sequence[str]) -> None:
             raise UserError("- reads a pipe, and cannot be combined with other inputs.")
         if options.report:
             raise UserError("A pipe gives no page. Leave --report out, or save the audio to a file first.")
+        if reading_from(options) != Reading(sample_rate=options.sample_rate):
+            raise UserError(
+                "A pipe carries audio. Of the options for sensor files, give --sample-rate alone."
+            )
         predict_pipe(bundle.predictor(), options.sample_rate, options.pcm, options.pcm_channels, given)
         return
     if (reading := reading_from(options)) != Reading():

@@ -99,6 +99,10 @@ def for_precision(curve: pd.DataFrame, target: float) -> float:
     return max_f1(curve[precise & (curve.recall == curve.recall[precise].max())])
 
 
+def fixed(curve: pd.DataFrame) -> float:
+    return UNCALIBRATED
+
+
 def lowest_cost(cost: pd.Series) -> float:
     """The middle one of the thresholds that tie, as it lies farthest from where the result changes."""
     best = cost.index[np.isclose(cost, cost.min())]
@@ -113,5 +117,5 @@ def threshold_rules(target_precision: float) -> dict[str, Callable[[pd.DataFrame
         "f1_plateau": f1_plateau,
         FIELD_RULE: f1_plateau,
         "target_precision": partial(for_precision, target=target_precision),
-        "fixed": lambda curve: UNCALIBRATED,
+        "fixed": fixed,
     }
