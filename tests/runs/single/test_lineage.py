@@ -1,12 +1,14 @@
 """Scores say so when an ancestor of the model has learned from the subjects that are scored."""
 
 import json
+import pickle
 import shutil
 
 import lightning
 import pandas as pd
 import pytest
 import soundfile
+import torch
 
 import zoo as package
 from tests.bundles import exported
@@ -119,3 +121,14 @@ def test_a_trainer_of_ones_own_is_warned_and_its_checkpoint_remembers(parent, tm
     trainer.save_checkpoint(tmp_path / "own.ckpt")
     assert zoo("export", f"run='{tmp_path}/own.ckpt'", "torchscript=false", f"out='{tmp_path}/bundle'") == 0
     assert read_json(tmp_path / "bundle/bundle.json")["metrics"]["test/seen_subjects"] == 1
+
+
+def test_two_processes_follow_a_teacher_with_the_body_held_and_then_freed(parent, tmp_path):
+    taught = (f"init='{parent}'", f"data.teacher='{parent}'", f"data.root='{parent.parent}/data'")
+    start, data = package.build(None, *taught)
+    assert pickle.loads(pickle.dumps(data.dataset("train", 0)))[0].duration_s == 2.56
+    ddp = ("trainer=ddp", "trainer.max_epochs=2", "model.freeze_body_epochs=1")
+    run = train(tmp_path / "run", "breath_tcn", *QUICK, *taught, *ddp)
+    weights = torch.load(run / "best.ckpt", weights_only=True)["state_dict"]
+    counters = [name for name in weights if name.endswith("num_batches_tracked")]
+    assert {int(weights[name] - start.state_dict()[name]) for name in counters} == {2}  # of the four steps

@@ -226,6 +226,10 @@ class AudioData(ZooData):
             hearings=self.hearings,
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the teacher's ONNX session, which cannot be sent to a spawned process."""
+        return {name: value for name, value in vars(self).items() if name != "_lessons"}
+
     @cached_property
     def _lessons(self) -> Lessons:
         return Lessons(self)

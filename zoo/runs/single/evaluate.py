@@ -81,6 +81,8 @@ def other_data(run: TrainedRun | ScoredModel, changes: DictConfig) -> ZooData:
     """Another folder, read with the run's data settings."""
     config = OmegaConf.merge(run.config, {"data": OmegaConf.to_container(changes, resolve=True)})
     assert isinstance(config, DictConfig)
+    if config.data.get("teacher"):  # with one, a recording that lacks its labels would be passed over
+        config.data.teacher = None
     return build(config, "data")
 
 
