@@ -115,7 +115,8 @@ def test_a_setting_that_only_the_swept_experiments_have(tmp_path, capsys):
     configs = tmp_path / "conf" / "experiment"
     configs.mkdir(parents=True)
     for name in "ab":
-        (configs / f"{name}.yaml").write_text("# @package _global_\ndefaults: [breath_tcn]\nown: {key: 1}\n")
+        own = "own: {key: 1}\nseed: ${own.key}\n"
+        (configs / f"{name}.yaml").write_text(f"# @package _global_\ndefaults: [breath_tcn]\n{own}")
     arguments = ("--config-dir", configs.parent, "experiment=a,b", "own.key=2", "fold=9")
     assert zoo("train", "-m", *CSV, *arguments, f"out={tmp_path / 'grid'}") == 2
     assert "experiment-b+fold-9 failed: fold=9" in capsys.readouterr().out
