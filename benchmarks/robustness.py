@@ -35,8 +35,11 @@ def unchanged(recording: Recording, take: Take) -> Take:
 
 
 def through(step: Step) -> Degradation:
+    def noise(length: int, rng: np.random.Generator, kinds: Sequence[str] | None = None) -> np.ndarray:
+        return coloured_noise(length, rng)
+
     rng = np.random.default_rng(0)
-    return lambda recording, take: step(take, rng, coloured_noise)
+    return lambda recording, take: step(take, rng, noise)
 
 
 def from_the_first_exhale(recording: Recording, take: Take) -> Take:

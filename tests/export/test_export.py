@@ -177,7 +177,9 @@ def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle
     model, trained = load(tmp_path), TrainedRun.open(run)
     assert 0 < np.abs(model.graph(NOISE) - load(bundle).graph(NOISE)).max() < 0.1
     data = trained.own_data()
-    scores = trained.task.assess(model.spec, model.graph, data, data.split.test).metrics
+    scores = trained.task.assess(model.spec, model.graph, data, data.split.test).metrics | {
+        "seen_subjects": 0
+    }
     for key, value in read_json(tmp_path / "bundle.json")["metrics"].items():
         assert value == scores[key.removeprefix("test/")]
 

@@ -65,6 +65,10 @@ class ZooData(LightningDataModule, ABC):
     def recordings(self) -> list[Recording]:
         """Everything under the root. Raises a UserError for what could not be trained on."""
 
+    def unscored(self) -> list[Recording]:
+        """What lies under the root beside `recordings`, and can be learned from but not scored."""
+        return []
+
     def extras(self) -> list[Recording]:
         """Recordings from elsewhere that join the split without shaping it."""
         return []

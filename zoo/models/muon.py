@@ -24,7 +24,7 @@ class Muon(torch.optim.AdamW):
 
     def step(self, closure: Callable[[], Any] | None = None) -> Any:
         loss = closure() if closure else None
-        hidden = {}
+        hidden: dict[torch.Tensor, torch.Tensor] = {}
         for group in self.param_groups:
             layers = [p for p in group["params"] if p.grad is not None and _is_layer(p)]
             self._move(layers, group)

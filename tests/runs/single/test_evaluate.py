@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 
@@ -30,6 +32,19 @@ def test_the_recordings_that_a_run_learned_from_are_refused(folders, capsys):
     assert "learned from 4" in refusal(
         capsys, "evaluate", f"run='{folders}/run'", f"data.root='{folders}/own'"
     )
+
+
+def test_recordings_with_tags_alone_are_counted_as_left_out(folders, tmp_path, capsys):
+    root = shutil.copytree(folders / "other", tmp_path / "tagged")
+    (root / "sim00/take0.txt").unlink()
+    rows = [f"sim0{number}/take0.wav,sim0{number},exhale" for number in range(5)]
+    (root / "recordings.csv").write_text("\n".join(["file,subject,tags", *rows]))
+    assert zoo("evaluate", f"run={folders}/run", f"data.root={root}", f"out={tmp_path}/out") == 0
+    assert "Left out: 1 recordings" in capsys.readouterr().out
+
+
+def test_a_data_key_needs_another_folder(folders, capsys):
+    assert "data.root= too" in refusal(capsys, "evaluate", f"run={folders}/run", "+data.channel=0")
 
 
 def test_scores_fall_with_the_snr(folders, tmp_path):

@@ -111,6 +111,9 @@ class AudioData(ZooData):
             self.events(recording)
         return marked
 
+    def unscored(self) -> list[Recording]:
+        return self._under_root()[1]
+
     def _under_root(self) -> tuple[list[Recording], list[Recording]]:
         """The marked recordings, and the others."""
         marked, unmarked = [], []
@@ -131,7 +134,7 @@ class AudioData(ZooData):
         options = {"classes": (), "reading": Reading(), "channel": self.channel, "with_labels": False}
         with with_findings("audio", self, **options):
             super().divide(splitter)
-        if unmarked := self._under_root()[1] + find_unlabelled(self.unlabelled):
+        if unmarked := self.unscored() + find_unlabelled(self.unlabelled):
             self.split = self.split.with_unmarked(unmarked)
         vars(self).pop("_lessons", None)
         if self.is_taught and not self.clips_per_epoch:

@@ -33,7 +33,8 @@ def read_raven(document: Document) -> list[Interval]:
     table = label_table(document, _is_header)
     begin, end, length = table.column("begintime"), table.column("endtime"), table.column("deltatime")
     file, offset = table.column("beginfile beginpath"), table.column("fileoffset")
-    selection, text, intervals = table.column("selection"), _text_column(table), {}
+    selection, text = table.column("selection"), _text_column(table)
+    intervals: dict[object, Interval] = {}
     for row in table.rows:
         start_s = table.seconds(row, begin, "start")
         if end is None:

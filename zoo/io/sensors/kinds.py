@@ -47,8 +47,8 @@ def without_lost_pulse(header: str, values: np.ndarray, place: object) -> np.nda
     """A monitor writes a heart rate of 0, or below, while it has no contact. Those become NaN."""
     name, unit = split_header(header)
     words = set(words_of(name))
-    is_pulse = _HEART_RATE.fullmatch(plain_header(name)) or {"heart", "rate"} <= words
-    is_pulse = is_pulse or (unit == "bpm" and words & {"hr", "heart", "pulse"})
+    is_named = _HEART_RATE.fullmatch(plain_header(name)) or {"heart", "rate"} <= words
+    is_pulse = is_named or (unit == "bpm" and words & {"hr", "heart", "pulse"})
     if not is_pulse or words & {"variability", "zone", "change", "delta", "status", "quality"}:
         return values
     # A normalised or differenced one lies about zero, and keeps all its values.

@@ -106,7 +106,9 @@ class AudioNetwork(Network):
         for parameter in self._resting:
             parameter.requires_grad_(True)
         spared = self.frozen_parameters() if held and self.trainer.world_size == 1 else []
-        self._resting = [each.requires_grad_(False) for each in spared if each.requires_grad]
+        self._resting = [each for each in spared if each.requires_grad]
+        for parameter in self._resting:
+            parameter.requires_grad_(False)
 
     def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
         if not self.frontend.trainable:

@@ -29,15 +29,16 @@ def evaluate(options: DictConfig) -> Outcome:
     exposure: Exposure | None
     if options.data.root is not None:
         data = other_data(model, options.data)
-        recordings, part, scored, suffix = (
-            data.recordings(),
-            "test",
-            str(data.root),
-            f"-{data.root.resolve().name}",
-        )
-        notes, exposure = (
-            _check_unseen(run, recordings) if run else [],
-            model.lineage.exposure(model.name, recordings),
+        recordings, part, scored = data.recordings(), "test", str(data.root)
+        suffix, exposure = f"-{data.root.resolve().name}", model.lineage.exposure(model.name, recordings)
+        notes = _check_unseen(run, recordings) if run else []
+        if unscored := data.unscored():
+            notes.append(
+                f"Left out: {len(unscored)} recordings without checked times, such as {unscored[0].name}."
+            )
+    elif changed := sorted(set(map(str, options.data)) - {"root"}):
+        raise UserError(
+            f"data.{changed[0]} says how another folder is read. Give data.root= too, or leave it out."
         )
     elif run:
         data = run.own_data()
@@ -64,11 +65,8 @@ def evaluate(options: DictConfig) -> Outcome:
         notes += exposure.notes
     assessment = model.task.assess(model.spec, model.graph, data, recordings)
     title, notes = f"{model.name} on {scored}", data_notes(data) + notes
-    metrics, summary, sections = (
-        assessment.metrics | (exposure.metrics if exposure else {}),
-        assessment.summary,
-        [],
-    )
+    metrics = assessment.metrics | (exposure.metrics if exposure else {})
+    summary, sections = assessment.summary, []
     if worse_copies:
         degraded_metrics, table, section = assess_degraded(model, data, recordings, worse_copies)
         metrics, sections = metrics | degraded_metrics, [section]
