@@ -12,4 +12,4 @@ model:
   rules: { active_above: 0.25, max_gap_s: 0.04 } # a sound stays whole where the network wavers about its phase
   company: { reach_s: 8, count: 2, enough: 0.8 }
 trainer:
-  max_epochs: 20
+  max_epochs: 16
