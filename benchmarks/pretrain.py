@@ -43,7 +43,6 @@ DELIBERATE_BREATHS = (
     "untested. For some people it swaps the two phases, and it can take sawing for panting."
 )
 SHORT = ("trainer.max_epochs=1", "data.clips_per_epoch=4800", "data.batch_size=8")  # as grid=field_frontends
-LONG = ("+trainer.check_val_every_n_epoch=5",)
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,27 @@ class Recipe:
 
 RECIPES = {
     "breath": Recipe(
-        ("experiment=breath_yolo_field", *WITH_GPL), DELIBERATE_BREATHS, SHORT, LONG, 5, "sounds-gpl"
+        ("experiment=breath_yolo_field", *WITH_GPL),
+        DELIBERATE_BREATHS,
+        each_fold=SHORT,
+        final=("+trainer.check_val_every_n_epoch=5",),
+        sounds="sounds-gpl",
     ),
     "breath-tcn": Recipe(
-        ("experiment=breath_tcn_field", *PERMISSIVE), DELIBERATE_BREATHS, SHORT, LONG, 3, "sounds"
+        ("experiment=breath_tcn_field", *PERMISSIVE),
+        DELIBERATE_BREATHS,
+        each_fold=SHORT,
+        final=("+trainer.check_val_every_n_epoch=4",),
+        folds=3,
+        sounds="sounds",
     ),
     "breath-live": Recipe(
-        ("experiment=breath_live", *PERMISSIVE), DELIBERATE_BREATHS, SHORT, LONG, 3, "sounds"
+        ("experiment=breath_live", *PERMISSIVE),
+        DELIBERATE_BREATHS,
+        each_fold=SHORT,
+        final=("+trainer.check_val_every_n_epoch=5",),
+        folds=3,
+        sounds="sounds",
     ),
     "cough": Recipe(
         ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
