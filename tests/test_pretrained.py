@@ -12,15 +12,16 @@ from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.export.card import model_card
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
+from zoo.runtime.spec import SteppedGraph
 
-NAMES = ["breath", "breath-tcn", "cough", "rate-dog-beats", "rate-ppg-ecg"]
-BREATH = NAMES[:2]
+NAMES = ["breath", "breath-live", "breath-tcn", "cough", "rate-dog-beats", "rate-ppg-ecg"]
+BREATH = NAMES[:3]
 RATE = 16_000
 
 
-def test_all_five_are_there_within_30_mb():
+def test_all_are_there_within_25_mb():
     assert pretrained.names() == NAMES
-    assert sum(path.stat().st_size for path in pretrained.ROOT.glob("*/*")) < 30e6
+    assert sum(path.stat().st_size for path in pretrained.ROOT.glob("*/*")) < 25e6
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -42,7 +43,7 @@ def test_the_weights_give_the_other_formats(name, tmp_path):
     assert load(tmp_path / "full").spec == load(name).spec
 
 
-@pytest.mark.parametrize("name", NAMES[:3])
+@pytest.mark.parametrize("name", NAMES[:4])
 def test_fine_tuning_starts_from_the_weights(name, tmp_path):
     assert zoo("train", f"init={name}", "model.lr=1e-9", "debug=fast", "logger=csv", f"out='{tmp_path}'") == 0
     shipped = load_file(pretrained.ROOT / name / "model.safetensors")
@@ -51,7 +52,7 @@ def test_fine_tuning_starts_from_the_weights(name, tmp_path):
             np.testing.assert_allclose(tuned.detach(), shipped[key], atol=1e-6)
 
 
-@pytest.mark.parametrize("name", NAMES[:3])
+@pytest.mark.parametrize("name", NAMES[:4])
 @pytest.mark.parametrize("level", [0, 0.001, 0.1])
 def test_silence_and_steady_noise_hold_no_events(name, level):
     noise = np.random.default_rng(0).normal(0, level, 40 * RATE)
@@ -65,6 +66,27 @@ def test_the_rate_of_simulated_breathing(name, rate_per_min):
     audio = simulator.breathe(rate_per_min, 0, np.random.default_rng(0))[0]
     summary = load(name).predict(audio, RATE).summary
     assert summary["exhale/rate_per_min"] == pytest.approx(rate_per_min, rel=0.1)
+
+
+@pytest.mark.parametrize("name", BREATH)
+def test_a_breath_model_ships_with_bands_that_learned(name):
+    assert np.abs(load_file(pretrained.ROOT / name / "model.safetensors")["frontend.change"]).mean() > 0.05
+
+
+@pytest.mark.parametrize("sample_rate", [8000, 11_025, 16_000, 44_100, 48_000, 96_000])
+def test_breath_live_carries_its_state_and_answers_within_a_second(sample_rate):
+    model = load("breath-live")
+    assert isinstance(model.graph, SteppedGraph)
+    stream = model.stream(sample_rate)
+    assert stream.delay_s <= 1
+    audio = BreathingSimulator(duration_s=12, sample_rate=sample_rate).breathe(
+        40, 0, np.random.default_rng(0)
+    )[0]
+    waits_s, chunk = [], sample_rate // 100
+    for start in range(0, len(audio), chunk):
+        waits_s += list(start / sample_rate - stream.feed(audio[start : start + chunk]).to_dataframe().end_s)
+    assert len(waits_s) >= 5
+    assert max(waits_s) <= stream.delay_s
 
 
 def heartbeats_s(breaths_per_min, heart_bpm, depth):
