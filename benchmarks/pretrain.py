@@ -51,6 +51,7 @@ class Recipe:
     limits: str
     each_fold: Sequence[str] = ()  # settings of the folds alone
     final: Sequence[str] = ()  # and of the shipped weights alone
+    then: Sequence[str] = ()  # of a second training, which starts from the first
     folds: int = 5
     sounds: Literal["sounds", "sounds-gpl"] | None = None  # with them, it is also scored in the field
 
@@ -59,8 +60,10 @@ RECIPES = {
     "breath": Recipe(
         ("experiment=breath_yolo_field", *WITH_GPL),
         DELIBERATE_BREATHS,
-        each_fold=SHORT,
-        final=("+trainer.check_val_every_n_epoch=5",),
+        each_fold=(*SHORT, "model.box_bins=12"),
+        final=("+trainer.check_val_every_n_epoch=5", "model.box_bins=12"),
+        # Longer boxes, and slower breaths to learn them from.
+        then=("model.box_bins=32", "data.pace.tempo=[0.35,4.6]", "trainer.max_epochs=3", "seed=1"),
         sounds="sounds-gpl",
     ),
     "breath-tcn": Recipe(
@@ -114,18 +117,21 @@ def pretrain(
             raise SystemExit(f"error: {name} needs --debian. See: python -m benchmarks.field.sounds --help")
         lay_out(data, debian, sounds, gpl=recipe.sounds == "sounds-gpl")
     settings = [*(each.format(data=data, sounds=sounds) for each in recipe.settings), "logger=csv"]
-    folds, final = (quoted(runs / name / part) for part in ("folds", "final"))
-    _zoo(
-        "train", "-m", *settings, *recipe.each_fold, *overrides, f"fold=range({recipe.folds})", f"out={folds}"
-    )
-    _zoo("train", *settings, *recipe.final, *overrides, "split=no_test", f"out={final}")
-    for folder, part in (("folds", "test"), ("final", "val")) if recipe.sounds else ():
-        score_in_the_field([str(runs / name / folder), "--sounds", str(sounds), "--part", part])
+    folds, final = runs / name / "folds", runs / name / "final"
+    each_fold = (*recipe.each_fold, *overrides, f"fold=range({recipe.folds})")
+    _zoo("train", "-m", *settings, *each_fold, f"out={quoted(folds)}")
+    _zoo("train", *settings, *recipe.final, *overrides, "split=no_test", f"out={quoted(final)}")
+    if recipe.then:
+        _zoo("export", f"run={quoted(final)}", "torchscript=false")
+        start, final = f"init={quoted(final)}", final.with_name("second")
+        _zoo("train", *settings, start, *recipe.then, *overrides, "split=no_test", f"out={quoted(final)}")
+    for folder, part in ((folds, "test"), (final, "val")) if recipe.sounds else ():
+        score_in_the_field([str(folder), "--sounds", str(sounds), "--part", part])
     _zoo(
         "export",
-        f"run={final}",
+        f"run={quoted(final)}",
         f"name={name}",
-        f"cross_validation={folds}",
+        f"cross_validation={quoted(folds)}",
         f"limits={quoted(recipe.limits)}",
         "torchscript=false",  # `zoo export run=NAME` makes it from the weights
         f"out={quoted(bundles / name)}",

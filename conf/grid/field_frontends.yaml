@@ -6,6 +6,8 @@ defaults:
 data:
   clips_per_epoch: 4800
   batch_size: 8
+model:
+  box_bins: 12
 trainer:
   max_epochs: 1
 hydra:

@@ -6,6 +6,6 @@ defaults:
 _target_: zoo.models.events.spans.SpanDetector
 channels: [16, 32, 32] # of the fold
 width: 64 # channels of every later layer
-box_bins: 12 # a box reaches up to 16 x (box_bins - 1) frames from its centre
+box_bins: 32 # a box is up to 8 x (box_bins - 1) frames long: 5 s
 class_gain: 2.0 # of the class loss; ultralytics has 0.5
 max_overlap: 0.3 # of the shorter of two events, before the less confident is dropped

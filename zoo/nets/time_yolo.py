@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: AGPL-3.0-only
 """YOLOv11 along time alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -11,6 +12,8 @@ from zoo.nets.yolo import STRIDE, UltralyticsModule, import_ultralytics
 
 PIXELS_PER_FRAME = 2  # the fold's step of four frames stands where YOLO has its cell of eight pixels
 FOLDED_LAYERS = 4  # YOLO's own, up to that cell
+FIRST_BINS = 12  # these set the width of the box head, and hold nearly all of an edge's odds at the start
+LATER_BIN_BIAS = -3.0
 
 
 class TimeYolo(UltralyticsModule):
@@ -19,6 +22,7 @@ class TimeYolo(UltralyticsModule):
     A box around a sound spans every band, so rows of cells only repeat each other. Here a `BandFold`
     takes the place of the first layers, and the rest of the backbone, the neck, the head and the loss
     work on one row, `width` channels wide. The finest cell is four frames long where `Yolo`'s is eight.
+    The finest scale comes to find every event, so `bins - 1` of its cells must reach half of the longest.
     """
 
     frame_multiple = STRIDE // PIXELS_PER_FRAME
@@ -29,11 +33,13 @@ class TimeYolo(UltralyticsModule):
         super().__init__()
         ultralytics = import_ultralytics()
         layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
-        layout |= {"scales": {"n": [0.5, 1.0, width]}, "reg_max": bins}
+        layout |= {"scales": {"n": [0.5, 1.0, width]}, "reg_max": min(bins, FIRST_BINS)}
         self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
         self.detector.args = ultralytics.cfg.get_cfg(overrides={"cls": class_gain})
         for layer in self.detector.modules():
             _keep_one_row(layer)
+        if bins > FIRST_BINS:
+            _add_bins(self.detector.model[-1], bins)
         fold = BandFold(bands, channels)
         entry = nn.Sequential(
             fold, nn.Conv2d(fold.out_features, width, 1, bias=False), nn.BatchNorm2d(width), nn.SiLU()
@@ -47,6 +53,16 @@ class TimeYolo(UltralyticsModule):
         boxes = self.detector(spectrograms)[0].transpose(1, 2)
         centres, halves = boxes[..., 0:1] / PIXELS_PER_FRAME, boxes[..., 2:3] / (2 * PIXELS_PER_FRAME)
         return torch.cat([centres - halves, centres + halves, boxes[..., 4:]], dim=2)
+
+    def with_own_bins(self, learned: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
+        """The box head's part of weights that were learned with fewer bins, as this network takes it."""
+        head = self.detector.model[-1]
+        prefix += f"detector.model.{head.i}."
+        names = [f"{prefix}cv2.{scale}.2.{kind}" for scale in range(head.nl) for kind in ("weight", "bias")]
+        if not all(name in learned and len(learned[name]) < 4 * head.reg_max for name in names):
+            return {}
+        steps = {f"{prefix}dfl.{name}": value for name, value in head.dfl.state_dict().items()}
+        return steps | {name: _more_bins(learned[name], head.reg_max) for name in names}
 
     def loss(self, spectrograms: Tensor, clip_indices: Tensor, classes: Tensor, spans: Tensor) -> Tensor:
         """Box + class + distribution focal loss. `spans` are starts and ends in frames."""
@@ -65,3 +81,19 @@ def _keep_one_row(layer: nn.Module) -> None:
         layer.reset_parameters()
     elif isinstance(layer, nn.Upsample):
         layer.scale_factor = (1.0, 2.0)
+
+
+def _add_bins(head: Any, bins: int) -> None:
+    """Building the head with that many would also widen its other layers, to no gain."""
+    for branch in head.cv2:
+        last = branch[-1]
+        last.weight, last.bias = (nn.Parameter(_more_bins(rows, bins)) for rows in (last.weight, last.bias))
+        last.out_channels = 4 * bins
+    head.reg_max, head.no, head.dfl = bins, head.nc + 4 * bins, type(head.dfl)(bins)
+
+
+def _more_bins(rows: Tensor, bins: int) -> Tensor:
+    """Weights or biases, by edge and then by bin. New bins are fainter copies of the last."""
+    by_edge = rows.detach().unflatten(0, (4, -1))
+    later = by_edge[:, -1:].repeat_interleave(bins - by_edge.shape[1], dim=1)
+    return torch.cat([by_edge, later + (LATER_BIN_BIAS if rows.ndim == 1 else 0)], dim=1).flatten(0, 1)

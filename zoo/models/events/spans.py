@@ -1,6 +1,7 @@
 """Events as boxes on the time axis."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import torch
@@ -10,6 +11,7 @@ from torch.nn.functional import pad
 from zoo.data.events.clips import ClipBatch
 from zoo.models.events.boxes import BORDER_FRAMES, YoloNetwork
 from zoo.models.events.network import clip_layout
+from zoo.models.weights import load_weights
 from zoo.nets.time_yolo import TimeYolo
 from zoo.runtime.spec import Spec
 
@@ -37,6 +39,10 @@ class SpanDetector(YoloNetwork):
         self.spare_frames = -(sum(clip.values()) // self.frontend.hop) % self.yolo.frame_multiple
         rules = {"max_overlap": max_overlap, "border_s": BORDER_FRAMES * self.frame_s}
         self.spec = self.spec.using("boxes", clip=clip, rules=rules)
+
+    def start_from(self, weights: Path) -> None:
+        """They may have been learned with fewer `box_bins`."""
+        load_weights(self, weights, lambda learned: learned | self.yolo.with_own_bins(learned, "yolo."))
 
     def forward(self, audio: Tensor) -> Tensor:
         boxes = self.yolo(self.spectrograms(audio))
