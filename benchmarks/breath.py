@@ -41,8 +41,10 @@ def audio_to_events(folder: Path) -> list[Row]:
         write_audio(path, np.tile(minute, minutes), RATE)
     model = as_published(untrained("breath_yolo_paper", SIMULATED)[0])
     published = EventPredictor(model.spec, model.graph())
+    eager = ("the published pipeline, eager", cpu_seconds(lambda: published.predict(hour), 1))
     baselines = {
-        "breath": ("the published pipeline, eager", cpu_seconds(lambda: published.predict(hour), 1), "10x"),
+        "breath": (*eager, "10x"),
+        "breath-live": (*eager, ""),
         "breath-tcn": (
             "reading and resampling",
             cpu_seconds(lambda: read_audio(hour, 16_000)),
