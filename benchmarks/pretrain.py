@@ -40,7 +40,8 @@ WITH_GPL = (*BREATH, f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}, and from 
 DELIBERATE_BREATHS = (
     "It learned from adults who breathed audibly into a phone or laptop on request. Its faster breathing, "
     "footsteps and weather were mixed, not recorded: real exercise, animals and distant breathing are "
-    "untested. For some people it swaps the two phases, and it can take sawing for panting."
+    "untested. For some people it swaps the two phases, and it can take sawing for panting. The folds "
+    "trained on 4,800 clips each and these weights on over 50,000, so the folds' scores understate them."
 )
 SHORT = ("trainer.max_epochs=1", "data.clips_per_epoch=4800", "data.batch_size=8")  # as grid=field_frontends
 
