@@ -9,10 +9,17 @@ class FusionNet(nn.Module):
 
     All traces pass through the same layers and are then pooled, so any of them may be absent (all zero).
     The encoder runs along the candidate rates, where it sees each one's multiples and fractions.
+    One that `rejects` has one more logit, for no breathing.
     """
 
     def __init__(
-        self, traces: int, measures: int, trace_width: int, encoder: nn.Module, substeps: int
+        self,
+        traces: int,
+        measures: int,
+        trace_width: int,
+        encoder: nn.Module,
+        substeps: int,
+        rejects: bool = False,
     ) -> None:
         super().__init__()
         self.read = nn.Linear(measures, trace_width)
@@ -21,6 +28,7 @@ class FusionNet(nn.Module):
         self.weigh = nn.Linear(trace_width, trace_width)
         self.encoder = encoder
         self.head = nn.Linear(encoder.out_features, substeps)  # type: ignore[arg-type]
+        self.rejection = Rejection(2 * self.head.in_features) if rejects else None
 
     def forward(self, evidence: Tensor) -> Tensor:
         evidence = evidence.transpose(2, 3)
@@ -29,4 +37,17 @@ class FusionNet(nn.Module):
         # What a trace says at its best tells how far to trust it elsewhere.
         hidden = (self.weigh(hidden) + self.context(hidden.amax(2, keepdim=True))).relu() * present
         mean = hidden.sum(1) / present.sum(1).clamp(min=1)
-        return self.head(self.encoder(torch.cat([mean, hidden.amax(1)], 2))).flatten(1)
+        by_rate = self.encoder(torch.cat([mean, hidden.amax(1)], 2))
+        logits = self.head(by_rate).flatten(1)
+        return self.rejection(logits, by_rate.mean(1), by_rate.amax(1)) if self.rejection else logits
+
+
+class Rejection(nn.Module):
+    """Adds the logit of no breathing to those of the rates, so that it does not depend on their level."""
+
+    def __init__(self, features: int) -> None:
+        super().__init__()
+        self.odds = nn.Sequential(nn.Linear(features, 48), nn.ReLU(), nn.Linear(48, 1))
+
+    def forward(self, logits: Tensor, *summaries: Tensor) -> Tensor:
+        return torch.cat([logits.log_softmax(1), self.odds(torch.cat(summaries, 1))], 1)

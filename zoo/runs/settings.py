@@ -14,7 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from zoo import pretrained
 from zoo.moved import with_current_targets
 
-PATH_KEYS = ("data.root", "data.background", "data.negatives", "data.unlabelled")
+PATH_KEYS = ("data.root", "data.background", "data.negatives", "data.unlabelled", "data.added", "task.pool")
 NAME_OR_PATH_KEYS = ("data.teacher", "model.backbone", "model.weights")
 # Where a run is kept, logged and launched says nothing about what it learns.
 BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")

@@ -2,7 +2,16 @@
 
 import math
 
-HIGHER_IS_BETTER = ("f1", "precision", "recall", "sensitivity", "specificity", "coverage", "accepted_share")
+HIGHER_IS_BETTER = (
+    "f1",
+    "precision",
+    "recall",
+    "sensitivity",
+    "specificity",
+    "coverage",
+    "accepted_share",
+    "within_1",
+)
 NEVER_NEGATIVE = (
     "mae",
     "mae_s",
@@ -15,6 +24,9 @@ NEVER_NEGATIVE = (
     "events",
     "_rates",
     "gross_share",
+    "octave_share",
+    "false_share",
+    "calibration_error",
     "_per_min",
     "_per_hour",
 )

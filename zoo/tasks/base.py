@@ -40,6 +40,9 @@ class Task(ABC):
     def __init__(self, objective: str) -> None:
         self.objective = objective
 
+    def check(self, spec: Spec, data: Any) -> None:  # noqa: B027 (most tasks have nothing to check)
+        """Refuse, before any training, what `calibrate` would."""
+
     @abstractmethod
     def calibrate(self, spec: Spec, graph: Graph | None, data: Any) -> Calibration:
         """Add thresholds and the baseline to the spec, without touching `data.split.test`."""

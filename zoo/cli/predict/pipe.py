@@ -17,7 +17,7 @@ from zoo.runtime.predictor import Predictor
 def predict_pipe(
     model: Predictor, sample_rate: float | None, encoding: str, channels: int, options: Mapping[str, Any]
 ) -> None:
-    if model.spec.task != "events":
+    if model.spec.channels != ["audio"]:
         raise UserError("A pipe carries audio, which this model does not read. Give files, or use stream().")
     if unknown := set(options) - {"channel"}:
         raise UserError(f"This model has no option {unknown.pop()!r}. Leave it out.")
@@ -28,7 +28,7 @@ def predict_pipe(
     stream = model.stream(sample_rate=pcm.sample_rate, **options)
     print(
         f"Listening to {pcm.encoding} at {pcm.sample_rate:g} Hz. "
-        f"An event is printed within {stream.delay_s:.2f} s of its end.",
+        f"Each row is printed within {stream.delay_s:.2f} s of what it describes.",
         file=sys.stderr,
     )
     try:

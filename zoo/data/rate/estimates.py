@@ -8,7 +8,7 @@ from zoo.data.rate.module import RateData
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.progress import track
-from zoo.runtime.rate.estimators import RateEstimator
+from zoo.runtime.rate.estimators import RateEstimator, calibrated
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -25,10 +25,11 @@ def estimate_windows(
     for recording in track(recordings, "Scoring"):
         take, (times_s, references) = data.take(recording), data.scored_windows(recording).T
         centres = (times_s.astype(int) - take.start_s) * data.preset.sample_rate
-        rates, qualities = estimator(take.traces, centres)
-        columns = {"time_s": times_s, "reference": references, "rate_per_min": rates, "quality": qualities}
+        rates, scores = estimator.scored(take.traces, centres)
+        columns = {"time_s": times_s, "reference": references, "rate_per_min": rates, "score": scores}
+        columns["quality"] = calibrated(scores, estimator.chance)
         whose = {"recording": recording.name, "subject": recording.subject, "condition": recording.condition}
-        tables.append(pd.DataFrame(columns).assign(**whose))
+        tables.append(pd.DataFrame(columns | whose))
     windows = pd.concat(tables, ignore_index=True)
     if windows.empty:
         raise UserError(f"{recordings[0].path} and those scored with it have no reference. Remove them.")

@@ -1,10 +1,11 @@
-"""The true rate of a recording: from marked breaths, from impedance, or from a table of windows.
+"""The true rate of a recording: stated for all of it, or from breaths, impedance or a table of windows.
 
 Each gives spans, an array with the columns start_s, end_s and rate_per_min.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,11 @@ from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.io.channels import find_name
 from zoo.io.files import stem_of
+from zoo.io.index import INDEX_FILE
+from zoo.io.labels.files import LABEL_SUFFIXES, read_labels
+from zoo.io.names import plain
 from zoo.io.sensors.files import Channel, Reading, pick, read_signals
+from zoo.io.tables.cells import to_number
 from zoo.io.tables.files import number_column, read_table
 from zoo.runtime.rate.inputs import read_seconds_table
 from zoo.signals.rate.impedance import breath_peaks, moving
@@ -21,6 +26,9 @@ from zoo.signals.rate.presets import Preset
 from zoo.signals.resampling import on_grid, unbroken_runs
 
 CORRECTIONS_ENDING = "_corrections.csv"
+RATES_ENDING = "_rate.csv"
+RATE_COLUMN = "rate_per_min"  # of the index; 0 means that nobody breathes
+PHASES = ("exhale", "inhale")
 MIN_COVERED = 0.8  # of a window, for it to have a reference
 MAX_GAP_S = 0.1
 
@@ -31,6 +39,11 @@ class Reference(ABC):
 
     @abstractmethod
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray: ...
+
+    def for_one(self, recording: Recording) -> "Reference":
+        """A recording that lacks its reference file may have its rate in the index."""
+        is_stated = self.endings and recording.labels is None and recording.columns.get(RATE_COLUMN)
+        return StatedRate(endings=[]) if is_stated else self
 
     def windows(self, spans: np.ndarray, window_s: float, hop_s: int) -> np.ndarray:
         """The windows that have a reference, as rows of centre_s and rate_per_min."""
@@ -44,8 +57,8 @@ class Reference(ABC):
     def file_of(self, recording: Recording) -> Path:
         if recording.labels is None:
             raise UserError(
-                f"{recording.path} has no reference. Put a file ending in {' or '.join(self.endings)} "
-                "beside it, or name one in the labels column of recordings.csv."
+                f"{recording.path} has no reference. Put a file ending in {' or '.join(self.endings[:3])} "
+                f"beside it, name one in the labels column of {INDEX_FILE}, or give its {RATE_COLUMN} there."
             )
         return recording.labels
 
@@ -115,6 +128,68 @@ class Impedance(Reference):
             spoilt_s = np.sort(np.r_[spoilt_s, motion.times_s[shaken]])
         spans = _breath_spans(peaks_s, preset)
         return spans[np.searchsorted(spoilt_s, spans[:, 0]) == np.searchsorted(spoilt_s, spans[:, 1])]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _AlsoShort(Reference):
+    """A recording that is shorter than a window gets one window."""
+
+    def windows(self, spans: np.ndarray, window_s: float, hop_s: int) -> np.ndarray:
+        if len(windows := super().windows(spans, window_s, hop_s)) or not len(spans):
+            return windows
+        first_s, last_s = spans[:, 0].min(), spans[:, 1].max()
+        centre_s = np.array([(first_s + last_s) / 2])
+        rates = mean_rates(spans, centre_s, last_s - first_s) if last_s > first_s else np.array([np.nan])
+        return np.column_stack([centre_s.round(), rates])[np.isfinite(rates)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedRate(_AlsoShort):
+    """One rate for a whole recording. Its span has no ends."""
+
+    def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
+        rate = to_number(cell := recording.columns[RATE_COLUMN])
+        if rate is None or not (
+            rate == 0 or preset.min_rate_per_min / 2 <= rate <= 2 * preset.max_rate_per_min
+        ):
+            raise UserError(
+                f"{recording.name} has the {RATE_COLUMN} {cell!r} in {INDEX_FILE}. Give a number from "
+                f"{preset.min_rate_per_min:g} to {preset.max_rate_per_min:g}, or 0 if nobody breathes."
+            )
+        return np.array([[-np.inf, np.inf, rate]])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phases(_AlsoShort):
+    """From the start of one exhale to the next in a label file, or of one inhale if those are more."""
+
+    def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
+        labels = read_labels(path := self.file_of(recording))
+        counts = Counter(plain(label.text) for label in labels)
+        if len(counts) > 1 and counts.keys().isdisjoint(PHASES):
+            raise UserError(f"{path} has {', '.join(counts)}. Name the phases {' and '.join(PHASES)}.")
+        phase = next(iter(counts)) if len(counts) == 1 else max(PHASES, key=counts.__getitem__)
+        return _breath_spans(
+            np.unique([each.start_s for each in labels if plain(each.text) == phase]), preset
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnyReference(Reference):
+    """Whichever each recording has: a table of rates, phase labels, or a rate in the index."""
+
+    endings: list[str] = field(default_factory=lambda: [RATES_ENDING, *LABEL_SUFFIXES])
+
+    def for_one(self, recording: Recording) -> Reference:
+        if recording.labels is None:
+            return super().for_one(recording)
+        is_table = recording.labels.name.lower().endswith(RATES_ENDING)
+        return (RateTable if is_table else Phases)(endings=self.endings)
+
+    def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
+        if (own := self.for_one(recording)) is self:
+            self.file_of(recording)
+        return own.spans(recording, preset, reading)
 
 
 def corrections_of(recording: Recording) -> Path:

@@ -1,29 +1,26 @@
-"""Training examples for a rate network: a window's evidence, and the belief that it should lead to."""
+"""Training examples for a rate network: a view of a window, and the belief that it should lead to."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 from scipy import ndimage
 from torch.utils.data import Dataset
 
+from zoo.data.rate.added import SIMULATED, group_of, origin_of
 from zoo.data.rate.references import mean_rates
+from zoo.data.rate.scenes import SoundScenes
+from zoo.data.rate.takes import RateTake
 from zoo.data.recordings import Recording
 from zoo.runtime.rate.estimators import cut
-from zoo.signals.rate.evidence import SUBSTEPS, candidate_rates, evidence
+from zoo.signals.rate.belief import SUBSTEPS, candidate_rates
+from zoo.signals.rate.kinds import TRACES
 from zoo.signals.rate.presets import Preset
+from zoo.signals.rate.views import EVIDENCE, view_named
 
 LABEL_SPREAD = 0.012  # of the logarithm of the rate
-
-
-@dataclass(frozen=True)
-class RateTake:
-    traces: np.ndarray  # [traces, samples]
-    start_s: int
-    end_s: float
-    spans: np.ndarray  # of the reference
-    windows: np.ndarray  # each second that has a reference, as centre_s and rate_per_min
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,7 @@ class Variation:
     disturb: float = 0.0
     gap: float = 0.0
     pure_noise: float = 0.0
+    overtone: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,13 @@ class RateWindows(Dataset):
     variation: Variation
     count: int
     seed: Sequence[int]
+    kinds: Mapping[str, str] = field(default_factory=dict)
+    view: str = EVIDENCE
+    added: Sequence[Recording] = ()  # each origin is as likely as any other
+    added_share: float = 0.0  # of the windows with breathing
+    breathless: Sequence[Recording] = ()  # each group is as likely as any other
+    breathless_share: float = 0.0
+    scenes: SoundScenes | None = None  # in place of `variation`
 
     def __len__(self) -> int:
         return self.count
@@ -59,21 +64,44 @@ class RateWindows(Dataset):
 
     def __getitems__(self, indices: list[int]) -> list[tuple[np.ndarray, np.ndarray]]:
         """A batch at once, which shares the cost of its transforms."""
-        by_subject: dict[str, list[Recording]] = {}
-        for recording in self.recordings:
-            by_subject.setdefault(recording.subject or recording.name, []).append(recording)
-        subjects = list(by_subject.values())
-        examples = [self._example(subjects, np.random.default_rng([*self.seed, index])) for index in indices]
+        examples = [self._example(np.random.default_rng([*self.seed, index])) for index in indices]
         windows, rates = map(np.array, zip(*examples, strict=True))
-        return list(zip(evidence(windows, self.preset), self._beliefs(rates), strict=True))
+        return list(
+            zip(view_named(self.view, self.preset, self.kinds)(windows), self._beliefs(rates), strict=True)
+        )
 
-    def _example(self, subjects: list[list[Recording]], rng: Generator) -> tuple[np.ndarray, float]:
-        vary, own = self.variation, subjects[rng.integers(len(subjects))]
-        window, rate = self._window(self.take(own[rng.integers(len(own))]), rng)
+    @cached_property
+    def _groups(self) -> tuple[list[list[Recording]], ...]:
+        return (
+            _grouped(self.recordings, lambda recording: recording.subject or recording.name),
+            _grouped(self.added, origin_of),
+            _grouped(self.breathless, group_of),
+        )
+
+    def _example(self, rng: Generator) -> tuple[np.ndarray, float]:
+        groups, added, breathless = self._groups
+        if breathless and rng.random() < self.breathless_share:
+            groups = breathless
+        elif added and rng.random() < self.added_share:
+            groups = added
+        recording = _drawn(groups, rng)
+        if self.scenes:
+            # A simulator has chosen its rates, and they are what settles an ambiguous rhythm.
+            any_pace = groups is not added or origin_of(recording) != SIMULATED
+            other = self.take(_drawn(breathless, rng)) if breathless else None
+            return self.scenes(self.take(recording), other, any_pace, self.preset, rng)
+        return self._varied(*self._window(self.take(recording), rng), rng)
+
+    def _varied(self, window: np.ndarray, rate: float, rng: Generator) -> tuple[np.ndarray, float]:
+        vary = self.variation
+        if vary.overtone and rate and rng.random() < vary.overtone:
+            window = _with_overtone(window, rate, self.preset, rng)
         if rng.random() < vary.pure_noise:
-            window, rate = noise_traces(window.shape, self.preset, rng), np.nan
+            noise = noise_traces(window.shape, self.preset, rng)
+            # A view that measures depth must meet noise of the depth that real traces have.
+            window, rate = noise if self.view == EVIDENCE else _means(window) + _sizes(window) * noise, 0.0
         elif rng.random() < vary.disturb:
-            size = np.sqrt(np.nansum((window - _means(window)) ** 2, 1, keepdims=True) / window.shape[1])
+            size = _sizes(window)
             strength = rng.uniform(0, 1.2, size.shape) ** 2
             window += strength * size * noise_traces(window.shape, self.preset, rng)
         if rng.random() < vary.gap:
@@ -102,14 +130,17 @@ class RateWindows(Dataset):
         below = np.floor(positions).astype(int)
         part = cut(take.traces, below[0], below[-1] - below[0] + 2)
         left, right = part[:, below - below[0]], part[:, below - below[0] + 1]
-        return left + (positions - below) * (right - left), rate
+        window = left + (positions - below) * (right - left)
+        traces = [trace for kind in self.kinds.values() for trace in TRACES[kind]]
+        window[[row for row, trace in enumerate(traces) if trace == "interval"]] /= speed
+        return window, rate
 
     def _beliefs(self, rates_per_min: np.ndarray) -> np.ndarray:
-        """A narrow bump at each rate. Noise has no rate, so every candidate is as good as any other."""
+        """A narrow bump at each rate. None where it is 0, which stands for no breathing."""
         log_rates = np.log(candidate_rates(self.preset, SUBSTEPS))
-        distance = log_rates - np.log(rates_per_min).clip(log_rates[0], log_rates[-1])[:, None]
-        bumps = np.exp(-0.5 * (np.nan_to_num(distance) / LABEL_SPREAD) ** 2)
-        return (bumps / bumps.sum(axis=1, keepdims=True)).astype(np.float32)
+        distance = log_rates - np.log(rates_per_min.clip(*np.exp(log_rates[[0, -1]])))[:, None]
+        bumps = np.exp(-0.5 * (distance / LABEL_SPREAD) ** 2)
+        return (bumps / bumps.sum(axis=1, keepdims=True) * (rates_per_min[:, None] > 0)).astype(np.float32)
 
 
 def noise_traces(shape: tuple[int, ...], preset: Preset, rng: Generator) -> np.ndarray:
@@ -120,6 +151,32 @@ def noise_traces(shape: tuple[int, ...], preset: Preset, rng: Generator) -> np.n
     noise = ndimage.gaussian_filter1d(rng.standard_normal(shape), blur)
     noise += 0.2 * rng.random((shape[0], 1)) ** 3 * noise.cumsum(axis=1)
     return (noise - noise.mean(axis=1, keepdims=True)) / noise.std(axis=1, keepdims=True)
+
+
+def _with_overtone(window: np.ndarray, rate_per_min: float, preset: Preset, rng: Generator) -> np.ndarray:
+    """Some hearts answer each breath twice. Adds what the clearest trace does, at twice its pace."""
+    centred = np.nan_to_num((window - _means(window)) / (_sizes(window) + 1e-300))
+    ratios = np.fft.fftfreq(window.shape[1], 1 / (60 * preset.sample_rate)) / rate_per_min
+    analytic = np.fft.ifft(np.fft.fft(centred) * np.exp(-0.5 * ((ratios - 1) / 0.25) ** 2))
+    clearest = analytic[np.abs(analytic).mean(axis=1).argmax()]
+    turns = np.exp(2j * (np.angle(clearest) + rng.uniform(0, np.pi, (len(window), 1))))
+    return window + rng.uniform(0.5, 3) * rng.random((len(window), 1)) * _sizes(window) * turns.real
+
+
+def _grouped(recordings: Sequence[Recording], key: Callable[[Recording], str]) -> list[list[Recording]]:
+    groups: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        groups.setdefault(key(recording), []).append(recording)
+    return list(groups.values())
+
+
+def _drawn(groups: Sequence[Sequence[Recording]], rng: Generator) -> Recording:
+    group = groups[rng.integers(len(groups))]
+    return group[rng.integers(len(group))]
+
+
+def _sizes(window: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.nansum((window - _means(window)) ** 2, 1, keepdims=True) / window.shape[1])
 
 
 def _means(window: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from zoo.data.rate.module import RateData
 from zoo.errors import UserError
 from zoo.models.base import Exhibit, Model, Workspace
 from zoo.runtime.spec import Spec
+from zoo.signals.rate.views import EVIDENCE
 from zoo.tasks.rate.coverage import absolute_errors
 
 METHODS = {"robust": "clie", "published": "clie_published"}
@@ -21,6 +22,8 @@ class Clie(Model):
     def __init__(self, spec: Spec, *, estimator: str = "robust", select_channels: bool = True) -> None:
         if estimator not in METHODS:
             raise UserError(f"model.estimator is {estimator!r}. Choose from {', '.join(METHODS)}.")
+        if spec.parameters.get("view", EVIDENCE) != EVIDENCE:
+            raise UserError("data.view is for networks. Set it to null.")
         self.spec, self.select_channels = spec.using(METHODS[estimator]), select_channels
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
@@ -29,7 +32,9 @@ class Clie(Model):
             return
 
         def error(channels: Sequence[str]) -> float:
-            return absolute_errors(estimate_windows(self.spec, None, data, data.split.train, channels)).mean()
+            return absolute_errors(
+                estimate_windows(self.spec, None, data, data.with_breathing(data.split.train), channels)
+            ).mean()
 
         ranked = sorted(self.spec.channels, key=lambda name: error([name]))
         best = min((ranked[:count] for count in range(2, len(ranked) + 1)), key=error)

@@ -1,23 +1,51 @@
-"""A network that weighs the evidence of all traces for each candidate rate."""
+"""Networks that give a belief about the rate. Its median is the rate, and its mass near that the score."""
 
 from collections.abc import Callable
 from typing import Any
 
+import torch
 from torch import Tensor, nn
 
+from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.nets.fusion import FusionNet
+from zoo.nets.rhythm import RhythmNet
 from zoo.runtime.rate.estimators import NETWORK
 from zoo.runtime.spec import Spec
-from zoo.signals.rate.evidence import MEASURES, SUBSTEPS
-from zoo.signals.rate.traces import owners
+from zoo.signals.rate.belief import SUBSTEPS, candidate_rates
+from zoo.signals.rate.evidence import HEART_MEASURES, MEASURES
+from zoo.signals.rate.kinds import owners
+from zoo.signals.rate.presets import Preset
+from zoo.signals.rate.views import EVIDENCE, HEART_EVIDENCE, WAVES
 
 
-class RateNetwork(Network):
-    """[batch, traces, measures, candidates] -> a probability for each rate.
+class BeliefNetwork(Network):
+    """`net` gives a logit for each rate and, if it `rejects`, one more for no breathing."""
 
-    The belief's median is the rate, and its narrowness is the learned quality.
-    """
+    net: nn.Module
+
+    def __init__(self, spec: Spec, views: tuple[str, ...], rejects: bool, **training: Any) -> None:
+        if spec.task != "rate":
+            raise UserError("This model estimates a rate. Give it data of the rate task, such as data=rate.")
+        if (view := spec.parameters.get("view", EVIDENCE)) not in views:
+            raise UserError(f"This model cannot read data.view={view}. Set it to {' or '.join(views)}.")
+        super().__init__(spec.using(NETWORK), **training)
+        self.rejects = rejects
+
+    def forward(self, evidence: Tensor) -> Tensor:
+        belief = self.net(evidence).softmax(1)
+        return belief[:, :-1] if self.rejects else belief
+
+    def loss(self, batch: tuple[Tensor, Tensor]) -> Tensor:
+        evidence, belief = batch
+        nothing = (belief.sum(1, keepdim=True) == 0).to(belief.dtype)
+        # For one that cannot say so, every rate is as good as any other where nobody breathes.
+        target = torch.cat([belief, nothing], 1) if self.rejects else belief + nothing / belief.shape[1]
+        return nn.functional.cross_entropy(self.net(evidence), target)
+
+
+class RateNetwork(BeliefNetwork):
+    """Weighs the evidence of all traces for each candidate: [batch, traces, measures, candidates] in."""
 
     def __init__(
         self,
@@ -27,17 +55,39 @@ class RateNetwork(Network):
         trace_width: int,
         width: int,
         depth: int,
+        rejects: bool | None = None,
         **training: Any,
     ) -> None:
-        super().__init__(spec.using(NETWORK), **training)
+        super().__init__(spec, (EVIDENCE, HEART_EVIDENCE), bool(rejects), **training)
         traces = len(owners(spec.parameters["kinds"]))
-        self.net = FusionNet(
-            traces, len(MEASURES), trace_width, encoder(2 * trace_width, width, depth), SUBSTEPS
+        measures = len(MEASURES) + len(HEART_MEASURES) * (spec.parameters.get("view") == HEART_EVIDENCE)
+        along_rates = encoder(2 * trace_width, width, depth)
+        self.net = FusionNet(traces, measures, trace_width, along_rates, SUBSTEPS, self.rejects)
+
+
+class RhythmNetwork(BeliefNetwork):
+    """Reads the traces themselves, which lets it judge a sound's timbre: [batch, rows, samples] in."""
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        encoder: Callable[..., nn.Module],
+        trace_width: int,
+        waves: int,
+        width: int,
+        depth: int,
+        **training: Any,
+    ) -> None:
+        super().__init__(spec, (WAVES,), True, **training)
+        kinds, preset = spec.parameters["kinds"], Preset(**spec.parameters["preset"])
+        self.net = RhythmNet(
+            rows=len(owners(kinds)) + len(kinds),
+            masks=len(kinds),
+            samples=preset.window,
+            cycles_per_sample=torch.tensor(candidate_rates(preset) / (60 * preset.sample_rate)),
+            width=trace_width,
+            waves=waves,
+            encoder=encoder(RhythmNet.features(waves), width, depth),
+            substeps=SUBSTEPS,
         )
-
-    def forward(self, evidence: Tensor) -> Tensor:
-        return self.net(evidence).softmax(1)
-
-    def loss(self, batch: tuple[Tensor, Tensor]) -> Tensor:
-        evidence, belief = batch
-        return nn.functional.cross_entropy(self.net(evidence), belief)

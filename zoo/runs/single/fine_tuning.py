@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 LR_SHARE = 0.2  # of the rate that trained it from scratch, which would undo what it learned
 # What the weights were made for. The rest of `data` describes the files, which are now the user's.
 BOUND_GROUPS = ("model", "frontend", "data")
-BOUND_DATA = ("sample_rate", "clip_s", "classes", "channels", "preset", "preset_changes")
+BOUND_DATA = ("sample_rate", "clip_s", "classes", "channels", "preset", "preset_changes", "view")
 BOUND_KEYS = ("model", "frontend", *(f"data.{key}" for key in BOUND_DATA))
 
 

@@ -45,6 +45,7 @@ def train(
     if run.finished:
         return _as_finished(config, run)
     model = build_untrained(config, data)
+    task.check(model.spec, data)
 
     with writing_to(run.path, OUT_REMEDY), run.locked():
         run.check_holds_no_other(config, data)  # another process may have got here first

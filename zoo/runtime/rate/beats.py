@@ -15,7 +15,7 @@ from zoo.io.sensors.wristbands import EMPATICA_INTERVALS, is_empatica
 from zoo.io.tables.files import number_column, read_table
 from zoo.io.tables.times import stated_time_unit
 from zoo.io.units import unit_factor
-from zoo.signals.rate.heartbeats import LONGEST_BEAT_S
+from zoo.signals.rate.kinds import LONGEST_BEAT_S
 
 SHORTEST_BEAT_S = 0.1
 MAX_DISORDER = 0.1  # the share of steps that may go back in a list of times; among intervals half do

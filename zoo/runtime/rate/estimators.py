@@ -3,28 +3,46 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from zoo.errors import UserError
+from zoo.runtime.predictor import look_up
 from zoo.runtime.spec import Graph, Spec
-from zoo.signals.rate.clie import published_rates
-from zoo.signals.rate.evidence import evidence, rates_from_belief
+from zoo.signals.rate.belief import chance_of_being_right, rates_from_belief
+from zoo.signals.rate.kinds import owners
 from zoo.signals.rate.presets import Preset
-from zoo.signals.rate.robust_clie import robust_rates
-from zoo.signals.rate.traces import owners
+from zoo.signals.rate.views import EVIDENCE, WAVES, view_named
 
-CLIE_METHODS = {"clie": robust_rates, "clie_published": published_rates}
+CLIE_METHODS = {
+    "clie": "zoo.signals.rate.robust_clie:robust_rates",
+    "clie_published": "zoo.signals.rate.clie:published_rates",
+}
 NETWORK = "rate_network"
 BATCH = 32  # windows
 PIECE_S = 300  # of window centres at a time, which bounds the memory
 MIN_FILLED = 0.75  # of a window; with less signal than this, its quality is 0
+MIN_FILLED_WAVES = 0.3  # their network knows where they end, and doubts accordingly
+SUREST = 1e-4  # how near a score may come to 0 or 1
 
 
 class RateEstimator:
+    """A method gives each window a score. The spec's `chance` turns that into the quality.
+
+    Models from before there was a `chance` give the score itself.
+    """
+
     def __init__(self, spec: Spec, graph: Graph | None) -> None:
         if spec.method not in (*CLIE_METHODS, NETWORK):
             raise UserError(f"This model needs {spec.method!r}, which this version lacks. Upgrade vitalzoo.")
         self.spec, self.graph, self.preset = spec, graph, Preset(**spec.parameters["preset"])
-        self.unused = ~np.isin(owners(spec.parameters["kinds"]), spec.parameters.get("fused", spec.channels))
+        kinds, view = spec.parameters["kinds"], spec.parameters.get("view", EVIDENCE)
+        self.unused = ~np.isin(owners(kinds), spec.parameters.get("fused", spec.channels))
+        self.chance = spec.parameters.get("chance")
+        self.min_filled = MIN_FILLED_WAVES if graph and view == WAVES else MIN_FILLED
+        if graph:
+            self._view = view_named(view, self.preset, kinds)
+        else:
+            self._clie = look_up(CLIE_METHODS, spec.method)
         # How far from its centre a window's result can see: CLIE adds its lags, filter and test for flatness.
         beyond_s = 0.0 if graph else 1.6 * self.preset.longest_lag_s + 0.5 / self.preset.high_pass_hz
         self.reach_s = int(self.preset.window_s / 2 + beyond_s) + 2
@@ -34,7 +52,12 @@ class RateEstimator:
 
         A window in which nothing repeats gets the constant rate of the baseline, at quality 0.
         """
-        rates, qualities = np.full(len(centres), np.nan), np.zeros(len(centres))
+        rates, scores = self.scored(traces, centres)
+        return rates, calibrated(scores, self.chance)
+
+    def scored(self, traces: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same, with scores in place of qualities."""
+        rates, scores = np.full(len(centres), np.nan), np.zeros(len(centres))
         piece, reach = (seconds * self.preset.sample_rate for seconds in (PIECE_S, self.reach_s))
         for number in np.unique(centres // piece):
             own = centres // piece == number
@@ -42,23 +65,25 @@ class RateEstimator:
             near = cut(traces, start, centres[own].max() + reach - start)
             near[self.unused] = np.nan
             if np.isfinite(near).any():
-                rates[own], qualities[own] = self._estimate(near, centres[own] - start)
-        return np.where(np.isnan(rates), self.spec.parameters["constant_rate_per_min"], rates), qualities
+                rates[own], scores[own] = self._estimate(near, centres[own] - start)
+        return np.where(np.isnan(rates), self.spec.parameters["constant_rate_per_min"], rates), scores
 
     def _estimate(self, traces: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        samples = centres[:, None] - self.preset.window // 2 + np.arange(self.preset.window)
+        starts, window = centres - self.preset.window // 2, self.preset.window
         if self.graph is None:
-            rates, qualities = CLIE_METHODS[self.spec.method](traces, centres, self.preset)
+            rates, scores = self._clie(traces, centres, self.preset)
         else:
-            beliefs, seen = [], []
-            for first in range(0, len(samples), BATCH):
-                batch = evidence(traces[:, samples[first : first + BATCH]].swapaxes(0, 1), self.preset)
+            beliefs, seen, windows = [], [], sliding_window_view(traces, window, axis=1).swapaxes(0, 1)
+            for first in range(0, len(starts), BATCH):
+                batch = self._view(windows[starts[first : first + BATCH]])
                 beliefs.append(self.graph(batch))
-                seen.append(batch.any(axis=(1, 2, 3)))
-            rates, qualities = rates_from_belief(np.concatenate(beliefs), self.preset)
+                seen.append(batch.reshape(len(batch), -1).any(axis=1))
+            rates, scores = rates_from_belief(belief := np.concatenate(beliefs), self.preset)
+            if self.chance:
+                scores = chance_of_being_right(belief, rates, self.preset)
             rates[~np.concatenate(seen)] = np.nan
-        filled = np.isfinite(traces).any(axis=0)[samples].mean(axis=1)
-        return rates, np.where((filled >= MIN_FILLED) & np.isfinite(rates), qualities, 0.0)
+        filled = sliding_window_view(np.isfinite(traces).any(axis=0), window)[starts].mean(axis=1)
+        return rates, np.where((filled >= self.min_filled) & np.isfinite(rates), scores, 0.0)
 
 
 def cut(traces: np.ndarray, start: int, length: int) -> np.ndarray:
@@ -70,12 +95,29 @@ def cut(traces: np.ndarray, start: int, length: int) -> np.ndarray:
     return part
 
 
+def log_odds(scores: np.ndarray) -> np.ndarray:
+    scores = np.clip(scores, SUREST, 1 - SUREST)
+    return np.log(scores / (1 - scores))
+
+
+def calibrated(scores: np.ndarray, chance: Mapping[str, float] | None) -> np.ndarray:
+    """The chance that a rate is within 10 % of the truth. It rises with the score, and is 0 at 0."""
+    if not chance:
+        return scores
+    return np.where(scores > 0, 1 / (1 + np.exp(-chance["slope"] * log_odds(scores) - chance["bias"])), 0.0)
+
+
 def normalised_quality(rates_per_min: np.ndarray, qualities: np.ndarray) -> np.ndarray:
-    """NMQ: the quality over the square of the rate in Hz."""
+    """NMQ: CLIE's score, MQ, over the square of the rate in Hz."""
     return qualities / (rates_per_min / 60) ** 2
 
 
-def accepted(rates_per_min: np.ndarray, qualities: np.ndarray, thresholds: Mapping[str, float]) -> np.ndarray:
-    """A learned quality has one threshold, `quality`. CLIE's is MQ, and has `nmq` beside it."""
-    passes_nmq = normalised_quality(rates_per_min, qualities) >= thresholds.get("nmq", 0.0)
-    return (qualities > 0) & (qualities >= thresholds["quality"]) & passes_nmq
+def accepted(
+    rates_per_min: np.ndarray,
+    qualities: np.ndarray,
+    thresholds: Mapping[str, float],
+    scores: np.ndarray | None = None,
+) -> np.ndarray:
+    """Every model has a threshold for `quality`. CLIE has `nmq` beside it, which is of its scores."""
+    nmq = normalised_quality(rates_per_min, qualities if scores is None else scores)
+    return (qualities > 0) & (qualities >= thresholds["quality"]) & (nmq >= thresholds.get("nmq", 0.0))

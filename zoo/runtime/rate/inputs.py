@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from zoo.errors import UserError, warn
+from zoo.extras import needing
 from zoo.io.channels import find_name, how_to_declare
 from zoo.io.names import words_of
 from zoo.io.sensors.columns import TIME_WORDS
 from zoo.io.sensors.files import Channel, Reading, check_columns, note_unused_units, pick, read_signals
 from zoo.io.sensors.kinds import kind_of, lead_of
 from zoo.runtime.rate.beats import read_beats, read_seconds_table
+from zoo.signals.rate.kinds import AUDIO
 
 __all__ = ["check_rate", "match_channels", "named_arrays", "read_channels", "read_seconds_table"]
 
@@ -23,10 +25,16 @@ LONGEST_GAP_S = 86_400
 
 
 def read_channels(
-    path: Path, kinds: Mapping[str, str], reading: Reading | None = None, one_of_many: bool = False
+    path: Path,
+    kinds: Mapping[str, str],
+    reading: Reading | None = None,
+    one_of_many: bool = False,
+    audio_channel: int | None = None,
 ) -> dict[str, Channel]:
     """Those of the model's channels that a file has. `one_of_many` may lack a column that `reading` names."""
     reading = reading or Reading()
+    if AUDIO in kinds.values():
+        return _with_sound(path, kinds, reading, one_of_many, audio_channel)
     if not one_of_many and (strange := [name for name in reading.columns if not _is_known(name, kinds)]):
         raise UserError(
             f"This model has no channel {strange[0]!r} for a column. It reads {', '.join(kinds)}."
@@ -58,6 +66,30 @@ def read_channels(
             f"{path} has no {' or '.join(missing)}, so the rate comes from {', '.join(matched.values())} "
             f"alone.{hints}"
         )
+    return channels
+
+
+def _with_sound(
+    path: Path, kinds: Mapping[str, str], reading: Reading, one_of_many: bool, audio_channel: int | None
+) -> dict[str, Channel]:
+    """The sound begins with the sensors' first sample."""
+    with needing("Sound"):
+        from zoo.io.audio.files import audio_info
+        from zoo.runtime.rate.sound import is_audio, partner_of, read_sound
+        from zoo.runtime.samples import note_unused
+
+    sensors = {name: kind for name, kind in kinds.items() if kind != AUDIO}
+    (name,), partner = kinds.keys() - sensors.keys(), partner_of(path) if sensors else None
+    sound_file, sensor_file = (path, partner) if is_audio(path) or not sensors else (partner, path)
+    channels = read_channels(sensor_file, sensors, reading, one_of_many) if sensor_file else {}
+    if sensors and not partner:
+        lacking, used = ("sensor", name) if sound_file else ("audio", ", ".join(channels))
+        warn(f"{path} has no {lacking} file of the same name, so the rate comes from {used} alone.")
+    if sound_file:
+        if not sensor_file:
+            note_unused(str(path), audio_info(path).sample_rate, None, reading)
+        start_s = min((channel.times_s[0] for channel in channels.values()), default=0.0)
+        channels[name] = read_sound(sound_file, audio_channel, start_s)
     return channels
 
 

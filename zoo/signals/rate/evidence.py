@@ -1,15 +1,19 @@
-"""What a window of each trace says about each candidate rate, and the way back from a network's belief.
+"""What a window of each trace says about each candidate rate.
 
-Candidates are evenly spaced in the logarithm of the rate, so faster breathing only shifts the evidence
-along that axis. None of it depends on a trace's unit, offset or sign.
+None of it depends on a trace's unit, offset or sign.
 """
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
 from scipy import fft, signal
 
+from zoo.signals.rate.belief import STEP, SUBSTEPS, candidate_rates, rates_from_belief
+from zoo.signals.rate.kinds import TRACES, rows_of
 from zoo.signals.rate.presets import Preset
+
+__all__ = ["MEASURES", "STEP", "SUBSTEPS", "candidate_rates", "evidence", "rates_from_belief"]
 
 MEASURES = (
     "present",  # the share of the window that the trace covers
@@ -23,16 +27,12 @@ MEASURES = (
     "jitter",  # of its frequency
     "flutter",  # of its amplitude
 )
-STEP = np.log(2) / 12  # between candidates
-SUBSTEPS = 4  # a belief is this much finer
+HEART_MEASURES = (
+    "depth",  # of the swing, against the beats' own size: a steady pulse has none
+    "breaths_per_beat",  # that the rate would mean
+)
 WIDE_BAND = 0.3  # the standard deviation of a wide band, in the logarithm of the rate
-HALF_QUALITY_ERROR = 0.05
 ROWS = 32  # at a time, so that their bands stay in the processor's cache
-
-
-def candidate_rates(preset: Preset, substeps: int = 1) -> np.ndarray:
-    count = int(np.ceil(np.log(preset.max_rate_per_min / preset.min_rate_per_min) / STEP)) + 1
-    return preset.min_rate_per_min * np.exp(STEP * ((np.arange(count * substeps) + 0.5) / substeps - 0.5))
 
 
 def evidence(windows: np.ndarray, preset: Preset) -> np.ndarray:
@@ -49,17 +49,24 @@ def evidence(windows: np.ndarray, preset: Preset) -> np.ndarray:
     return result.reshape(*windows.shape[:-1], *result.shape[1:])
 
 
-def rates_from_belief(belief: np.ndarray, preset: Preset) -> tuple[np.ndarray, np.ndarray]:
-    """[windows, fine candidates] of probabilities -> the median rate, and a quality from 0 to 1.
+def heart_evidence(windows: np.ndarray, preset: Preset, kinds: Mapping[str, str]) -> np.ndarray:
+    """[windows, traces, samples] -> `evidence`, and HEART_MEASURES for the traces of heartbeats."""
+    usual, lag = evidence(windows, preset), max(1, preset.sample_rate // 2)
+    more = np.zeros((*usual.shape[:2], len(HEART_MEASURES), usual.shape[3]), np.float32)
+    means, swings = np.abs(_means(windows)), _means(np.abs(windows[..., lag:] - windows[..., :-lag]))
+    for name, rows in rows_of(kinds).items():
+        if "interval" not in (traces := TRACES[kinds[name]]):
+            continue
+        sizes = means[:, rows][:, [traces.index("amplitude" if t == "baseline" else t) for t in traces]]
+        more[:, rows, 0] = (np.log10(swings[:, rows] / (sizes + 1e-300) + 1e-5) + 2).clip(max=3)[..., None]
+        interval_s = means[:, rows.start + traces.index("interval"), None, None]
+        more[:, rows, 1] = 2 * np.log(4 * candidate_rates(preset) / 60 * interval_s + 1e-3)
+    return np.concatenate([usual, np.nan_to_num(more) * (usual[:, :, :1] > 0)], axis=2)
 
-    The quality is 0.5 where the belief expects the median to be 5 % off, and 0.8 at 1.25 %.
-    """
-    log_rates, belief = np.log(candidate_rates(preset, SUBSTEPS)), belief.astype(float)
-    below = belief.cumsum(axis=1)
-    rows, middle = np.arange(len(belief)), (below >= 0.5).argmax(axis=1)
-    median = log_rates[middle] + STEP / SUBSTEPS * (0.5 - (below[rows, middle] - 0.5) / belief[rows, middle])
-    expected_error = (belief * np.abs(log_rates - median[:, None])).sum(axis=1)
-    return np.exp(median), HALF_QUALITY_ERROR / (HALF_QUALITY_ERROR + expected_error)
+
+def _means(values: np.ndarray) -> np.ndarray:
+    counts = np.isfinite(values).sum(axis=-1)
+    return np.nansum(values, axis=-1) / np.where(counts, counts, np.nan)
 
 
 class _Bank:

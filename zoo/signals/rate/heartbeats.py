@@ -6,10 +6,11 @@ import numpy as np
 from scipy import signal
 
 from zoo.extras import needing
+from zoo.signals.rate.kinds import LONGEST_BEAT_S
 
 ECG_RATE, PPG_RATE = 250, 100  # in Hz: the functions below take signals at these rates
-LONGEST_BEAT_S = 3.0  # a longer interval is a gap in the beats
 OUTLIER_SIGMAS = 4.0
+UNLIKE = 0.35  # beats that differ from their median by this share may be several kinds of wave
 
 Series = tuple[np.ndarray, np.ndarray]  # times in seconds, and a value at each
 
@@ -37,16 +38,18 @@ def beat_intervals(beats_s: np.ndarray) -> Series:
 
 def ecg_modulations(ecg: np.ndarray) -> dict[str, Series]:
     """Baseline, amplitude, interval and slope of the QRS complexes, whichever way up they point."""
-    with needing("An ECG"):
-        from sleepecg import detect_heartbeats
-
-    reach = round(0.06 * ECG_RATE)
-    peaks = detect_heartbeats(ecg, ECG_RATE)
+    smooth = filtered(ecg, 35.0, ECG_RATE)
+    if np.diff(smooth).std() < 0.15 * np.diff(ecg).std():  # mostly hum
+        whole, ecg = ecg, filtered(ecg, 35.0, ECG_RATE, order=8)
+        if np.ptp(np.percentile(ecg, [2, 98])) < 0.01 * np.ptp(np.percentile(whole, [2, 98])):
+            return {}
+        smooth = ecg
+    reach, peaks = round(0.06 * ECG_RATE), _complexes(ecg, smooth)
     peaks = peaks[(peaks >= reach) & (peaks < len(ecg) - reach)]
     if len(peaks) < 3:
         return {}
     offsets = np.arange(-reach, reach + 1)
-    complexes = filtered(ecg, 35.0, ECG_RATE)[peaks[:, None] + offsets]
+    complexes = smooth[peaks[:, None] + offsets]
     slopes = np.gradient(complexes, axis=1)
     # The centre of a complex's energy times it far finer than a sample.
     beats_s = (peaks + (slopes**2 @ offsets) / ((slopes**2).sum(axis=1) + 1e-30)) / ECG_RATE
@@ -80,6 +83,29 @@ def ppg_modulations(ppg: np.ndarray) -> dict[str, Series]:
         "interval": _typical(*beat_intervals(beats_s)),
         "width": _typical(beats_s[:-1], widths),
     }
+
+
+def _complexes(ecg: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+    """Tall T waves mislead the detector. Then it tries again on the sharpest part of the signal."""
+    with needing("An ECG"):
+        from sleepecg import detect_heartbeats
+
+    peaks = detect_heartbeats(ecg, ECG_RATE)
+    if (unlikeness := _unlikeness(smooth, peaks)) > UNLIKE:
+        sharp = detect_heartbeats(filtered(ecg, (20.0, 45.0), ECG_RATE, order=4), ECG_RATE)
+        if _unlikeness(smooth, sharp) < min(unlikeness / 2, UNLIKE):
+            return sharp
+    return peaks
+
+
+def _unlikeness(ecg: np.ndarray, peaks: np.ndarray) -> float:
+    """How far the beats lie from their median, as a share of its size."""
+    if len(peaks) < 4:
+        return np.inf
+    beats = ecg[(peaks[:, None] + np.arange(-ECG_RATE // 5, ECG_RATE // 5, 2)).clip(0, len(ecg) - 1)]
+    beats -= beats.mean(axis=1, keepdims=True)
+    usual = np.median(beats, axis=0)
+    return float((beats - usual).std(axis=1).mean() / (usual.std() + 1e-30))
 
 
 def _upstrokes(slope: np.ndarray) -> np.ndarray:

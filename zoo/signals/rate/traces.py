@@ -1,39 +1,24 @@
-"""From sensor channels at any rate to traces: signals on one grid that swing with each breath.
+"""From channels at any rate to traces: signals on one grid that swing with each breath.
 
 A trace is NaN wherever its channel is missing, flat or stuck at a rail.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from zoo.io.sensors.files import Channel
-from zoo.signals.rate import heartbeats
-from zoo.signals.rate.heartbeats import Series
-from zoo.signals.resampling import on_grid, unbroken_runs
+from zoo.signals.rate.kinds import AUDIO, FRAME_RATE, TRACES, is_sound_alone, owners
 
-TRACES = {
-    "raw": ("signal",),
-    "ppg": ("baseline", "amplitude", "interval", "width"),
-    "ecg": ("baseline", "amplitude", "interval", "slope"),
-    "beats": ("interval",),
-}
-DETECTORS = {
-    "ppg": (heartbeats.ppg_modulations, heartbeats.PPG_RATE),
-    "ecg": (heartbeats.ecg_modulations, heartbeats.ECG_RATE),
-}
+__all__ = ["TRACES", "Tracer", "owners", "span_of", "traces_of"]
+
 BLOCK_S, MARGIN_S = 10, 6
-FLAT_S = 3.0  # no living signal holds one value for this long
-BRIDGED_S = 0.1  # shorter gaps are interpolated
-SHORTEST_STRETCH_S = 3.0  # in which beats are looked for
 
 
-def owners(kinds: Mapping[str, str]) -> list[str]:
-    """For each trace, the name of the channel that it comes from."""
-    return [name for name, kind in kinds.items() for _ in TRACES[kind]]
+def block_and_margin_s(kinds: Mapping[str, str]) -> tuple[int, int]:
+    """Finding heartbeats takes many seconds at once, and measuring sound does not."""
+    return (1, 1) if is_sound_alone(kinds) else (BLOCK_S, MARGIN_S)
 
 
 class Tracer:
@@ -41,36 +26,28 @@ class Tracer:
 
     def __init__(self, kinds: Mapping[str, str], sample_rate: int, start_s: int) -> None:
         self.kinds, self.sample_rate, self.done_s = kinds, sample_rate, start_s
+        self.block_s, self.margin_s = block_and_margin_s(kinds)
 
     def advance(self, channels: Mapping[str, Channel], until_s: float) -> np.ndarray:
         """[traces, samples] of the further blocks that end by `until_s`.
 
-        `channels` must hold all that there is from `done_s - MARGIN_S` to `until_s + MARGIN_S`.
+        `channels` must hold all that there is from `done_s - margin_s` to `until_s + margin_s`.
+        An audio channel holds the frames of a `SoundMeter`.
         """
-        blocks = [np.empty((len(owners(self.kinds)), 0))]
-        while self.done_s + BLOCK_S <= until_s:
-            blocks.append(np.vstack([self._block(channels.get(n), kind) for n, kind in self.kinds.items()]))
-            self.done_s += BLOCK_S
-        return np.hstack(blocks)
+        starts_s = range(self.done_s, math.floor(until_s) - self.block_s + 1, self.block_s)
+        self.done_s += len(starts_s) * self.block_s
+        return np.vstack([self._traces(channels.get(n), kind, starts_s) for n, kind in self.kinds.items()])
 
-    def _block(self, channel: Channel | None, kind: str) -> np.ndarray:
-        grid_s = np.arange(BLOCK_S * self.sample_rate) / self.sample_rate
-        block = np.full((len(TRACES[kind]), len(grid_s)), np.nan)
-        if channel is None:
-            return block
-        edges_s = [self.done_s - MARGIN_S, self.done_s + BLOCK_S + MARGIN_S]
-        near = _part(channel, slice(*np.searchsorted(channel.times_s, edges_s)))
-        near = replace(near, times_s=near.times_s - self.done_s)
-        if kind == "beats":
-            _draw(block[0], grid_s, heartbeats.beat_intervals(near.times_s))
-            return block
-        for stretch in _live_stretches(near):
-            if kind == "raw":
-                block[0] = np.fmax(block[0], on_grid(stretch, grid_s, np.inf))  # fmax passes over NaN
-            else:
-                for name, series in _modulations(stretch, kind).items():
-                    _draw(block[TRACES[kind].index(name)], grid_s, series)
-        return block
+    def _traces(self, channel: Channel | None, kind: str, starts_s: range) -> np.ndarray:
+        block = self.block_s * self.sample_rate
+        if channel is None or not len(channel.times_s) or not starts_s:
+            return np.full((len(TRACES[kind]), len(starts_s) * block), np.nan)
+        if kind == AUDIO:
+            return _frames_on_grid(channel, starts_s.start, len(starts_s) * block, self.sample_rate)
+        from zoo.signals.rate.sensor_traces import sensor_block  # sound does without SciPy
+
+        grid_s, reach_s = np.arange(block) / self.sample_rate, range(-MARGIN_S, BLOCK_S + MARGIN_S)
+        return np.hstack([sensor_block(channel, kind, start_s, grid_s, reach_s) for start_s in starts_s])
 
 
 def span_of(channels: Mapping[str, Channel]) -> tuple[int, float]:
@@ -82,41 +59,16 @@ def span_of(channels: Mapping[str, Channel]) -> tuple[int, float]:
 def traces_of(channels: Mapping[str, Channel], kinds: Mapping[str, str], sample_rate: int) -> np.ndarray:
     """[traces, samples] of a whole recording, from the start of its span to the end of the last block."""
     start_s, end_s = span_of(channels)
-    return Tracer(kinds, sample_rate, start_s).advance(channels, end_s + BLOCK_S)
+    tracer = Tracer(kinds, sample_rate, start_s)
+    return tracer.advance(channels, end_s + tracer.block_s)
 
 
-def _live_stretches(channel: Channel) -> list[Channel]:
-    """The parts between gaps and flat runs."""
-    run_lengths = np.diff(np.flatnonzero(np.r_[True, np.diff(channel.values) != 0, True]))
-    if len(run_lengths) < 2:
-        return []
-    live = _part(channel, np.repeat(run_lengths < FLAT_S * channel.sample_rate, run_lengths))
-    runs = unbroken_runs(live.times_s, max(BRIDGED_S, 2.5 / channel.sample_rate))
-    return [_part(live, run) for run in runs if np.ptp(live.values[run]) > 0]
-
-
-def _part(channel: Channel, which: slice | np.ndarray) -> Channel:
-    return replace(channel, times_s=channel.times_s[which], values=channel.values[which])
-
-
-def _modulations(stretch: Channel, kind: str) -> dict[str, Series]:
-    first_s, last_s = stretch.times_s[[0, -1]]
-    if last_s - first_s < SHORTEST_STRETCH_S:
-        return {}
-    measure, rate = DETECTORS[kind]
-    grid_s = np.arange(math.ceil(first_s * rate), math.floor(last_s * rate) + 1) / rate
-    if stretch.sample_rate >= rate:
-        values = on_grid(stretch, grid_s, np.inf)
-    else:  # straight lines would cut each QRS peak by another amount
-        values = CubicSpline(stretch.times_s, stretch.values)(grid_s)
-    return {name: (grid_s[0] + beats_s, each) for name, (beats_s, each) in measure(values).items()}
-
-
-def _draw(trace: np.ndarray, grid_s: np.ndarray, series: Series) -> None:
-    """Join values that come once a beat, except across a gap in the beats."""
-    times_s, values = series
-    if len(times_s) < 2:
-        return
-    gaps_s = np.r_[np.inf, np.diff(times_s), np.inf]
-    joined = gaps_s[np.searchsorted(times_s, grid_s)] <= heartbeats.LONGEST_BEAT_S
-    trace[joined] = PchipInterpolator(times_s, values)(grid_s[joined])
+def _frames_on_grid(sound: Channel, start_s: int, count: int, sample_rate: int) -> np.ndarray:
+    """For each sample of the grid, the mean of the frames around it."""
+    frames, spread = sound.values, -(-FRAME_RATE // sample_rate)
+    centres = ((start_s - sound.times_s[0]) * sample_rate + np.arange(count)) * FRAME_RATE / sample_rate
+    first = np.floor(centres + 0.501 - (spread - 1) / 2).astype(
+        int
+    )  # the 0.001 settles ties alike everywhere
+    means = np.mean([frames[(first + step).clip(0, len(frames) - 1)] for step in range(spread)], axis=0)
+    return np.where((centres > -0.499) & (centres < len(frames) - 0.499), means.T, np.nan).astype(float)

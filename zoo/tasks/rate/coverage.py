@@ -1,12 +1,14 @@
 """Error against coverage, and the thresholds that trade one for the other.
 
 Functions take a table of windows with the columns subject, reference, rate_per_min and quality.
+A column `score` holds what the quality was before calibration. A reference of 0 means no breathing.
 """
 
 import numpy as np
 import pandas as pd
 
 from zoo.runtime.rate.estimators import accepted, normalised_quality
+from zoo.signals.rate.belief import TOLERANCE
 
 COVERAGES = np.linspace(0.05, 1, 20)
 QUALITY_STEPS = 21  # tried for MQ where NMQ is fitted with it
@@ -21,12 +23,22 @@ def relative_errors(windows: pd.DataFrame) -> np.ndarray:
     return 100 * absolute_errors(windows) / windows["reference"].to_numpy()
 
 
+def are_right(windows: pd.DataFrame) -> np.ndarray:
+    return absolute_errors(windows) <= TOLERANCE * windows["reference"].to_numpy()
+
+
+def mq(windows: pd.DataFrame) -> np.ndarray:
+    return windows["score" if "score" in windows else "quality"].to_numpy()
+
+
 def nmq(windows: pd.DataFrame) -> np.ndarray:
-    return normalised_quality(windows["rate_per_min"].to_numpy(), windows["quality"].to_numpy())
+    return normalised_quality(windows["rate_per_min"].to_numpy(), mq(windows))
 
 
 def verdicts(windows: pd.DataFrame, thresholds: dict[str, float]) -> np.ndarray:
-    return accepted(windows["rate_per_min"].to_numpy(), windows["quality"].to_numpy(), thresholds)
+    return accepted(
+        windows["rate_per_min"].to_numpy(), windows["quality"].to_numpy(), thresholds, mq(windows)
+    )
 
 
 def error_scores(windows: pd.DataFrame) -> dict[str, float]:
@@ -41,6 +53,23 @@ def error_scores(windows: pd.DataFrame) -> dict[str, float]:
             f"half_{name}": _mean(errors[half]),
         }
     return scores | {"accepted_max_error": absolute_errors(windows)[chosen].max() if chosen.any() else np.nan}
+
+
+def gross_scores(windows: pd.DataFrame) -> dict[str, float]:
+    """The accepted windows at about half or twice the truth, and the recordings that are right as a whole.
+
+    A recording's rate is the median of its accepted windows, so one that has none is missed.
+    """
+    chosen = windows[windows["accepted"]]
+    octaves = np.abs(np.log2(chosen["rate_per_min"] / chosen["reference"])).to_numpy()
+    errors = (
+        chosen.groupby("recording")["rate_per_min"].median()
+        - windows.groupby("recording")["reference"].median()
+    )
+    return {
+        "octave_share": _mean(np.abs(octaves - 1) < 0.25),
+        "recordings_within_1": _mean((errors.abs() <= 1).to_numpy()),
+    }
 
 
 def error_curve(errors: np.ndarray, trust: np.ndarray, coverages: np.ndarray = COVERAGES) -> np.ndarray:

@@ -1,15 +1,19 @@
 """Sections of the rate task's report, from tables with a row for each window that has a reference."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
+from scipy.stats import pearsonr
 
 from zoo.data.recordings import Recording
 from zoo.palette import COLOURS
 from zoo.report.figures import bland_altman, literal, panels
 from zoo.report.page import Section
+from zoo.report.reliability import reliability_figure
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Spec
 from zoo.tasks.rate import coverage
@@ -47,7 +51,7 @@ def error_against_coverage(windows: pd.DataFrame, clie: pd.DataFrame, learned: b
     errors, clie_errors = relative_errors(windows), relative_errors(clie)
     constant = relative_errors(windows.assign(rate_per_min=windows["constant"]))
     curves = {
-        "CLIE, MQ": error_curve(clie_errors, clie["quality"].to_numpy()),
+        "CLIE, MQ": error_curve(clie_errors, coverage.mq(clie)),
         "CLIE, NMQ": error_curve(clie_errors, coverage.nmq(clie)),
         "CLIE, both": coverage.paired_curve(clie),
         **({"learned": error_curve(errors, windows["quality"].to_numpy())} if learned else {}),
@@ -59,16 +63,20 @@ def error_against_coverage(windows: pd.DataFrame, clie: pd.DataFrame, learned: b
     axis.axhline(constant.mean(), color="grey", linestyle=":", label="constant rate")
     if (chosen := windows["accepted"].to_numpy()).any():
         axis.plot(100 * chosen.mean(), errors[chosen].mean(), "o", color=COLOURS[4], label="the thresholds")
-    axis.set(xlabel="coverage (%)", ylabel="mean relative error (%)", yscale="log", xlim=(0, 101))
-    axis.yaxis.set(
-        major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator()
-    )
+    label_error_against_coverage(axis)
     axis.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     text = (
         "Windows are let in from the most trusted down. The best possible curve sorts the model's windows by "
         "their true error. The curve for both thresholds is fitted on these windows, and so flatters."
     )
     return Section("Error against coverage", text, figures=[figure])
+
+
+def label_error_against_coverage(axis: Axes) -> None:
+    axis.set(xlabel="coverage (%)", ylabel="mean relative error (%)", yscale="log", xlim=(0, 101))
+    axis.yaxis.set(
+        major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator()
+    )
 
 
 def over_time(windows: pd.DataFrame, predictions: Mapping[str, Prediction]) -> Section:
@@ -97,10 +105,31 @@ def agreement(windows: pd.DataFrame) -> Section:
     return Section("Agreement", text, figures=[bland_altman(pairs, "1/min")])
 
 
+def reliability(windows: pd.DataFrame, spec: Spec) -> Section:
+    text = "The quality is the chance that a rate is within 10 % of the truth, as fitted on validation."
+    accept_from = round(spec.thresholds["quality"], 3)
+    figure = reliability_figure(windows["quality"].to_numpy(), coverage.are_right(windows), accept_from)
+    return Section("Quality", text, figures=[figure])
+
+
+def other_recordings(groups: Mapping[str, pd.DataFrame]) -> list[Section]:
+    rows = [
+        {"recordings": name, "windows": len(own), "coverage": own["accepted"].mean()}
+        | (
+            {HEADINGS[key]: error_scores(own)[key] for key in ("mae", "accepted_mae")}
+            if own["reference"].any()
+            else {}
+        )
+        for name, own in groups.items()
+    ]
+    text = "These count in no other score. Where nobody breathes, the coverage should be 0."
+    return [Section("Added and breathless recordings", text, [pd.DataFrame(rows)])] if rows else []
+
+
 def channel_ranking(subsets: Mapping[str, pd.DataFrame], windows: pd.DataFrame) -> list[Section]:
     if not subsets:
         return []
-    rows = []
+    rows, (figure, axes) = [], panels(1, 2, height=4.6, sharey=True)
     constant = windows.assign(rate_per_min=windows["constant"])
     for name, own in {**subsets, "the model": windows, "constant rate": constant}.items():
         errors, scores = relative_errors(own), error_scores(own.assign(accepted=True))
@@ -109,8 +138,24 @@ def channel_ranking(subsets: Mapping[str, pd.DataFrame], windows: pd.DataFrame) 
             {"channels": name, BEST_HALF: best}
             | {HEADINGS[k]: scores[k] for k in ("mae", "mape", "half_mae")}
         )
+        if own is not constant:
+            style = _channel_style(len(rows) - 1, own is windows)
+            for axis, trust in zip(axes, (-errors, own["quality"].to_numpy()), strict=True):
+                axis.plot(100 * COVERAGES, error_curve(errors, trust), label=literal(name), **style)
+    for axis, title in zip(axes, ("best possible: sorted by true error", "sorted by quality"), strict=True):
+        label_error_against_coverage(axis)
+        axis.set_title(title)
+    figure.legend(*axes[0].get_legend_handles_labels(), frameon=False, loc="outside lower center", ncols=4)
     text = "The same model, given one channel or a pair."
-    return [Section("Channels", text, [pd.DataFrame(rows).sort_values(BEST_HALF)])]
+    return [Section("Channels", text, [pd.DataFrame(rows).sort_values(BEST_HALF)], [figure])]
+
+
+def _channel_style(index: int, is_model: bool) -> dict[str, Any]:
+    lap, colour = divmod(index, 5)
+    dashes = ("-", "--", ":", "-.")[lap % 4]
+    return (
+        {"color": "black", "linewidth": 2.2} if is_model else {"color": COLOURS[colour], "linestyle": dashes}
+    )
 
 
 def by_group(windows: pd.DataFrame, recordings: Sequence[Recording]) -> list[Section]:
@@ -138,16 +183,14 @@ def _correlations(by_subject: pd.DataFrame, recordings: Sequence[Recording]) -> 
         pd.to_numeric, errors="coerce"
     )
     facts = numbers.groupby(level=0).mean()
-    with np.errstate(invalid="ignore", divide="ignore"):  # where a score is the same for all
-        rows = [
-            {"correlation over subjects": name}
-            | {
-                HEADINGS[key]: by_subject[HEADINGS[key]].corr(fact, min_periods=3)
-                for key in ("mape", "coverage")
-            }
-            for name, fact in facts.items()
-            if fact.nunique() >= 3
-        ]
+    rows = []
+    for name, fact in facts.loc[:, facts.nunique() >= 3].items():
+        rows.append({"correlation over subjects": name})
+        for key in ("mape", "coverage"):
+            pairs = pd.concat([by_subject[HEADINGS[key]], fact], axis=1).dropna()
+            can_tell = len(pairs) >= 3 and (pairs.nunique() > 1).all()
+            r, p = pearsonr(*pairs.to_numpy().T) if can_tell else (np.nan, np.nan)
+            rows[-1] |= {f"r with {HEADINGS[key]}": r, f"p with {HEADINGS[key]}": p}
     return [pd.DataFrame(rows)] if rows else []
 
 

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from zoo.data.rate.added import group_of
 from zoo.data.rate.estimates import estimate_windows
 from zoo.data.rate.module import RateData
 from zoo.data.recordings import Recording
@@ -15,31 +16,67 @@ from zoo.io.sensors.files import Channel
 from zoo.progress import track
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
-from zoo.runtime.rate.estimators import RateEstimator
+from zoo.runtime.rate.estimators import RateEstimator, calibrated
 from zoo.runtime.rate.predictor import RatePredictor
+from zoo.runtime.rate.sound import measure_array
 from zoo.runtime.spec import Graph, Spec
+from zoo.scoring.reliability import calibration_error
+from zoo.signals.rate.kinds import AUDIO
 from zoo.signals.rate.traces import traces_of
 from zoo.tasks.base import Assessment, Calibration, Task, prefixed
 from zoo.tasks.rate import report
-from zoo.tasks.rate.coverage import error_scores, fit_thresholds, left_out_verdicts, verdicts
+from zoo.tasks.rate.coverage import (
+    are_right,
+    error_scores,
+    fit_thresholds,
+    gross_scores,
+    left_out_verdicts,
+    verdicts,
+)
+from zoo.tasks.rate.quality import AS_STATED, binned, bins_of_folds, fit_chance
+from zoo.tasks.rate.sweeps import threshold_sweeps
 
 NOISE_WINDOWS = 20  # the length of the noise that calibration tries
-NOISE_MARGIN = 1.15  # over the highest quality that it got
+NOISE_MARGIN = 1.15  # over the highest score that it got
 
 
 class RateTask(Task):
-    """Thresholds aim to accept the share `coverage` of windows, but never go low enough to accept noise."""
+    """Accepts the share `coverage` of the windows, or those from the quality `accept_from`; but never noise."""
 
-    def __init__(self, objective: str, coverage: float) -> None:
+    def __init__(
+        self,
+        objective: str,
+        coverage: float | None,
+        accept_from: float | None = None,
+        pool: str | None = None,
+    ) -> None:
         super().__init__(objective)
-        if not 0 < coverage <= 1:
-            raise UserError(f"task.coverage is {coverage}. Give a share above 0, up to 1.")
-        self.coverage = coverage
+        if (coverage is None) == (accept_from is None):
+            raise UserError("Give one of task.coverage and task.accept_from, and set the other to null.")
+        for key, share in (("coverage", coverage), ("accept_from", accept_from)):
+            if share is not None and not 0 < share <= 1:
+                raise UserError(f"task.{key} is {share}. Give a share above 0, up to 1.")
+        self.coverage, self.accept_from, self.pool = coverage, accept_from, pool and str(pool)
+
+    def check(self, spec: Spec, data: RateData) -> None:
+        if self.pool and data.split.test:
+            raise UserError(
+                "task.pool brings in other folds' subjects, these test subjects too. Add split=no_test."
+            )
+        if self.pool:
+            bins_of_folds(self.pool, spec)
 
     def calibrate(self, spec: Spec, graph: Graph | None, data: RateData) -> Calibration:
+        spec = self._with_chance(spec, graph, data)
+        noise = np.array([min(1.0, NOISE_MARGIN * _noise_score(spec, graph))])
+        floor = float(calibrated(noise, spec.parameters["chance"])[0])
+        if self.coverage is None:
+            return Calibration(replace(spec, thresholds={"quality": max(floor, self.accept_from or 0.0)}))
         # Quality differs so much between subjects that the few for validation would miss the coverage.
-        windows = estimate_windows(spec, graph, data, [*data.split.train, *data.split.val])
-        rule = (self.coverage, graph is None, min(1.0, NOISE_MARGIN * _noise_quality(spec, graph)))
+        windows = estimate_windows(
+            spec, graph, data, data.with_breathing([*data.split.train, *data.split.val])
+        )
+        rule = (self.coverage, graph is None, floor)
         thresholds = fit_thresholds(windows, *rule)
         scores = {
             "fitted on all of them": error_scores(windows.assign(accepted=verdicts(windows, thresholds)))
@@ -48,66 +85,117 @@ class RateTask(Task):
             left_out = windows.assign(accepted=left_out_verdicts(windows, *rule))
             scores["leaving each subject out"] = error_scores(left_out)
         return Calibration(
-            replace(spec, thresholds=thresholds), [report.thresholds(thresholds, rule[2], scores)]
+            replace(spec, thresholds=thresholds), [report.thresholds(thresholds, floor, scores)]
         )
 
+    def _with_chance(self, spec: Spec, graph: Graph | None, data: RateData) -> Spec:
+        """Also from each channel alone, as a device may lack the others. CLIE learns nothing from training."""
+        self.check(spec := spec.using(spec.method, chance=AS_STATED), data)
+        recordings = [*data.split.val, *([] if graph else data.split.train)]
+        real = [each for each in recordings if not data.is_simulated(each)]
+        alone = [[name] for name in spec.channels if graph and len(spec.channels) > 1]
+        own = binned(
+            pd.concat([estimate_windows(spec, graph, data, real, names) for names in (None, *alone)])
+        )
+        others = bins_of_folds(self.pool, spec) if self.pool else []
+        return spec.using(spec.method, chance=fit_chance([*own, *others]), validation=own)
+
     def quick_scores(self, spec: Spec, graph: Graph | None, data: RateData) -> dict[str, float]:
-        scores = error_scores(estimate_windows(spec, graph, data, data.split.val).assign(accepted=True))
+        windows = estimate_windows(spec, graph, data, data.with_breathing(data.split.val))
+        scores = error_scores(windows.assign(accepted=True))
         return {key: scores[key] for key in ("mae", "mape")}
 
     def assess(
         self, spec: Spec, graph: Graph | None, data: RateData, recordings: Sequence[Recording]
     ) -> Assessment:
+        def judged(some: Sequence[Recording], channels: Sequence[str] | None = None) -> pd.DataFrame:
+            windows = estimate_windows(spec, graph, data, some, channels)
+            # The baseline is scored on the same accepted windows, where the rate may also vary less.
+            constant = spec.parameters["constant_rate_per_min"]
+            return windows.assign(accepted=verdicts(windows, spec.thresholds), constant=constant)
+
+        if not (main := data.with_breathing(recordings)):
+            raise UserError(
+                f"Nobody breathes in {recordings[0].path} or those scored with it. Add some who do."
+            )
         predictor, predictions = RatePredictor(spec, graph), {}
-        for recording in track(recordings, "Estimating"):
+        for recording in track([each for each in recordings if not data.is_added(each)], "Estimating"):
             take = data.take(recording)
             predictions[recording.name] = predictor.from_traces(take.traces, take.start_s, take.end_s)
-        windows = estimate_windows(spec, graph, data, recordings)
-        windows["accepted"] = verdicts(windows, spec.thresholds)
-        # The baseline is scored on the same accepted windows, where the rate may also vary less.
-        windows["constant"] = spec.parameters["constant_rate_per_min"]
-        metrics = error_scores(windows)
-        metrics |= prefixed("baseline", error_scores(windows.assign(rate_per_min=windows["constant"])))
+        windows = judged(main)
+        metrics = _scores(windows) | prefixed(
+            "baseline", _scores(windows.assign(rate_per_min=windows["constant"]))
+        )
+        if "chance" in spec.parameters:
+            metrics["calibration_error"] = calibration_error(
+                windows["quality"].to_numpy(), are_right(windows)
+            )
         for attribute in ("condition", "subject"):
             for name, own in windows[windows[attribute] != ""].groupby(attribute):
-                metrics |= prefixed(f"{attribute}/{name}", error_scores(own))
+                metrics |= prefixed(f"{attribute}/{name}", _scores(own))
+        others = {name: judged(group) for name, group in _other_groups(data, recordings, main).items()}
+        for name, own in others.items():
+            breathless = not own["reference"].any()
+            metrics |= prefixed(name, {"false_share": own["accepted"].mean()} if breathless else _scores(own))
 
         def from_channels(size: int) -> dict[str, pd.DataFrame]:
             subsets = combinations(spec.channels, size) if size < len(spec.channels) else ()
-            return {
-                " + ".join(names): estimate_windows(spec, graph, data, recordings, names) for names in subsets
-            }
+            return {" + ".join(names): judged(main, names) for names in subsets}
 
         alone = from_channels(1)
         for name, own in alone.items():
-            metrics |= prefixed(
-                f"channel/{name}", error_scores(own.assign(accepted=verdicts(own, spec.thresholds)))
-            )
+            metrics |= prefixed(f"channel/{name}", error_scores(own))
 
         def sections() -> list[Section]:
-            clie = estimate_windows(spec.using("clie"), None, data, recordings) if graph else windows
+            clie = estimate_windows(spec.using("clie", chance=None), None, data, main) if graph else windows
             return [
                 report.error_against_coverage(windows, clie, learned=graph is not None),
+                *([report.reliability(windows, spec)] if "chance" in spec.parameters else []),
                 report.over_time(windows, predictions),
                 report.agreement(windows),
+                *report.other_recordings(others),
                 *report.channel_ranking(alone | from_channels(2), windows),
-                *report.by_group(windows, recordings),
+                threshold_sweeps(clie),
+                *report.by_group(windows, main),
             ]
 
         return Assessment(metrics, report.summary(metrics, spec), predictions, sections)
 
     def predict(self, spec: Spec, graph: Graph | None, data: RateData, recording: Recording) -> Prediction:
-        return RatePredictor(spec, graph).predict(recording.path, reading=data.reading)
+        return RatePredictor(spec, graph).predict(recording.path, reading=data.reading_of(recording))
 
 
-def _noise_quality(spec: Spec, graph: Graph | None) -> float:
-    """The highest quality that the model gives to white noise on all channels, or to random beats."""
+def _scores(windows: pd.DataFrame) -> dict[str, float]:
+    return error_scores(windows) | gross_scores(windows)
+
+
+def _other_groups(
+    data: RateData, recordings: Sequence[Recording], main: Sequence[Recording]
+) -> dict[str, list[Recording]]:
+    """Those that are added or breathless. A short sound would be refused for its length alone, and flatter."""
+    groups: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        take = data.take(recording)
+        is_short = take.breathless and take.end_s - take.start_s < data.preset.window_s / 2
+        if recording not in main and len(take.windows) and not is_short:
+            name = group_of(recording) if data.is_added(recording) else ""
+            groups.setdefault("/".join(filter(None, ["breathless" * take.breathless, name])), []).append(
+                recording
+            )
+    return dict(sorted(groups.items()))
+
+
+def _noise_score(spec: Spec, graph: Graph | None) -> float:
+    """The highest score that the model gives to white noise on all channels, or to random beats."""
     estimator, rng, kinds = RateEstimator(spec, graph), np.random.default_rng(0), spec.parameters["kinds"]
     preset, channels = estimator.preset, {}
     duration_s = round(NOISE_WINDOWS * preset.window_s)
     for name, kind in kinds.items():
+        if kind == AUDIO:
+            channels[name] = measure_array(rng.normal(0, 0.1, duration_s * 8000), 8000, None)
+            continue
         rate = {"beats": 1, "raw": preset.sample_rate}.get(kind, 125)
         steps = rng.uniform(0.5, 1.5, duration_s) if kind == "beats" else np.ones(duration_s * rate)
         channels[name] = Channel(name, (steps.cumsum() - steps[0]) / rate, rng.normal(size=len(steps)), rate)
     centres = np.arange(0, duration_s, max(1, round(preset.window_s / 8))) * preset.sample_rate
-    return float(estimator(traces_of(channels, kinds, preset.sample_rate), centres)[1].max())
+    return float(estimator.scored(traces_of(channels, kinds, preset.sample_rate), centres)[1].max())
