@@ -11,6 +11,7 @@ data:
 snr_db: [] # for audio: also score with noise added at each of these, as in snr_db=[20,10,0]
 noise: null # the folder of sounds for that; any that the run trained on are left out
 resample_to: null # also score a copy at this sample rate
+askew_deg: [] # for IMUs: also score with each turned by these angles, as in askew_deg=[15,30]
 
 hydra:
   help:

@@ -11,6 +11,8 @@ torchscript: true
 quantize: null # or int8
 max_loss: 0.03 # the share of its validation score that int8 may cost the model
 cross_validation: null # a grid of this recipe's folds, whose pooled test scores go into the model card
+false_per_hour: null # for coughs: set the threshold to raise this many false alarms in `background`
+background: null # hours of your own sound that hold no events
 limits: null # a sentence or two for the model card: what this model is known to get wrong
 data:
   root: null # where the run's data is now, if it has moved; other labelled data for a checkpoint's thresholds, or a bundle's int8
@@ -23,3 +25,4 @@ hydra:
         zoo export run=runs/first
         zoo export run=runs/first quantize=int8 out=small
         zoo export run=breath-tcn out=with-torchscript
+        zoo export run=cough false_per_hour=2 background=quiet_nights out=my_barn

@@ -12,6 +12,7 @@ clip_s: 7.68
 clips_per_epoch: 400 # random scenes; null cuts each recording end to end instead
 hearings: null # uses of each random scene in its epoch; 2 halves the cost of augmentation
 pace: null # loops the events at other tempos, as augment=field does
+augment_scene: null # steps for each whole scene, after those of `augment` for its pieces
 cycle_shift: false # with end-to-end clips: add copies moved by 1/4, 2/4 and 3/4 of a cycle
 background: null # a folder of sounds without events: mixed in as noise, and scored for false events
 background_source: null # a regular expression; files with the same match stay on one side of the split

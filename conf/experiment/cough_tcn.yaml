@@ -1,5 +1,5 @@
 # @package _global_
-# Coughs with a small convolutional network: the best detector, and the recipe of the pretrained `cough`
+# Coughs with a small convolutional network, for quiet rooms
 defaults:
   - override /data: cough
   - override /task: cough

@@ -1,5 +1,5 @@
 # @package _global_
-# Blood lactate with the published CNN, on raw windows
+# Blood lactate with a CNN of the published size, on raw windows
 defaults:
   - _lactate
   - override /model: window_cnn

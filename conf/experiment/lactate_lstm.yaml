@@ -1,5 +1,5 @@
 # @package _global_
-# Blood lactate with the published LSTM, on a sequence of window features
+# Blood lactate with an LSTM of the published size, on a sequence of window features
 defaults:
   - _lactate
   - override /model: window_lstm

@@ -9,12 +9,12 @@ data:
   view: waves
   windows_per_epoch: 12800
   added_share: 0.45
-  breathless_share: 0.3
+  breathless_share: 0.4
   added_simulator:
     _target_: zoo.data.simulators.microphones.MicrophoneSimulator
     subjects: ${oc.select:data.simulator.subjects,90}
     duration_s: 24.0
-    sounds: [in_mouth, in_mouth, in_mouth, phone, heart, music, machine, gusts]
+    sounds: [in_mouth, in_mouth, in_mouth, phone, heart, music, machine, strokes, gusts]
     seed: 1
   variation: null
   scenes: # the share of the windows that are
@@ -22,6 +22,7 @@ data:
     pace: 0.6 # played at a quite different pace
     hurry: 0.4 # given shorter or longer pauses
     repeat: 0.55 # (of those without breathing) made of loud moments at a breath's pace
+    montage: 0.15 # (of those too) cut together from several sounds
     other_sound: 0.35 # mixed with a sound without breathing
     hiss: 0.4 # mixed with steady noise
     band_limit: 0.3 # without their highs; as many lack their lows
@@ -29,6 +30,6 @@ data:
     end: 0.3 # cut short, as at a recording's ends
 task:
   coverage: null
-  accept_from: 0.8
+  accept_from: 0.85
 trainer:
-  max_epochs: 12
+  max_epochs: 8

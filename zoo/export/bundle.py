@@ -14,6 +14,7 @@ from zoo import __version__
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.export.card import CARD_FILE, model_card
+from zoo.export.false_alarms import with_false_alarm_rate
 from zoo.export.graphs import add_metadata, torchscript_graph, write_onnx, write_torchscript
 from zoo.export.inputs import real_inputs, spread
 from zoo.export.parity import Comparison, probes
@@ -49,6 +50,8 @@ def export(options: DictConfig) -> Path:
     _check_values(options)
     source = open_source(options)
     out = _destination(options)
+    if options.get("false_per_hour") is not None or options.get("background"):
+        source = with_false_alarm_rate(source, options.false_per_hour, options.background)
     about: dict[str, Any] = source.about | {
         key: str(options[key]) for key in ("name", "limits") if options[key]
     }

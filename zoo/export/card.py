@@ -26,7 +26,9 @@ def model_card(manifest: Mapping[str, Any]) -> str:
     )
     environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
     template = environment.get_template("card.md.jinja")
-    absent = dict.fromkeys(["limits", "pipeline", "cross_validation", "quantization", "lineage"])
+    absent = dict.fromkeys(
+        ["limits", "pipeline", "cross_validation", "quantization", "lineage", "false_alarms"]
+    )
     return template.render(absent | dict(manifest), rows=_rows, field_rows=_field_rows, loses=_loses)
 
 

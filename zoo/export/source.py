@@ -7,6 +7,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.data.splits import NoTest
 from zoo.errors import UserError
@@ -23,7 +24,17 @@ from zoo.runtime.bundle import MANIFEST, WEIGHTS_FILE, Bundle
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Task, prefixed
 
-CARRIED_OVER = ("name", "licence", "limits", "data", "metrics", "cross_validation", "objective", "recipe")
+CARRIED_OVER = (
+    "name",
+    "licence",
+    "limits",
+    "data",
+    "metrics",
+    "cross_validation",
+    "objective",
+    "recipe",
+    "false_alarms",
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,10 @@ class Source:
     task: Task | None = None
     data: ZooData | None = None
     bundle: Bundle | None = None  # if that is what it was read from
+
+    @property
+    def lineage(self) -> Lineage:
+        return Lineage.from_json(self.about["lineage"], Path(MANIFEST))
 
 
 def open_source(options: DictConfig) -> Source:

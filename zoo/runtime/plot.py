@@ -12,7 +12,7 @@ from zoo.palette import COLOURS
 from zoo.runtime.prediction import in_words
 
 DRAWN = ("events", "rate", "values")
-NOT_DRAWN = ("time_s", "label", "accepted")
+NOT_DRAWN = ("time_s", "label", "accepted", "low", "high")
 
 
 def plot_tables(tables: Mapping[str, pd.DataFrame]) -> Figure:
@@ -55,6 +55,8 @@ def _draw(axes: Axes, rows: pd.DataFrame, column: str, label: object, colour: st
             rows.start_s, rows[column], rows.end_s - rows.start_s, align="edge", color=colour, label=label
         )
         return
+    if "low" in rows:
+        axes.fill_between(rows.time_s, rows.low, rows.high, color=colour, alpha=0.2, linewidth=0)
     accepted = rows["accepted"].astype(bool) if "accepted" in rows else pd.Series(True, rows.index)
     axes.plot(rows.time_s[accepted], rows[column][accepted], ".", color=colour, label=label)
     if not accepted.all():

@@ -27,6 +27,7 @@ class Assessment:
     summary: pd.DataFrame  # the main result beside the baseline, for the terminal and the top of the report
     predictions: dict[str, Prediction]  # by recording name
     sections: Callable[[], list[Section]]  # drawn only when a report is written
+    baseline_rows: Sequence[int] = ()  # those of the summary that are not the model's
 
 
 class Task(ABC):

@@ -114,6 +114,7 @@ class RandomClips(Dataset):
     silence_p: float = 0.25
     pace: Pace | None = None
     hearings: int = 1  # how many of the clips are the same scene, which is then made once
+    augment_scene: Augmenter | None = None  # what all its pieces share, such as a room
 
     def __post_init__(self) -> None:
         self._scenes: dict[int, Take] = {}
@@ -139,7 +140,10 @@ class RandomClips(Dataset):
                 piece = piece.cut(-before, before + len(piece.audio) + int(rng.integers(self.length // 2)))
             pieces.append(piece)
             missing -= len(piece.audio)
-        return join(pieces).cut(0, self.length)
+        scene = join(pieces).cut(0, self.length)
+        return (
+            self.augment_scene(scene, rng, self.length).cut(0, self.length) if self.augment_scene else scene
+        )
 
     def _piece(self, rng: Generator, wanted: int, from_start: bool) -> Take:
         take = self.load(self.recordings[rng.choice(len(self.recordings), p=self.weights)])

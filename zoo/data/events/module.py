@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from torch.utils.data import Dataset
 
+from zoo.data.background import find_background
 from zoo.data.cache import cached_audio, content_key
 from zoo.data.events.annotations import read_events
 from zoo.data.events.augment.basic import Step
@@ -15,7 +16,7 @@ from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
 from zoo.data.events.lessons import Lessons
-from zoo.data.events.negatives import BackgroundNoise, find_background, find_negatives
+from zoo.data.events.negatives import BackgroundNoise, find_negatives
 from zoo.data.events.takes import Take
 from zoo.data.events.teaching import Lesson
 from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
@@ -60,14 +61,16 @@ class AudioData(ZooData):
         taught_share: float | None = None,
         pace: Pace | None = None,
         hearings: int | None = None,
+        augment_scene: Mapping[str, Step | None] | None = None,
         **common: Any,
     ) -> None:
         if sample_rate < 1000 or clip_s <= 0:
             raise UserError("data.sample_rate must be 1000 Hz or more, and data.clip_s above 0.")
         if cycle_shift and clips_per_epoch:
             raise UserError("data.cycle_shift moves tiled clips. Set data.clips_per_epoch=null with it.")
-        if pace and not clips_per_epoch:
-            raise UserError("data.pace needs random scenes. Set data.pace=null.")
+        for key, value in (("pace", pace), ("augment_scene", augment_scene)):
+            if value and not clips_per_epoch:
+                raise UserError(f"data.{key} needs random scenes. Set data.{key}=null.")
         if hearings is not None and not (clips_per_epoch and isinstance(hearings, int) and hearings > 0):
             raise UserError("data.hearings counts the uses of a random scene. Give 1 or more, or null.")
         if taught_share is not None and not 0 < taught_share <= 1:
@@ -78,6 +81,7 @@ class AudioData(ZooData):
         self.clips_per_epoch, self.cycle_shift, self.pace = clips_per_epoch, cycle_shift, pace
         self.hearings = hearings or 1
         self.augmentations = [step for step in (augment or {}).values() if step]
+        self.scene_augmentations = [step for step in (augment_scene or {}).values() if step]
         self.background, self.background_source = background, background_source
         self.negatives, self.negative_share = negatives, negative_share
         self.unlabelled = [unlabelled] if isinstance(unlabelled, str) else list(unlabelled or ())
@@ -227,6 +231,7 @@ class AudioData(ZooData):
             seed,
             pace=self.pace,
             hearings=self.hearings,
+            augment_scene=Augmenter(self.scene_augmentations, augment.noise),
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Training windows of sound, made from its traces: a hundredth of the cost of making them as audio."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ class SoundScenes:
     pace: float = 0.6
     hurry: float = 0.4
     repeat: float = 0.55
+    montage: float = 0.15
     other_sound: float = 0.35
     hiss: float = 0.4
     band_limit: float = 0.3
@@ -30,15 +32,22 @@ class SoundScenes:
     end: float = 0.3
 
     def __call__(
-        self, take: RateTake, other: RateTake | None, any_pace: bool, preset: Preset, rng: Generator
+        self,
+        take: RateTake,
+        other: Callable[[], RateTake] | None,
+        any_pace: bool,
+        preset: Preset,
+        rng: Generator,
     ) -> tuple[np.ndarray, float]:
-        """A window and its rate, which is 0 for a breathless take. `other` is one of those, to mix in."""
+        """A window and its rate, which is 0 for a breathless take. `other` draws one of those."""
         if take.breathless:
             window, breaths = self._without_breath(take, preset, rng), np.zeros(preset.window)
+            if other and rng.random() < self.montage:
+                window = _montage([take, other(), other()][: rng.integers(2, 4)], preset, rng)
         else:
             window, breaths = self._breathing(take, any_pace and rng.random() < self.pace, preset, rng)
         if other and rng.random() < self.other_sound:
-            window = _mixed(window, self._without_breath(other, preset, rng), rng.uniform(2, 25), rng)
+            window = _mixed(window, self._without_breath(other(), preset, rng), rng.uniform(2, 25), rng)
         if rng.random() < self.hiss:
             window = _mixed(window, _hiss(preset.window, rng), rng.uniform(2, 30), rng)
         levels_db = window[:BANDS]
@@ -84,7 +93,7 @@ class SoundScenes:
 
     def _without_breath(self, take: RateTake, preset: Preset, rng: Generator) -> np.ndarray:
         """The take in a loop, or its loud moments again and again at a pace that breath could have."""
-        traces = take.traces[:, : round((take.end_s - take.start_s) * preset.sample_rate) + 1]
+        traces = _heard(take, preset)
         speed, steps = _log_uniform(rng, 0.6, 2.0), np.arange(preset.window)
         window = traces[:, (rng.integers(traces.shape[1]) + speed * steps).astype(int) % traces.shape[1]]
         total_db = _total_db(window[:BANDS])
@@ -103,6 +112,26 @@ class SoundScenes:
         repeated = window[:, np.where(since < length, frames, quietest)]
         repeated[:BANDS] += rng.normal(0, 2, count)[beats] - 30 * (since >= length)
         return _mixed(repeated, _hiss(preset.window, rng), rng.uniform(10, 45), rng)
+
+
+def _montage(takes: list[RateTake], preset: Preset, rng: Generator) -> np.ndarray:
+    """One sound after another, each for equally long: a change of scene is no breath."""
+    steps = np.arange(preset.window)
+    turns = (steps / (_log_uniform(rng, 1.5, 10) * preset.sample_rate) + rng.random()).astype(int)
+    sources, window = (
+        rng.integers(len(takes), size=turns[-1] + 1)[turns],
+        np.empty((len(takes[0].traces), len(steps))),
+    )
+    for number, take in enumerate(takes):
+        own = _heard(take, preset)
+        own = own[:, (rng.integers(own.shape[1]) + steps) % own.shape[1]]
+        own[:BANDS] += rng.normal(0, 4, turns[-1] + 1)[turns] - np.quantile(_total_db(own[:BANDS]), 0.8)
+        window[:, sources == number] = own[:, sources == number]
+    return window
+
+
+def _heard(take: RateTake, preset: Preset) -> np.ndarray:
+    return take.traces[:, : round((take.end_s - take.start_s) * preset.sample_rate) + 1]
 
 
 def _whole_breaths(take: RateTake, preset: Preset) -> tuple[np.ndarray, np.ndarray]:

@@ -88,7 +88,7 @@ class RateWindows(Dataset):
         if self.scenes:
             # A simulator has chosen its rates, and they are what settles an ambiguous rhythm.
             any_pace = groups is not added or origin_of(recording) != SIMULATED
-            other = self.take(_drawn(breathless, rng)) if breathless else None
+            other = (lambda: self.take(_drawn(breathless, rng))) if breathless else None
             return self.scenes(self.take(recording), other, any_pace, self.preset, rng)
         return self._varied(*self._window(self.take(recording), rng), rng)
 
@@ -121,8 +121,11 @@ class RateWindows(Dataset):
         speed = 1.0
         if rng.random() < vary.stretch:
             faster = vary.max_stretch ** rng.uniform(-1, 1)
-            near = take.spans[np.abs(take.spans[:, :2] - centre_s).min(axis=1) <= faster * preset.window_s]
-            new_rate = faster * mean_rates(near, np.array([centre_s]), faster * preset.window_s)[0]
+            reach_s = faster * preset.window_s
+            near = take.spans[
+                (take.spans[:, 0] <= centre_s + reach_s) & (take.spans[:, 1] >= centre_s - reach_s)
+            ]
+            new_rate = faster * mean_rates(near, np.array([centre_s]), reach_s)[0]
             if preset.min_rate_per_min < new_rate < preset.max_rate_per_min:
                 speed, rate = faster, new_rate
         centre = round((centre_s - take.start_s) * preset.sample_rate)

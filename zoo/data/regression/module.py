@@ -1,17 +1,19 @@
 """The datamodule of the regression task."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import asdict, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, find_recordings
+from zoo.data.regression.askew import Askew
 from zoo.data.regression.prepared_sessions import Preparation, PreparedSession
 from zoo.data.regression.windows import RawExamples, WindowExamples
 from zoo.data.splits import Splitter
@@ -54,6 +56,8 @@ class SessionData(ZooData):
         tilt_deg: float = 0.0,
         reading: Mapping[str, Any] | None = None,
         readings: Mapping[str, Mapping[str, Any]] | None = None,
+        tempo: float | None = None,
+        vigour: float | None = None,
         **common: Any,
     ) -> None:
         if view not in VIEWS:
@@ -62,6 +66,12 @@ class SessionData(ZooData):
             raise UserError(f"data.target_from is {target_from!r}. Choose {' or '.join(TARGET_SOURCES)}.")
         if steps < 1 or min(hold_s, tilt_deg, smoothing_s) < 0:
             raise UserError("data.steps must be 1 or more, and hold_s, tilt_deg and smoothing_s 0 or more.")
+        for key, spread in (("tempo", tempo), ("vigour", vigour)):
+            if spread is not None and (view != RAW or not 0 <= spread <= 0.5):
+                raise UserError(
+                    f"data.{key} takes 0 to 0.5, and changes raw windows alone. Else set it to null."
+                )
+        self.tempo, self.vigour = tempo or 0.0, vigour or 0.0
         self.channels = channels_of(sensors)
         self.windowing = Windowing(sample_rate, window_s, overlap, smoothing_s, max_gap_s, max_slow_gap_s)
         self.preparation = Preparation(
@@ -78,6 +88,7 @@ class SessionData(ZooData):
         self.exclude = exclude
         self._sessions: dict[Recording, PreparedSession] = {}
         self._features: dict[Recording, pd.DataFrame] = {}
+        self._askew: Askew | None = None
 
     def recordings(self) -> list[Recording]:
         by_first_file: dict[Path, Recording] = {}
@@ -96,7 +107,14 @@ class SessionData(ZooData):
     def session(self, recording: Recording) -> PreparedSession:
         if recording not in self._sessions:
             self._sessions[recording] = self.preparation(recording)
-        return self._sessions[recording]
+        session = self._sessions[recording]
+        return self._askew(recording, session, self.channels) if self._askew else session
+
+    def degraded(self, askew: Askew) -> Self:
+        """The same data, with every session passed through `askew`."""
+        twin = copy(self)
+        twin._askew, twin._features = askew, {}
+        return twin
 
     @cached_property
     def inputs(self) -> WindowInputs:
@@ -141,6 +159,7 @@ class SessionData(ZooData):
             "windowing": windowing,
             "view": self.view,
             "steps": self.steps,
+            "canter_stance": False,
             "normalisation": {"names": names} | _mean_and_sd(blocks),
             "speed": asdict(self.inputs.speed) if self.inputs.speed else None,
             "reading": asdict(self.preparation.reading),
@@ -155,8 +174,8 @@ class SessionData(ZooData):
             return WindowExamples(
                 sessions, [self.inputs.from_features(self.features(r).to_numpy()) for r in recordings]
             )
-        rng, training = np.random.default_rng([self.seed, epoch]), part == "train"
-        return RawExamples(sessions, self.channels, rng, self.shift and training, self.tilt_deg * training)
+        changes = (self.shift, self.tilt_deg, self.tempo, self.vigour) if part == "train" else ()
+        return RawExamples(sessions, self.channels, np.random.default_rng([self.seed, epoch]), *changes)
 
 
 def _mean_and_sd(blocks: Iterable[np.ndarray]) -> dict[str, list[float]]:

@@ -24,6 +24,7 @@ from zoo.signals.regression.window_features import window_features
 from zoo.signals.regression.windows import Windowing, Windows, shared_span
 
 OPEN_GRIDS = 200  # each mapped grid holds a file descriptor
+FEATURES_VERSION = 2  # raised when the same file gives other features, which the cache must not serve
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,11 @@ class PreparedSession:
     usable: np.ndarray  # whether a window has both its inputs and its target
     blood: pd.DataFrame | None = None
     curve: LactateCurve | None = None
+    changed_grid: np.ndarray | None = None  # in place of the file's
 
     @property
     def grid(self) -> np.ndarray:
-        return _mapped(self.grid_file)
+        return _mapped(self.grid_file) if self.changed_grid is None else self.changed_grid
 
     @property
     def windows(self) -> Windows:
@@ -61,7 +63,7 @@ class Preparation:
     def __call__(self, recording: Recording) -> PreparedSession:
         constant = None if self.from_curve else self._constant_target(recording)
         source = HEART_RATE if self.from_curve else self.target if constant is None else None
-        sources = [asdict(self), source, str(recording.path), recording.files]
+        sources = [asdict(self), source, str(recording.path), recording.files, FEATURES_VERSION]
         folder = cached_folder("sessions", sources, partial(self._write, recording.path, source))
         facts = read_json(folder / "facts.json")
         for message in facts["warnings"]:

@@ -67,7 +67,7 @@ def _stethoscope(times_s: np.ndarray, rng: Generator) -> tuple[np.ndarray, float
 
 
 def _in_mouth(times_s: np.ndarray, rng: Generator) -> tuple[np.ndarray, float]:
-    """A runner's: overdriven, dull, and loud but for a dip after each breath and often a lesser one within."""
+    """A runner's: overdriven, dull, and loud but for a dip after each breath, and often one within it."""
     rate_per_min = float(np.clip(45 * np.exp(rng.normal(0, 0.27)), 22, 85))
     breaths = _cycles(times_s, rate_per_min, 0.09 * rng.random(), rng)
     number, phase = breaths.astype(int), breaths % 1
@@ -154,6 +154,25 @@ def _machine(times_s: np.ndarray, rng: Generator) -> tuple[np.ndarray, float]:
     return sound * (envelope + _between(rng, 0.005, 0.5)), 0.0
 
 
+def _strokes(times_s: np.ndarray, rng: Generator) -> tuple[np.ndarray, float]:
+    """A saw or a brush, to and fro: noise in a breath's rhythm, but chopped by its teeth, or ringing."""
+    strokes = _cycles(times_s, _between(rng, 60, 330), 0.06 * rng.random(), rng)
+    speed = np.sin(np.pi * (strokes % 1)).clip(0)
+    teeth = (_between(rng, 25, 500) * (1 + rng.choice([0, 1]) * (speed - 0.6))).cumsum() / RATE % 1
+    chopping = (
+        1
+        - rng.uniform(0.5, 1)
+        * (teeth ** rng.uniform(0.3, 1), teeth < 0.5, np.sin(np.pi * teeth) ** 2)[rng.integers(3)]
+    )
+    to, fro = (
+        _noise(len(times_s), _between(rng, 100, 1500), _between(rng, 2000, 3900), rng) for _ in range(2)
+    )
+    ring_hz = _between(rng, 300, 3500)
+    ring = rng.choice([0, 0, 1]) * _noise(len(times_s), ring_hz, 1.02 * ring_hz, rng, 1)
+    rasp = np.where(strokes % 2 < 1, to, fro * _between(rng, 0.3, 1)) * chopping + ring
+    return rasp * speed ** rng.uniform(0.4, 2), 0.0
+
+
 def _gusts(times_s: np.ndarray, rng: Generator) -> tuple[np.ndarray, float]:
     """Noise that swells without rhythm, and may overdrive the microphone."""
     level_db = sum(
@@ -195,5 +214,6 @@ SOUNDS: dict[str, Callable[[np.ndarray, Generator], tuple[np.ndarray, float]]] =
     "heart": _heart,
     "music": _music,
     "machine": _machine,
+    "strokes": _strokes,
     "gusts": _gusts,
 }

@@ -48,7 +48,7 @@ class PatientSimulator:
 
 
 class Patient:
-    """A breath moves the baseline, the beats' height and width, and the heart's pace, each by its own amount."""
+    """A breath moves the baseline, the beats' height and width, and the heart's pace, each in its own way."""
 
     def __init__(self, condition: str, duration_s: float, rng: Generator) -> None:
         self.condition, self.rng = condition, rng

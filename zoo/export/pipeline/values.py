@@ -5,6 +5,7 @@ import onnx
 
 from zoo.export.pipeline.arrays import Table, arange, concatenate, count_nonzero, is_finite, stack, where
 from zoo.export.pipeline.tracing import Tensor, call, scan, tensor
+from zoo.runtime.regression.interval import Interval
 from zoo.runtime.regression.windows import WindowInputs
 from zoo.runtime.spec import Spec
 from zoo.signals.regression.sensors import imu_of
@@ -26,6 +27,7 @@ def value_tables(signals: Tensor, spec: Spec, network: onnx.ModelProto) -> dict[
     times_s = (starts.astype(float) + windowing.length / 2) / windowing.sample_rate
     values = scan(estimate, starts)[0].reshape(-1).astype(float)
     columns = {"time_s": times_s, spec.parameters["target"]["name"]: values}
+    columns |= interval.around(values) if (interval := Interval.of(spec)) else {}
     return {"values": Table(stack(list(columns.values())), list(columns))}
 
 

@@ -6,14 +6,16 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import binary_cross_entropy_with_logits
+from torch.nn.functional import binary_cross_entropy_with_logits, max_pool1d, softplus
 
 from zoo.data.events.clips import ClipBatch
+from zoo.errors import UserError
 from zoo.models.events.network import AudioNetwork, clip_layout
 from zoo.runtime.events.timeline.frames import FrameRules
 from zoo.runtime.spec import Spec
 
 ONSET_FRAMES = 3
+EDGE_FRAMES = 6  # so near to an event, a frame may be its echo or a slip of the label
 
 
 class FrameDetector(AudioNetwork):
@@ -35,9 +37,14 @@ class FrameDetector(AudioNetwork):
         before_s: float,
         after_s: float,
         rules: Mapping[str, Any],
+        hard_negatives: float | None = None,
         **recipe: Any,
     ) -> None:
+        """`hard_negatives` weighs, in the loss, each clip's most convincing frame outside its events."""
         super().__init__(spec, **recipe)
+        if (hard_negatives or 0) < 0:
+            raise UserError(f"model.hard_negatives is {hard_negatives}. Give 0 or more, or null.")
+        self.hard_negatives = hard_negatives
         self.encoder = encoder(self.frontend.bands, width=width, depth=depth)
         self.head = nn.Linear(self.encoder.out_features, 2 * len(spec.classes))
         whole_frames_s = round(clip_s / self.frame_s) * self.frame_s
@@ -61,4 +68,9 @@ class FrameDetector(AudioNetwork):
             targets[int(clip), start:stop, int(label), 0] = 1
             if start > 0:  # an event at the very start began before the clip
                 targets[int(clip), start - 1 : start - 1 + ONSET_FRAMES, int(label), 1] = 1
-        return binary_cross_entropy_with_logits(logits, targets)
+        loss = binary_cross_entropy_with_logits(logits, targets)
+        if not self.hard_negatives:
+            return loss
+        near_event = max_pool1d(targets[..., 0].transpose(1, 2), 2 * EDGE_FRAMES + 1, 1, EDGE_FRAMES) > 0
+        worst = logits[..., 0].transpose(1, 2).masked_fill(near_event, -30).amax(2)
+        return loss + self.hard_negatives * softplus(worst).mean()

@@ -43,16 +43,18 @@ class WindowNetwork(Network):
 
     def forward(self, inputs: Tensor) -> Tensor:
         # The training targets lie within +-2. Beyond twice that range a network is only guessing.
-        scaled = self.middle + self.spread * self._score(inputs).clamp(-4, 4)
+        scaled = self.middle + self.spread * self._score(inputs).mean(1, keepdim=True).clamp(-4, 4)
         return scaled.exp() if self.relative else scaled
 
     def loss(self, batch: Any) -> Tensor:
         inputs, targets = batch
         wanted = ((targets.log() if self.relative else targets) - self.middle) / self.spread
         error = functional.l1_loss if self.relative else functional.mse_loss
-        return error(self._score(inputs)[:, 0], wanted)
+        scores = self._score(inputs)
+        return error(scores, wanted[:, None].expand_as(scores))
 
     def _score(self, inputs: Tensor) -> Tensor:
+        """[batch, members]: each learns alone, and the estimate is their mean."""
         return self.head(self.summarise(self.normalise(inputs if inputs.dim() == 3 else inputs[..., None])))
 
 
@@ -79,6 +81,47 @@ class WindowCNN(WindowNetwork):
 
     def summarise(self, scores: Tensor) -> Tensor:
         return self.cnn(scores)
+
+
+class FeatureCNN(WindowNetwork):
+    """The published CNN, whose convolutions run along one window's list of features."""
+
+    views = (FEATURES,)
+
+    def __init__(
+        self, spec: Spec, *, filters: Sequence[int], kernel: int, pool: int, dense: int, **common: Any
+    ) -> None:
+        super().__init__(spec, **common)
+        self.cnn = CNN(1, self.normalise.out_features, filters, kernel, pool, dense)
+        self.head = nn.Linear(dense, 1)
+
+    def summarise(self, scores: Tensor) -> Tensor:
+        return self.cnn(scores.transpose(1, 2))
+
+
+class WindowEnsemble(WindowNetwork):
+    """Several small CNNs. The options that are not about training are those of `zoo.nets.cnn.CNN`."""
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        members: int,
+        filters: Sequence[int],
+        kernel: int,
+        dense: int,
+        stride: int,
+        **common: Any,
+    ) -> None:
+        super().__init__(spec, **common)
+        if members < 1:
+            raise UserError(f"model.members is {members}. Give 1 or more.")
+        layout = (self.normalise.out_features, self.steps, filters, kernel, None, dense, stride, True)
+        self.members = nn.ModuleList(nn.Sequential(CNN(*layout), nn.Linear(dense, 1)) for _ in range(members))
+        self.head = nn.Identity()
+
+    def summarise(self, scores: Tensor) -> Tensor:
+        return torch.cat([member(scores) for member in self.members], 1)
 
 
 class WindowEncoder(WindowNetwork):

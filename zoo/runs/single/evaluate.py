@@ -70,7 +70,7 @@ def evaluate(options: DictConfig) -> Outcome:
     if worse_copies:
         degraded_metrics, table, section = assess_degraded(model, data, recordings, worse_copies)
         metrics, sections = metrics | degraded_metrics, [section]
-        summary = pd.concat([summary.assign(audio="as recorded"), table])[table.columns]
+        summary = pd.concat([summary.assign(**{table.columns[0]: "as recorded"}), table])[table.columns]
     write_results(out, title, notes, assessment, sections)
     return Outcome(out, write_metrics(out, prefixed(part, metrics)), title, summary, notes)
 

@@ -1,35 +1,41 @@
-"""Scoring a run on noisier and narrower copies of its recordings."""
+"""Scoring a run on worse copies of its recordings: noisier, narrower, or with a sensor askew."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from zoo.data.events.degrading import AddedNoise, Degradation, LowRateCopy
 from zoo.data.events.module import AudioData
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
+from zoo.data.regression.askew import Askew
+from zoo.data.regression.module import SessionData
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files
 from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
 from zoo.runs.single.scored import ScoredModel
+from zoo.signals.regression.sensors import imu_of
 from zoo.tasks.base import prefixed
-from zoo.tasks.events.report import BASELINE_ROW
 
 
-def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation]:
+def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation | Askew]:
     """What the options ask for, by the prefix of its metrics."""
-    levels_db = list(options.snr_db) if OmegaConf.is_list(options.snr_db) else [options.snr_db]
-    if not all(isinstance(level, int | float) for level in levels_db):
-        raise UserError("snr_db= takes numbers, as in snr_db=[20,10,0].")
+    levels_db, angles_deg = (
+        _numbers(options, "snr_db", "[20,10,0]"),
+        _numbers(options, "askew_deg", "[15,30]"),
+    )
+    if angles_deg and not (run.spec.task == "regression" and any(map(imu_of, run.spec.channels))):
+        raise UserError(f"askew_deg= turns IMUs, but {run.name} reads none.")
     if bool(levels_db) != bool(options.noise):
         raise UserError("A noise sweep needs both snr_db=[20,10,0] and noise=FOLDER.")
     if (levels_db or options.resample_to) and run.spec.task != "events":
-        raise UserError(f"snr_db= and resample_to= are for audio, but {run.name} reads other sensors.")
-    chosen: dict[str, Degradation] = {}
+        raise UserError(f"snr_db= and resample_to= are for audio events, but {run.name} finds none.")
+    chosen: dict[str, Degradation | Askew] = {f"askew_{angle:g}_deg": Askew(angle) for angle in angles_deg}
     if levels_db:
         sounds = _unheard_sounds(run, Path(str(options.noise)).expanduser())
         chosen |= {
@@ -43,27 +49,37 @@ def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation
 
 
 def assess_degraded(
-    run: ScoredModel, data: ZooData, recordings: Sequence[Recording], chosen: dict[str, Degradation]
+    run: ScoredModel, data: ZooData, recordings: Sequence[Recording], chosen: Mapping[str, Any]
 ) -> tuple[dict[str, float], pd.DataFrame, Section]:
     """Metrics by degradation, their summary, and the report's section."""
-    assert isinstance(data, AudioData)
+    assert isinstance(data, AudioData | SessionData)
     metrics: dict[str, float] = {}
     tables, by_snr = [], {}
     for name, degradation in chosen.items():
         assessment = run.task.assess(run.spec, run.graph, data.degraded(degradation), recordings)
         metrics |= prefixed(name, assessment.metrics)
-        # The metronome hears nothing, so its row would be the same for every copy.
-        tables.append(assessment.summary[assessment.summary["detector"] != BASELINE_ROW].copy())
-        tables[-1].insert(0, "audio", name.replace("_", " "))
+        tables.append(assessment.summary.drop(index=assessment.baseline_rows))  # the same for every copy
+        tables[-1].insert(0, "audio" if isinstance(data, AudioData) else "sensors", name.replace("_", " "))
         if isinstance(degradation, AddedNoise):
             by_snr[degradation.snr_db] = assessment.metrics
     table = pd.concat(tables, ignore_index=True)
-    text = "The SNR compares the power of a whole recording with that of the noise. Thresholds stay frozen."
+    text = (
+        "Thresholds stay frozen."
+        + bool(by_snr) * " The SNR compares the power of a whole recording with the noise's."
+    )
     return (
         metrics,
         table,
         Section("Robustness", text, [table], [snr_curves(by_snr, run.spec.classes)] if by_snr else []),
     )
+
+
+def _numbers(options: DictConfig, key: str, example: str) -> list[float]:
+    given = options.get(key, [])
+    numbers = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    if not all(isinstance(each, int | float) for each in numbers):
+        raise UserError(f"{key}= takes numbers, as in {key}={example}.")
+    return numbers
 
 
 def _unheard_sounds(run: ScoredModel, folder: Path) -> list[Path]:

@@ -79,6 +79,6 @@ class SoundBuffer:
 def _meter(sample_rate: float, name: str) -> SoundMeter:
     if check_sample_rate(sample_rate, name) < LOWEST_RATE_HZ:
         raise UserError(
-            f"{name} is sampled at {sample_rate:g} Hz, but a rate from sound needs {LOWEST_RATE_HZ} Hz or more."
+            f"{name} is sampled at {sample_rate:g} Hz, but this model needs {LOWEST_RATE_HZ} Hz or more."
         )
     return SoundMeter(sample_rate)

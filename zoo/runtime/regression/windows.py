@@ -25,14 +25,15 @@ class WindowInputs:
     view: str
     steps: int
     speed: SpeedModel | None  # None where no training session had a speed
+    canter_stance: bool = False  # whether the model learned from the sacrum's stance time in canter
 
     @classmethod
     def of(cls, spec: Spec) -> Self:
         own = spec.parameters
         speed = SpeedModel(**own["speed"]) if own["speed"] else None
-        return cls(
-            spec.channels, Windowing(spec.sample_rate, **own["windowing"]), own["view"], own["steps"], speed
-        )
+        windowing = Windowing(spec.sample_rate, **own["windowing"])
+        canter_stance = own.get("canter_stance", True) and "sacrum_acc_z" in spec.channels
+        return cls(spec.channels, windowing, own["view"], own["steps"], speed, canter_stance)
 
     @property
     def rows(self) -> list[str]:

@@ -30,7 +30,7 @@ def view_named(name: str, preset: Preset, kinds: Mapping[str, str]) -> View:
 
 
 def waves(windows: np.ndarray, kinds: Mapping[str, str]) -> np.ndarray:
-    """The traces, free of unit and level, with gaps at 0. Then a row for each channel: 1 where it is there."""
+    """The traces, free of unit and level, with gaps at 0. Then a row a channel: 1 where it is there."""
     result = np.zeros((len(windows), windows.shape[1] + len(kinds), windows.shape[2]), np.float32)
     for index, (name, rows) in enumerate(rows_of(kinds).items()):
         own, out = windows[:, rows], result[:, rows]

@@ -21,8 +21,13 @@ def limb_kinematics(gyro_rad_s: np.ndarray, sample_rate: float) -> dict[str, np.
     return features | _by_window(strides, _angular_ranges(angles_rad), len(gyro_rad_s))
 
 
-def sacrum_kinematics(samples: np.ndarray, sample_rate: float) -> dict[str, np.ndarray]:
-    """From [windows, 6, samples]: accelerations in m/s2, then angular velocities; x forward, z up."""
+def sacrum_kinematics(
+    samples: np.ndarray, sample_rate: float, canter_stance: bool = False
+) -> dict[str, np.ndarray]:
+    """From [windows, 6, samples]: accelerations in m/s2, then angular velocities; x forward, z up.
+
+    `canter_stance` gives a stance time in canter too. It is too long, but older models learned from it.
+    """
     strides = sacrum_strides(samples, samples[:, 2], sample_rate)
     duration_s, cycles = strides.length / sample_rate, strides.cycles(samples)
     (ahead, aside, up), angles_rad = cycles[:3], _integrated(cycles[3:], duration_s)
@@ -45,8 +50,10 @@ def sacrum_kinematics(samples: np.ndarray, sample_rate: float) -> dict[str, np.n
     # The trunk does not show when a hoof lands. But if each of four limbs carries its quarter of the
     # weight in a half sine of force, the peak load tells for what share of the stride it does.
     peak_load = 1 + (vertical_m_s2.max(axis=1) - vertical_m_s2.mean(axis=1)) / GRAVITY_M_S2
+    # That holds where they land in pairs, with two bounces a stride. In canter three loads add up to one.
+    in_pairs = np.isfinite(differences["min_diff_mm"]) | canter_stance
     return (
-        _timing(strides, np.pi / 4 / peak_load, samples[:, 2], sample_rate)
+        _timing(strides, np.where(in_pairs, np.pi / 4 / peak_load, np.nan), samples[:, 2], sample_rate)
         | _by_window(strides, ranges, len(samples))
         # The sign says only which limb a window happened to begin with.
         | {name: np.abs(mean) for name, mean in _by_window(strides, differences, len(samples)).items()}

@@ -26,6 +26,7 @@ class SpeedModel:
     def fit(cls, features: pd.DataFrame, speed_m_s: np.ndarray) -> Self | None:
         """None if too few windows have both a stride and a measured speed."""
         names = [name for imu in IMUS for end in PREDICTORS if (name := f"{imu}_{end}") in features]
+        names = [name for name in names if name != "sacrum_stance_s"]  # canter has none
         logs = _logs(features, names)
         usable = np.isfinite(logs).all(axis=1) & (speed_m_s >= SLOWEST_M_S)
         if not names or usable.sum() < FEWEST_WINDOWS:

@@ -17,6 +17,7 @@ from zoo.runtime.events.timeline.rates import median_rate_per_min
 from zoo.runtime.spec import Spec
 from zoo.tasks.base import groups_of
 from zoo.tasks.events.device import GROSS_FACTOR, Readings, is_right, qualities_of, ratios_of
+from zoo.tasks.events.false_alarms import barn_sections
 from zoo.tasks.events.figures import precision_recall, recording_figure
 from zoo.tasks.events.matching import match_events
 from zoo.tasks.events.stages import precision_recall_curve
@@ -148,7 +149,10 @@ class EventReport:
             "Event selection scores every candidate, before the threshold. Specificity is the share of "
             "false candidates that the threshold turns down. The dots mark the model's own threshold."
         )
-        return [Section("By stage", text, [stages], [precision_recall(curves, chosen)])]
+        return [
+            Section("By stage", text, [stages], [precision_recall(curves, chosen)]),
+            *barn_sections(list(self.candidates.values()), self.spec.thresholds, self.min_iou),
+        ]
 
     def _table(
         self, heading: str, prefixes: Mapping[str, str], headings: Mapping[str, str] | None = None

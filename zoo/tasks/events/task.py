@@ -20,7 +20,7 @@ from zoo.tasks.events.field import detecting, validation_in_the_field, validatio
 from zoo.tasks.events.figures import threshold_sweeps
 from zoo.tasks.events.metronome import as_metronome, fit_metronome
 from zoo.tasks.events.quality import fit_quality, quality_section, rate_table
-from zoo.tasks.events.report import EventReport
+from zoo.tasks.events.report import BASELINE_ROW, EventReport
 from zoo.tasks.events.scores import DetectionScores, RateScores
 from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
 from zoo.tasks.events.thresholds import FIELD_RULE, Detections, sweep, threshold_rules
@@ -126,7 +126,9 @@ class EventsTask(Task):
             recording.name: predictor.prediction_of(each.above(spec.thresholds).found)
             for recording, each in candidates.items()
         }
-        return Assessment(metrics, report.summary(), predictions, report.sections)
+        summary = report.summary()
+        baseline_rows = summary.index[summary["detector"] == BASELINE_ROW].tolist()
+        return Assessment(metrics, summary, predictions, report.sections, baseline_rows)
 
     def predict(self, spec: Spec, graph: Graph | None, data: AudioData, recording: Recording) -> Prediction:
         return EventPredictor(spec, graph).predict(recording.path, channel=data.channel)

@@ -41,7 +41,7 @@ NOISE_MARGIN = 1.15  # over the highest score that it got
 
 
 class RateTask(Task):
-    """Accepts the share `coverage` of the windows, or those from the quality `accept_from`; but never noise."""
+    """Accepts the share `coverage` of the windows, or all from the quality `accept_from`. Never noise."""
 
     def __init__(
         self,
@@ -89,7 +89,7 @@ class RateTask(Task):
         )
 
     def _with_chance(self, spec: Spec, graph: Graph | None, data: RateData) -> Spec:
-        """Also from each channel alone, as a device may lack the others. CLIE learns nothing from training."""
+        """Also from each channel alone, as a device may lack the others. CLIE has learned from nobody."""
         self.check(spec := spec.using(spec.method, chance=AS_STATED), data)
         recordings = [*data.split.val, *([] if graph else data.split.train)]
         real = [each for each in recordings if not data.is_simulated(each)]
@@ -159,7 +159,7 @@ class RateTask(Task):
                 *report.by_group(windows, main),
             ]
 
-        return Assessment(metrics, report.summary(metrics, spec), predictions, sections)
+        return Assessment(metrics, report.summary(metrics, spec), predictions, sections, baseline_rows=[1])
 
     def predict(self, spec: Spec, graph: Graph | None, data: RateData, recording: Recording) -> Prediction:
         return RatePredictor(spec, graph).predict(recording.path, reading=data.reading_of(recording))
@@ -172,7 +172,7 @@ def _scores(windows: pd.DataFrame) -> dict[str, float]:
 def _other_groups(
     data: RateData, recordings: Sequence[Recording], main: Sequence[Recording]
 ) -> dict[str, list[Recording]]:
-    """Those that are added or breathless. A short sound would be refused for its length alone, and flatter."""
+    """Those that are added or breathless. A short sound would flatter: its length alone refuses it."""
     groups: dict[str, list[Recording]] = {}
     for recording in recordings:
         take = data.take(recording)

@@ -17,12 +17,14 @@ CURVES_ACROSS = 3
 def session_figure(
     name: str, windows: pd.DataFrame, blood: pd.DataFrame | None, levels: Sequence[float], unit: str
 ) -> Figure:
-    """`windows` has a row per window: time_s, target, model and perhaps population."""
+    """`windows` has a row per window: time_s, target, model, population, and perhaps low and high."""
     figure, (axis,) = panels(height=2.8)
     minutes = windows.time_s / 60
     axis.plot(minutes, windows.target, color="grey", linewidth=5, alpha=0.4, label="target")
     if windows.population.notna().any():
         axis.plot(minutes, windows.population, color=COLOURS[1], linestyle="--", label="population curve")
+    if "low" in windows:
+        axis.fill_between(minutes, windows.low, windows.high, alpha=0.2, linewidth=0, label="interval")
     axis.plot(minutes, windows.model, color=COLOURS[0], marker=".", markersize=3, label="estimate")
     if blood is not None:
         axis.plot(blood.time_s / 60, blood.lactate_mmol_l, "D", color=COLOURS[4], label="blood sample")

@@ -15,13 +15,15 @@ from zoo.progress import track
 from zoo.report.figures import bland_altman
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
-from zoo.runtime.regression.estimator import lacks_stride
+from zoo.runtime.regression.estimator import BOUNDS, lacks_stride
+from zoo.runtime.regression.interval import Interval
 from zoo.runtime.regression.predictor import RegressionPredictor
 from zoo.runtime.spec import Graph, Spec
 from zoo.signals.regression.lactate_curve import LactateCurve
 from zoo.signals.regression.sensors import HEART_RATE
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of
 from zoo.tasks.regression.figures import lactate_curves, ranking_figure, session_figure
+from zoo.tasks.regression.intervals import fit_interval, interval_scores
 from zoo.tasks.regression.ranking import rank_features
 from zoo.tasks.regression.scores import regression_scores
 
@@ -39,11 +41,20 @@ HEADINGS = {
     "agreement_low": "lower limit",
     "agreement_high": "upper limit",
 }
+INTERVAL = 0.9
 RANKED = 10
 MOST_SESSION_FIGURES = 8
 
 
 class RegressionTask(Task):
+    """`interval` is the share of unseen subjects' windows that `low` and `high` are to enclose."""
+
+    def __init__(self, objective: str, interval: float | None = None) -> None:
+        super().__init__(objective)
+        self.interval = INTERVAL if interval is None else interval
+        if not 0 < self.interval < 1:
+            raise UserError(f"task.interval is {interval}. Give a share between 0 and 1, such as 0.9.")
+
     def calibrate(self, spec: Spec, graph: Graph | None, data: SessionData) -> Calibration:
         features, targets = data.table("train")
         curve = _population_curve([data.session(recording) for recording in data.split.train])
@@ -58,15 +69,21 @@ class RegressionTask(Task):
             if data.inputs.speed
             else "and NSEF are left out: the training sessions do not have both speeds and strides."
         )
+        relative = spec.parameters["target"]["lowest"] > 0
+        interval = fit_interval(_on_validation(spec, graph, data), self.interval, relative)
         return Calibration(
-            spec.using(spec.method, baseline=baseline, ranking=ranking.to_dict()),
+            spec.using(
+                spec.method,
+                baseline=baseline,
+                ranking=ranking.to_dict(),
+                interval=interval and asdict(interval),
+            ),
             [Section("Feature ranking", text, figures=[ranking_figure(ranking)])],
         )
 
     def quick_scores(self, spec: Spec, graph: Graph | None, data: SessionData) -> dict[str, float]:
-        predictor, sessions = RegressionPredictor(spec, graph), list(map(data.session, data.split.val))
-        estimates = [_predicted(predictor, session).tables["values"].iloc[:, 1] for session in sessions]
-        scores = regression_scores(np.concatenate(estimates), np.concatenate([s.target for s in sessions]))
+        windows = _on_validation(spec, graph, data)
+        scores = regression_scores(windows.model.to_numpy(), windows.target.to_numpy())
         return {key: scores.get(key, np.nan) for key in ("rmse", "mape", "mae")}
 
     def assess(
@@ -85,6 +102,7 @@ class RegressionTask(Task):
             "coverage": everything.model.notna().mean(),
             "no_stride_share": everything.no_stride.mean(),
         }
+        metrics |= interval_scores(everything)
         rows = {"windows": ""}
         if blood:
             metrics |= _scores(pd.concat(blood), "blood/") | _scores(
@@ -98,17 +116,29 @@ class RegressionTask(Task):
         for attribute in ("condition", "subject"):
             for name, group in groups_of(recordings, attribute).items():
                 metrics |= _scores(pd.concat([windows[r] for r in group]), f"{attribute}/{name}/")
+        summary = _table(spec, metrics, "scored on", rows)
         return Assessment(
             metrics,
-            _table(spec, metrics, "scored on", rows),
+            summary,
             predictions,
             lambda: _sections(spec, data, windows, predictions, metrics),
+            baseline_rows=summary.index[summary["estimate"] != ESTIMATORS["model"][1]].tolist(),
         )
 
 
 def _predicted(predictor: RegressionPredictor, session: PreparedSession) -> Prediction:
     estimator = predictor.estimator()
     return estimator.finish([estimator.feed(session.windows, session.features)])
+
+
+def _on_validation(spec: Spec, graph: Graph | None, data: SessionData) -> pd.DataFrame:
+    predictor, tables = RegressionPredictor(spec, graph), []
+    for recording in data.split.val:
+        session = data.session(recording)
+        estimates = _predicted(predictor, session).tables["values"].iloc[:, 1]
+        subject = recording.subject or recording.name
+        tables.append(pd.DataFrame({"model": estimates, "target": session.target, "subject": subject}))
+    return pd.concat(tables, ignore_index=True)
 
 
 def _population_curve(sessions: Sequence[PreparedSession]) -> LactateCurve | None:
@@ -133,7 +163,7 @@ def _baselines(spec: Spec, heart_rates_bpm: np.ndarray) -> dict[str, np.ndarray 
 
 
 def _window_table(spec: Spec, session: PreparedSession, prediction: Prediction) -> pd.DataFrame:
-    table = prediction.tables["values"].set_axis(["time_s", "model"], axis="columns")
+    table = prediction.tables["values"].rename(columns={spec.parameters["target"]["name"]: "model"})
     baselines = _baselines(spec, session.windows.mean(HEART_RATE))
     return table.assign(target=session.target, no_stride=lacks_stride(session.features), **baselines)
 
@@ -187,11 +217,22 @@ def _sections(
         f"{1 - metrics['coverage']:.1%} of the windows have a gap and get no estimate. "
         f"{metrics['no_stride_share']:.1%} hold no whole stride, and are estimated without stride features."
     )
+    if interval := Interval.of(spec):
+        text += (
+            f" The band is meant to hold {interval.share:.0%} of the targets, and holds "
+            f"{metrics['within_interval']:.0%}."
+        )
     sections = [Section("Sessions", text, figures=figures)]
     if target["levels"]:
         crossings = {name: each.tables["crossings"] for name, each in predictions.items()}
         table = pd.concat(crossings, names=["session"]).reset_index(level=0)
         text = f"Where the estimate first stays at a level for {target['hold_s']:g} s. A dash: it never did."
+        if interval:
+            table = table.drop(columns=["low", "high"])
+            for bound in BOUNDS:
+                keys = zip(table.session, table[target["name"]], strict=True)
+                times_s = [predictions[name].summary[f"at {level:g}/{bound}_s"] for name, level in keys]
+                table[f"{bound}_s"] = np.array(times_s, float)
         sections.append(Section("Crossings", text, [table]))
     if fitted := {r.name: data.session(r) for r in windows if data.session(r).curve}:
         text = "The target is each session's own curve, applied to its heart rate."

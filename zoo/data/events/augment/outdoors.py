@@ -89,6 +89,37 @@ class Outdoors:
         sounds = self._moments((), period_s * self.rng.uniform(0.3, 0.9), (0.6, 1.6))
         return self._placed(sounds, self._beats(period_s, self.rng.uniform(0.02, 0.25)))
 
+    def laughter(self) -> np.ndarray:
+        """Bouts of short, breathy syllables."""
+        period_s = log_uniform(self.rng, (0.15, 0.35))
+        syllables = self._moments(VOICES, period_s * self.rng.uniform(0.45, 0.9), (0.8, 1.7))[
+            : self.rng.integers(1, 4)
+        ]
+        times_s = self._beats(period_s, 0.08)
+        in_bout = np.sin(2 * np.pi * (times_s / self.rng.uniform(1.2, 3) + self.rng.random())) > -0.4
+        return self._placed([self._hoarse(each) for each in syllables], times_s[in_bout])
+
+    def impacts(self) -> np.ndarray:
+        """Doors, buckets and breaking glass: a thump, a ring and a shower of splinters, in any mixture."""
+        times_s = np.arange(round(0.8 * self.rate), dtype=np.float32) / self.rate
+        decay = np.exp(-times_s / log_uniform(self.rng, (0.01, 0.2)))
+        body = recoloured(self._texture(len(times_s)), self.rng, self.rate, 12)
+        rings = [
+            peak(
+                log_uniform(self.rng, (80, 7000)) / self.rate,
+                log_uniform(self.rng, (8, 80)),
+                self.rng.uniform(10, 35),
+            )
+            for _ in range(self.rng.integers(1, 6))
+        ]
+        splinters = np.exp(
+            self.rng.uniform(0, 1.5) * white_noise(len(times_s) // 128 + 1, self.rng).repeat(128)
+        )
+        sound = filtered(body * decay * splinters[: len(times_s)], rings, self.rng) * (1 - times_s / 0.8)
+        period_s = log_uniform(self.rng, (0.12, 2.5))
+        times_s = self._beats(period_s, self.rng.uniform(0.05, 0.5))
+        return self._placed([sound], times_s[self.rng.random(len(times_s)) < 0.7])
+
     def strokes(self) -> np.ndarray:
         """A saw, a broom or a brush: to and fro like breath, but rough where breath is smooth."""
         period_s, sounds = log_uniform(self.rng, (0.15, 0.8)), []

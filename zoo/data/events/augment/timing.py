@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import soxr
 from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d
 
-from zoo.data.events.augment.basic import NoiseSource, Range, log_uniform, overlap_grains
+from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range, log_uniform, overlap_grains
 from zoo.data.events.takes import Take, join
 
 GRAIN_S = 0.04
@@ -94,3 +95,39 @@ class RoomTone:
         count = max(1, round(duration_s * self.take.sample_rate / self.hop))
         starts = (rng.choice(quiet, count + 1) + rng.uniform(-0.25, 0.25, count + 1)) * self.hop
         return Take(overlap_grains(self.take.audio, starts, self.hop), self.take.sample_rate)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Speed(Augmentation):
+    """Plays it faster or slower, pitch and all. Below 1 it is a larger throat, such as a calf's."""
+
+    factor: Range = (0.6, 1.25)
+
+    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+        audio = soxr.resample(take.audio, log_uniform(rng, self.factor), 1, "QQ")
+        return audio if len(audio) else take.audio
+
+
+@dataclass(frozen=True, kw_only=True)
+class Isolate:
+    """Keeps one event or two of a bout, with their echo, and silence around. In a barn most come alone."""
+
+    p: float = 1.0
+    echo_s: Range = (0.03, 0.4)
+
+    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+        if not take.events or rng.random() >= self.p:
+            return take
+        events, rate = sorted(take.events), take.sample_rate
+        first = int(rng.integers(len(events)))
+        stop = min(len(events), first + int(rng.choice([1, 1, 1, 2])))
+        start_s = max(events[first].start_s - 0.03, events[first - 1].end_s if first else 0)
+        end_s = min(
+            [events[stop - 1].end_s + log_uniform(rng, self.echo_s), *(e.start_s for e in events[stop:])]
+        )
+        if min(end_s, take.duration_s) - start_s < 0.1:
+            return take
+        kept = take.cut(round(start_s * rate), round((min(end_s, take.duration_s) - start_s) * rate))
+        kept.audio[-rate // 20 :] *= np.linspace(1, 0, len(kept.audio[-rate // 20 :]))
+        before, after = rng.integers(0, rate, 2)
+        return kept.cut(-before, before + len(kept.audio) + after)

@@ -1,0 +1,11 @@
+# @package _global_
+# Metabolic rate from a thigh gyroscope that may sit askew, with several CNNs
+defaults:
+  - _effort
+  - override /model: window_ensemble
+  - _self_
+
+data:
+  tilt_deg: 18.0
+  tempo: 0.1
+  vigour: 0.1
