@@ -25,7 +25,7 @@ bench: install
 
 # DATA is the folder of the public data sets, and DEBIAN that of two unpacked packages: see docs/benchmarks.md.
 pretrained: install
-	for name in breath breath-tcn breath-live cough rate-ppg-ecg rate-dog-beats; do \
+	for name in breath breath-tcn breath-live cough rate-audio rate-ppg-ecg rate-dog-beats; do \
 		$(BIN)/python -m benchmarks.pretrain $$name "$(DATA)" --debian "$(DEBIAN)" || exit; done
 
 lint: install

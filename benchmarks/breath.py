@@ -13,7 +13,7 @@ import zoo
 from benchmarks.published import SIMULATED, as_published, untrained
 from benchmarks.timing import Row, cpu_seconds, show
 from zoo.data.simulators.breathing import BreathingSimulator
-from zoo.io.audio.files import read_audio, write_audio
+from zoo.io.audio.files import write_audio
 from zoo.nets.frontend import MelFrontend
 from zoo.runtime.events.predictor import EventPredictor
 
@@ -41,22 +41,12 @@ def audio_to_events(folder: Path) -> list[Row]:
         write_audio(path, np.tile(minute, minutes), RATE)
     model = as_published(untrained("breath_yolo_paper", SIMULATED)[0])
     published = EventPredictor(model.spec, model.graph())
-    eager = ("the published pipeline, eager", cpu_seconds(lambda: published.predict(hour), 1))
-    baselines = {
-        "breath": (*eager, "10x"),
-        "breath-live": (*eager, ""),
-        "breath-tcn": (
-            "reading and resampling",
-            cpu_seconds(lambda: read_audio(hour, 16_000)),
-            "0.33x or more",
-        ),
-    }
-    rows = []
-    for name, (against, theirs, aim) in baselines.items():
-        hour_s, tenth_s = (cpu_seconds(partial(zoo.load(name).predict, path)) for path in (hour, tenth))
-        rows.append(Row(f"an hour to events, {name}", hour_s, against, theirs, aim=aim))
-        rows.append(Row("the same", hour_s, "6 min", tenth_s, aim="about 0.1x"))
-    return rows
+    hour_s, tenth_s = (cpu_seconds(partial(zoo.load("breath").predict, path)) for path in (hour, tenth))
+    eager_s = cpu_seconds(lambda: published.predict(hour), 1)
+    return [
+        Row("an hour to events, breath", hour_s, "the published pipeline, eager", eager_s, aim="20x"),
+        Row("the same", hour_s, "6 min", tenth_s, aim="about 0.1x"),
+    ]
 
 
 def run() -> list[Row]:

@@ -1,17 +1,18 @@
 """Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
 The steps are folds by subject for the figures, the recipe again with no test set, the field
-benchmark for the breath models, and the export.
+benchmark for the models of sound, and the export.
 A repeated command goes on where it stopped.
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from benchmarks.field.__main__ import main as score_in_the_field
+from benchmarks.field.rates import main as score_rates_in_the_field
 from benchmarks.field.sounds import lay_out
 from zoo import pretrained
 from zoo.cli.main import main
@@ -20,11 +21,6 @@ from zoo.cli.overrides import quoted
 COSWARA = (
     "Recordings from Coswara (LEAP Lab, Indian Institute of Science, CC BY 4.0), with model-labelled events. "
     "Background sounds from ESC-10 (K. Piczak, CC BY 3.0)."
-)
-BACKGROUND = (
-    "data.background={data}/background",
-    "data.background_source='-([0-9]+)-'",
-    f"data.credit={quoted(COSWARA)}",
 )
 OTHER_SOUNDS = (
     "Other sounds from Picovoice's speech-to-intent benchmark (Apache-2.0), Blanket (CC0, public domain, "
@@ -41,9 +37,11 @@ DELIBERATE_BREATHS = (
     "It learned from adults who breathed audibly into a phone or laptop on request. Its faster breathing, "
     "footsteps and weather were mixed, not recorded: real exercise, animals and distant breathing are "
     "untested. For some people it swaps the two phases, and it can take sawing for panting. The folds "
-    "trained on 4,800 clips each and these weights on over 50,000, so the folds' scores understate them."
+    "trained on {} clips each and these weights on over 50,000, so the folds' scores understate them."
 )
 SHORT = ("trainer.max_epochs=1", "data.clips_per_epoch=4800", "data.batch_size=8")  # as grid=field_frontends
+MEDIUM = ("trainer.max_epochs=1", "data.clips_per_epoch=19200")
+POOLED = "task.pool={folds}"
 
 
 @dataclass(frozen=True)
@@ -51,16 +49,17 @@ class Recipe:
     settings: Sequence[str]  # {data} and {sounds} stand for the folders of the data sets and of the sounds
     limits: str
     each_fold: Sequence[str] = ()  # settings of the folds alone
-    final: Sequence[str] = ()  # and of the shipped weights alone
+    final: Sequence[str] = ()  # and of the shipped weights alone, where {folds} stands for their folder
     then: Sequence[str] = ()  # of a second training, which starts from the first
     folds: int = 5
     sounds: Literal["sounds", "sounds-gpl"] | None = None  # with them, it is also scored in the field
+    field: Callable[[Sequence[str]], None] = score_in_the_field
 
 
 RECIPES = {
     "breath": Recipe(
         ("experiment=breath_yolo_field", *WITH_GPL),
-        DELIBERATE_BREATHS,
+        DELIBERATE_BREATHS.format("4,800"),
         each_fold=(*SHORT, "model.box_bins=12"),
         final=("+trainer.check_val_every_n_epoch=5", "model.box_bins=12"),
         # Longer boxes, and slower breaths to learn them from.
@@ -69,36 +68,66 @@ RECIPES = {
     ),
     "breath-tcn": Recipe(
         ("experiment=breath_tcn_field", *PERMISSIVE),
-        DELIBERATE_BREATHS,
-        each_fold=SHORT,
+        DELIBERATE_BREATHS.format("19,200"),
+        each_fold=MEDIUM,
         final=("+trainer.check_val_every_n_epoch=4",),
         folds=3,
         sounds="sounds",
     ),
     "breath-live": Recipe(
         ("experiment=breath_live", *PERMISSIVE),
-        DELIBERATE_BREATHS,
-        each_fold=SHORT,
+        DELIBERATE_BREATHS.format("19,200"),
+        each_fold=MEDIUM,
         final=("+trainer.check_val_every_n_epoch=5",),
         folds=3,
         sounds="sounds",
     ),
     "cough": Recipe(
-        ("experiment=cough_tcn", "data.root={data}/cough", *BACKGROUND),
-        "It learned from people who coughed on request, and has never heard a calf. Sneezes and barks can "
-        "pass for coughs. Fine-tune it on recordings from your barn before you count with it.",
-        final=("trainer.max_epochs=20",),
+        (
+            "experiment=cough_tcn_field",
+            "data.root={data}/cough",
+            "data.background={sounds}",
+            "data.negatives=['{data}/breath/*/*.flac','{data}/breath_unlabelled/*/*.flac']",
+            "data.unlabelled={data}/cough_clips",
+            "data.taught_share=0.15",
+            "+trainer.check_val_every_n_epoch=4",
+            f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}.')}",
+        ),
+        "It learned from people who coughed on request, and has never heard a calf. Its barn was mixed, not "
+        "recorded. Sneezes, barks and short words can pass for coughs. Set its threshold on your own sound "
+        "with `zoo export false_per_hour=`, or fine-tune it, before you count with it.",
+        each_fold=("trainer.max_epochs=8",),
         folds=3,
+        sounds="sounds",
+    ),
+    "rate-audio": Recipe(
+        (
+            "experiment=rate_audio",
+            "data=paced",
+            "data.root={data}/paced",
+            "data.added={data}/breath",
+            "data.background={sounds}",
+            f"data.credit={quoted(f'Respiratory Rate Database (QHPC-SP Research Lab, MIT). {COSWARA} {OTHER_SOUNDS}.')}",
+        ),
+        "It learned from adults who breathed to a pace of 8 to 20 a minute, which nobody checked, or on "
+        "request. Other rates are those recordings warped, and its runners were simulated. It can read half "
+        "or twice the true rate, and can take surf or a broom for breathing. Use only the rows that are accepted.",
+        final=("trainer.max_epochs=14", POOLED),
+        folds=3,
+        sounds="sounds",
+        field=score_rates_in_the_field,
     ),
     "rate-ppg-ecg": Recipe(
-        ("experiment=rate_tcn", "data=bidmc", "data.root={data}/bidmc"),
-        "It learned from patients in intensive care, who lay still. It can read twice the true rate. "
+        ("experiment=rate_tcn_field", "data=bidmc", "data.root={data}/bidmc"),
+        "It learned from adults in intensive care, who lay still, and from simulated patients and faults. "
         "Use only the rows that are accepted.",
+        final=(POOLED,),
     ),
     "rate-dog-beats": Recipe(
-        ("experiment=rate_tcn", "data=dogs", "data.root={data}/dogs"),
-        "It learned from resting dogs, at 5 to 60 breaths a minute. Beat times cannot show panting. "
-        "Use only the rows that are accepted.",
+        ("experiment=rate_tcn_field", "data=dogs", "data.root={data}/dogs", "data.added_share=0.05"),
+        "It learned from resting dogs, at 5 to 60 breaths a minute, and from simulated beats. Beat times "
+        "cannot show panting. Use only the rows that are accepted.",
+        final=(POOLED,),
     ),
 }
 
@@ -121,13 +150,14 @@ def pretrain(
     folds, final = runs / name / "folds", runs / name / "final"
     each_fold = (*recipe.each_fold, *overrides, f"fold=range({recipe.folds})")
     _zoo("train", "-m", *settings, *each_fold, f"out={quoted(folds)}")
-    _zoo("train", *settings, *recipe.final, *overrides, "split=no_test", f"out={quoted(final)}")
+    last = [each.format(folds=quoted(folds)) for each in recipe.final]
+    _zoo("train", *settings, *last, *overrides, "split=no_test", f"out={quoted(final)}")
     if recipe.then:
         _zoo("export", f"run={quoted(final)}", "torchscript=false")
         start, final = f"init={quoted(final)}", final.with_name("second")
         _zoo("train", *settings, start, *recipe.then, *overrides, "split=no_test", f"out={quoted(final)}")
     for folder, part in ((folds, "test"), (final, "val")) if recipe.sounds else ():
-        score_in_the_field([str(folder), "--sounds", str(sounds), "--part", part])
+        recipe.field([str(folder), "--sounds", str(sounds), "--part", part])
     _zoo(
         "export",
         f"run={quoted(final)}",
@@ -152,7 +182,7 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=Path, default=Path("runs/pretrained"), help="default: %(default)s")
     parser.add_argument("--bundles", type=Path, default=pretrained.ROOT, help="default: the package's own")
     parser.add_argument(
-        "--debian", type=Path, help="for the breath models: as benchmarks.field.sounds takes it"
+        "--debian", type=Path, help="for the models of sound: as benchmarks.field.sounds takes it"
     )
     options = parser.parse_intermixed_args()
     pretrain(options.name, options.data, options.runs, options.bundles, options.overrides, options.debian)

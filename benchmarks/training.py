@@ -17,14 +17,15 @@ from lightning import Callback, Trainer
 from omegaconf import DictConfig
 
 from benchmarks.published import SIMULATED, as_published, untrained
+from benchmarks.rival import train_as_a_user_would
 from benchmarks.timing import Row, cpu_seconds, probe, real_data, seconds, show
 from zoo.cli.hydra_app import quieten_lightning
 from zoo.cli.main import show_warning
 from zoo.models.base import Workspace
 from zoo.runs.single.resources import KeepFreedMemory
 from zoo.runs.single.trainer import make_trainer
-from zoo.runtime.events.predictor import EventPredictor
-from zoo.tasks.events.thresholds import Detections, sweep
+from zoo.tasks.events.field import detecting
+from zoo.tasks.events.thresholds import sweep
 
 TARGET_F1, AIM = 0.90, 10
 
@@ -92,7 +93,7 @@ def epoch(workers: Iterable[int] = (1, 0)) -> list[Row]:
         bare_s = seconds(lambda: train_on(model.train(), optimizer, ready))
     for count, whole_s in epochs_s.items():
         rows.append(
-            Row(f"epoch, data.workers={count}", whole_s, "the bare passes", bare_s, aim="0.87x or more")
+            Row(f"epoch, data.workers={count}", whole_s, "the bare passes", bare_s, aim="0.91x or more")
         )
     return rows
 
@@ -127,31 +128,36 @@ class Race(Callback):
         trainer.should_stop |= time.process_time() - self.start_s > self.limit_s
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: Any) -> None:
-        self.spent_s = time.process_time() - self.start_s
-        predictor = EventPredictor(pl_module.spec, pl_module.graph())
-        detections = [
-            Detections(
-                predictor.candidates(take.blocks(), take.sample_rate), take.events, take.duration_s
-            ).of("exhale")
-            for take in map(self.data.take, self.data.split.val)
-        ]
-        self.best_f1 = max(self.best_f1, sweep(detections, min_iou=0.5, rates=False).f1.max())
-        trainer.should_stop |= self.best_f1 >= TARGET_F1
+        trainer.should_stop |= self.is_done(pl_module)
         pl_module.train()
+
+    def is_done(self, model: Any) -> bool:
+        self.spent_s = time.process_time() - self.start_s
+        detect = detecting(model.spec, model.graph())
+        detections = [detect(self.data.take(each)).of("exhale") for each in self.data.split.val]
+        self.best_f1 = max(self.best_f1, sweep(detections, min_iou=0.5, rates=False).f1.max())
         self.start_s = time.process_time() - self.spent_s
+        return self.best_f1 >= TARGET_F1 or self.spent_s > self.limit_s
 
 
-def time_to_f1() -> list[Row]:
-    """The published recipe gets our Trainer and AIM times as long. If it falls short, the ratio is higher."""
+def time_to_f1(rivals: Iterable[str] = ("ultralytics", "published")) -> list[Row]:
+    """A rival gets AIM times as long as ours took. If it falls short, the ratio is higher."""
     if not (root := real_data("breath")):
         print("time_to_f1 needs the real recordings: set ZOO_DATA to their folder.")
         return []
     model, data, config = untrained("breath_yolo", f"data.root={root}")
     fit(model, data, config, ours := Race(data, math.inf))
-    model, data, config = untrained("breath_yolo_paper", f"data.root={root}")
-    fit(as_published(model), data, config, theirs := Race(data, AIM * ours.spent_s))
-    work, against = f"to exhale F1 {ours.best_f1:.3f}", f"the published recipe, to {theirs.best_f1:.3f}"
-    return [Row(work, ours.spent_s, against, theirs.spent_s, aim=f"{AIM}x, to {TARGET_F1}")]
+    rows = []
+    for rival in rivals:
+        if rival == "published":
+            model, data, config = untrained("breath_yolo_paper", f"data.root={root}")
+            fit(as_published(model), data, config, theirs := Race(data, AIM * ours.spent_s))
+        else:
+            model, data, _ = untrained("breath_yolo", f"data.root={root}")
+            train_as_a_user_would(model, data, (theirs := Race(data, AIM * ours.spent_s)).is_done)
+        work, against = f"to exhale F1 {ours.best_f1:.3f}", f"{rival}, to {theirs.best_f1:.3f}"
+        rows.append(Row(work, ours.spent_s, against, theirs.spent_s, aim=f"{AIM}x, to {TARGET_F1}"))
+    return rows
 
 
 PARTS = {part.__name__: part for part in (step, epoch, scaling, time_to_f1)}

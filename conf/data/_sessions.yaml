@@ -20,8 +20,6 @@ max_gap_s: 0.1 # the longest dropout of an IMU that is bridged
 max_slow_gap_s: 5.0 # the same for heart rate, speed and a measured target
 shift: false # move raw training windows by up to half a hop
 tilt_deg: 0.0 # turn each IMU of a raw training window by about this much
-tempo: null # play a raw training window up to this share faster or slower
-vigour: null # scale its angular velocities by up to this share
 reading: {} # what the files do not state, as in +data.reading.units.gyro_z=deg/s
 readings: {} # the same for one part alone, as in +data.readings.heart_rate.sample_rate=1
 batch_size: 16

@@ -6,6 +6,6 @@ defaults:
   - _self_
 
 data:
-  tilt_deg: 18.0
-  tempo: 0.1
-  vigour: 0.1
+  tilt_deg: 14.0
+trainer:
+  max_epochs: 12

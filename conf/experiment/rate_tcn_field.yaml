@@ -17,9 +17,10 @@ data:
     drop_channel: 0.55
 model:
   rejects: true
+  every_s: 3 # between the windows that a device looks at, which overlap by nine tenths even so
   keep_last: true
 task:
   coverage: null
   accept_from: 0.85
 trainer:
-  max_epochs: 8
+  max_epochs: 12

@@ -44,19 +44,23 @@ def read(grid, name):
 
 
 @pytest.mark.parametrize(
-    ("metric", "parameters", "label"),
+    ("task", "metric", "label"),
     [
-        ("exhale/f1", {}, "exhale/f1"),
-        ("exhale/median_rate_mae", {}, "exhale/median_rate_mae (1/min)"),
-        ("exhale/duration_mae_s", {}, "exhale/duration_mae_s"),
-        ("half_mae", {}, "half_mae (1/min)"),
-        ("rmse", {"target": {"unit": "mmol/L"}}, "rmse (mmol/L)"),
-        ("mape", {"target": {"unit": "mmol/L"}}, "mape (%)"),
+        ("events", "exhale/f1", "exhale/f1"),
+        ("events", "exhale/median_rate_mae", "exhale/median_rate_mae (1/min)"),
+        ("events", "exhale/duration_mae_s", "exhale/duration_mae_s"),
+        ("rate", "half_mae", "half_mae (1/min)"),
+        ("regression", "rmse", "rmse (mmol/L)"),
+        ("regression", "subject/rate_runner/mae", "subject/rate_runner/mae (mmol/L)"),
+        ("regression", "mape", "mape (%)"),
+        ("the user's own", "mae", "mae"),
     ],
 )
-def test_an_axis_names_its_unit(tmp_path, metric, parameters, label):
+def test_an_axis_names_its_unit(tmp_path, task, metric, label):
     run = add_run(tmp_path, {f"test/{metric}": 1})
-    write_json(run / "spec.json", {"task": "any", "sample_rate": 1, "parameters": parameters})
+    write_json(
+        run / "spec.json", {"task": task, "sample_rate": 1, "parameters": {"target": {"unit": "mmol/L"}}}
+    )
     assert Study.read([tmp_path]).with_unit(metric) == label
 
 

@@ -11,7 +11,14 @@ from zoo.cli.console import print_table
 from zoo.io.files import read_json
 from zoo.runtime.bundle import MANIFEST
 
-START_FROM = ("breath_yolo_field", "cough_tcn", "effort_cnn", "lactate_cnn", "rate_tcn")
+START_FROM = (
+    "breath_yolo_field",
+    "cough_tcn_field",
+    "effort_ensemble",
+    "lactate_cnn",
+    "rate_audio",
+    "rate_tcn_field",
+)
 
 
 def main(arguments: Sequence[str]) -> None:

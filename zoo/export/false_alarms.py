@@ -42,14 +42,14 @@ def with_false_alarm_rate(source: Source, false_per_hour: Any, background: Any) 
             "false_per_hour= needs background=, a file or a folder of audio that holds no events."
         )
     if heard := [path for path in paths if source.lineage.has_learned_from(path)]:
-        warn(f"The model learned from {len(heard)} of these files, such as {heard[0]}. Expect more alarms.")
+        warn(f"It learned from {len(heard)} of these files, such as {heard[0]}. Expect more alarms.")
     confidences, hours = _listen(source, paths)
     if not hours:
         raise UserError(f"background={background} holds no audio.")
     if false_per_hour and hours * false_per_hour < FEWEST_ALARMS:
         warn(
-            f"{hours:.2g} h of sound are too few to show {false_per_hour:g} false alarms an hour, so there may "
-            f"be more. Give {FEWEST_ALARMS / false_per_hour:.2g} h or more."
+            f"{hours:.2g} h of sound are too few to show {false_per_hour:g} false alarms an hour. "
+            f"Give {FEWEST_ALARMS / false_per_hour:.2g} h or more."
         )
     allowed = math.floor(hours * false_per_hour)
     thresholds = {label: threshold_for(own, allowed) for label, own in confidences.items()}

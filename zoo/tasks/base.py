@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,12 @@ from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import make_predictor
 from zoo.runtime.spec import Graph, Spec
+
+TASKS = {  # by the name in a spec
+    "events": "zoo.tasks.events.task:EventsTask",
+    "regression": "zoo.tasks.regression.task:RegressionTask",
+    "rate": "zoo.tasks.rate.task:RateTask",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,11 @@ class Task(ABC):
 
     def __init__(self, objective: str) -> None:
         self.objective = objective
+
+    @staticmethod
+    def units(spec: Spec) -> dict[str, str]:
+        """By the last part of a metric's key. Counts, shares and names that end in their unit need none."""
+        return {}
 
     def check(self, spec: Spec, data: Any) -> None:  # noqa: B027 (most tasks have nothing to check)
         """Refuse, before any training, what `calibrate` would."""
@@ -72,6 +84,11 @@ class Task(ABC):
     def predict(self, spec: Spec, graph: Graph | None, data: Any, recording: Recording) -> Prediction:
         """What `zoo predict` gives for a recording."""
         return make_predictor(spec, graph).predict(recording.path)
+
+
+def unit_of(metric: str, spec: Spec) -> str:
+    units = resolve_name(TASKS[spec.task]).units(spec) if spec.task in TASKS else {}
+    return units.get(metric.rpartition("/")[2], "")
 
 
 def prefixed(prefix: str, metrics: Mapping[str, float]) -> dict[str, float]:

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -68,17 +69,42 @@ def test_a_new_horse_gets_its_curve_and_crossings(fast_run, horse, session, tmp_
         pd.read_csv(tmp_path / "out" / "horse00" / f"test_sacrum.{name}.csv")
         for name in ("values", "crossings")
     )
-    assert list(values) == ["time_s", "lactate_mmol_l"]
+    assert list(values) == ["time_s", "lactate_mmol_l", "low", "high"]
+    assert ((values.low < values.lactate_mmol_l) & (values.lactate_mmol_l < values.high)).all()
     true = horse.curve(horse.heart_rate_bpm)[values.time_s.astype(int)]
     assert values.lactate_mmol_l.corr(pd.Series(true)) > 0.9
     assert crossings.lactate_mmol_l.tolist() == [2, 4]
     at_two = crossings.iloc[0]
     assert np.interp(at_two.time_s, values.time_s, values.lactate_mmol_l) == pytest.approx(2, abs=1e-3)
     assert at_two.heart_rate_bpm == pytest.approx(horse.heart_rate_bpm[round(at_two.time_s)], abs=4)
+    assert at_two.low < 2 < at_two.high
+    bounds = pd.read_csv(tmp_path / "out/horse00/test_sacrum.crossing_bounds.csv").query(
+        "lactate_mmol_l == 2"
+    )
+    earliest_s, latest_s = bounds.set_index("bound").time_s[["earliest", "latest"]]
+    assert earliest_s < at_two.time_s
+    assert not latest_s <= at_two.time_s  # or the low end never gets there
+    assert np.interp(earliest_s, values.time_s, values.high) == pytest.approx(2, abs=1e-3)
     gps = horse.tables["speed"]
     assert at_two.speed_m_s == pytest.approx(
         gps.speed_m_s[(gps.time_s - at_two.time_s).abs() < 3].mean(), abs=0.5
     )
+
+
+def test_a_model_from_before_intervals_gives_what_it_gave(fast_run, session):
+    new = predictor_of(fast_run("lactate_forest"))
+    parameters = {k: v for k, v in new.spec.parameters.items() if k not in ("interval", "canter_stance")}
+    stances, column = [], parameters["normalisation"]["names"].index("sacrum_stance_s")
+
+    def graph(batch):
+        stances.append(batch[:, column])
+        return new.graph(batch)
+
+    tables = RegressionPredictor(replace(new.spec, parameters=parameters), graph).predict(session).tables
+    assert {name: len(table.columns) for name, table in tables.items()} == {"values": 2, "crossings": 4}
+    RegressionPredictor(new.spec, graph).predict(session)
+    old_share, new_share = (np.isnan(each).mean() for each in stances)
+    assert old_share < 0.1 < 0.3 < new_share
 
 
 def test_without_gps_a_crossing_has_an_estimated_speed(fast_run, session, tmp_path):

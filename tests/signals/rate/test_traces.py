@@ -78,3 +78,24 @@ def test_a_narrow_belief_has_a_high_quality_and_a_split_one_a_low():
     found, qualities = rates_from_belief(beliefs, HUMAN)
     assert found == pytest.approx([rates[80]] * 2, rel=0.01)
     assert qualities[0] > 0.99 > 0.2 > qualities[1]
+
+
+@pytest.mark.parametrize(("t_height", "t_width_s"), [(0.3, 0.06), (1.5, 0.04), (2.5, 0.04), (-3, 0.05)])
+@pytest.mark.parametrize("hum", [0, 5])
+def test_neither_tall_t_waves_nor_hum_count_as_beats(t_height, t_width_s, hum):
+    times_s = np.arange(40 * 250) / 250
+    since_s = times_s % (60 / 66) - 0.25
+    waves = ((-0.16, 0.03, 0.15), (0, 0.015, 1), (0.035, 0.015, -0.2), (0.27, t_width_s, t_height))
+    ecg = sum(height * np.exp(-(((since_s - at) / width) ** 2)) for at, width, height in waves)
+    ecg += hum * np.sin(2 * np.pi * 50 * times_s) + np.random.default_rng(0).normal(0, 0.01, len(ecg))
+    intervals_s = traces_of({"II": Channel("II", times_s, ecg, 250)}, {"II": "ecg"}, 10)[
+        TRACES["ecg"].index("interval")
+    ]
+    assert intervals_s[30:370] == pytest.approx(60 / 66, abs=0.01)
+
+
+@pytest.mark.parametrize(("mains_hz", "sample_rate"), [(50, 250), (60, 125), (60, 500)])
+def test_hum_alone_gives_no_traces(mains_hz, sample_rate):
+    times_s = np.arange(30 * sample_rate) / sample_rate
+    hum = Channel("II", times_s, np.sin(2 * np.pi * mains_hz * times_s).round(3), sample_rate)
+    assert np.isnan(traces_of({"II": hum}, {"II": "ecg"}, 10)).all()

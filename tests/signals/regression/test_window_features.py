@@ -29,7 +29,9 @@ def test_kinematics_match_the_simulated_truth_in_every_gait(sample_rate):
     assert (errors[["limb_stride_s", "sacrum_stride_s"]] < 0.02).all(axis=None)
     assert (errors.loc[errors.index.str.contains("walk|trot"), differences] < 0.1).all(axis=None)
     assert (errors.drop(columns=[*differences, "sacrum_stance_s"]) < 0.1).all(axis=None)
-    assert (errors.sacrum_stance_s < 0.3).all()  # inferred from the load: the trunk shows no hoof events
+    in_pairs = errors.index.str.contains("walk|trot|recovery")
+    assert (errors.sacrum_stance_s[in_pairs] < 0.1).all()
+    assert errors.sacrum_stance_s[~in_pairs].isna().all()  # the load of a canter says nothing of it
 
 
 def test_hoof_events_are_found_where_they_happened(horses):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from omegaconf import OmegaConf
+from scipy.stats import pearsonr
 
 from tests.support import read_json, refusal
 from zoo.data.rate.estimates import estimate_windows
@@ -9,6 +10,7 @@ from zoo.runs.single.evaluate import other_data
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.rate.predictor import RatePredictor
 from zoo.tasks.rate.coverage import absolute_errors
+from zoo.tasks.rate.report import by_group
 
 LEARNING = ("trainer.limit_train_batches=null", "data.batch_size=16", "data.windows_per_epoch=800")
 
@@ -39,8 +41,24 @@ def test_pure_noise_is_not_accepted(run, colour):
 
 def test_the_report_has_every_part(run):
     page = (run.folder.path / "report.html").read_text()
-    for part in ("Error against coverage", "Rate over time", "mi + acc2", "walk", "leaving each subject out"):
+    parts = ("Error against coverage", "Rate over time", "mi + acc2", "walk", "leaving each subject out")
+    for part in (*parts, "Sweeps of CLIE", "within 10 % of the truth"):
         assert part in page
+
+
+def test_correlations_come_with_their_p_values(run):
+    data = run.own_data()
+    windows = estimate_windows(run.spec, run.model.graph(), data, recordings := data.recordings())
+    by_subject, correlations = by_group(
+        windows.assign(accepted=windows.quality > windows.quality.median(), constant=20.0), recordings
+    )[-1].tables
+    weights_kg = [
+        float(next(r for r in recordings if r.subject == s).columns["weight_kg"]) for s in by_subject.subject
+    ]
+    expected = pearsonr(weights_kg, by_subject.coverage)
+    assert correlations.iloc[0][["r with coverage", "p with coverage"]].tolist() == pytest.approx(
+        list(expected)
+    )
 
 
 def test_real_dogs_beats_are_read_better_than_by_a_constant(fast_run, real_data, tmp_path):

@@ -24,8 +24,7 @@ def estimate_windows(
     estimator, tables = RateEstimator(chosen, graph), []
     for recording in track(recordings, "Scoring"):
         take, (times_s, references) = data.take(recording), data.scored_windows(recording).T
-        centres = (times_s.astype(int) - take.start_s) * data.preset.sample_rate
-        rates, scores = estimator.scored(take.traces, centres)
+        rates, scores = estimator.at_seconds(take.traces, take.start_s, times_s)
         columns = {"time_s": times_s, "reference": references, "rate_per_min": rates, "score": scores}
         columns["quality"] = calibrated(scores, estimator.chance)
         whose = {"recording": recording.name, "subject": recording.subject, "condition": recording.condition}

@@ -56,8 +56,6 @@ class SessionData(ZooData):
         tilt_deg: float = 0.0,
         reading: Mapping[str, Any] | None = None,
         readings: Mapping[str, Mapping[str, Any]] | None = None,
-        tempo: float | None = None,
-        vigour: float | None = None,
         **common: Any,
     ) -> None:
         if view not in VIEWS:
@@ -66,12 +64,6 @@ class SessionData(ZooData):
             raise UserError(f"data.target_from is {target_from!r}. Choose {' or '.join(TARGET_SOURCES)}.")
         if steps < 1 or min(hold_s, tilt_deg, smoothing_s) < 0:
             raise UserError("data.steps must be 1 or more, and hold_s, tilt_deg and smoothing_s 0 or more.")
-        for key, spread in (("tempo", tempo), ("vigour", vigour)):
-            if spread is not None and (view != RAW or not 0 <= spread <= 0.5):
-                raise UserError(
-                    f"data.{key} takes 0 to 0.5, and changes raw windows alone. Else set it to null."
-                )
-        self.tempo, self.vigour = tempo or 0.0, vigour or 0.0
         self.channels = channels_of(sensors)
         self.windowing = Windowing(sample_rate, window_s, overlap, smoothing_s, max_gap_s, max_slow_gap_s)
         self.preparation = Preparation(
@@ -174,7 +166,7 @@ class SessionData(ZooData):
             return WindowExamples(
                 sessions, [self.inputs.from_features(self.features(r).to_numpy()) for r in recordings]
             )
-        changes = (self.shift, self.tilt_deg, self.tempo, self.vigour) if part == "train" else ()
+        changes = (self.shift, self.tilt_deg) if part == "train" else ()
         return RawExamples(sessions, self.channels, np.random.default_rng([self.seed, epoch]), *changes)
 
 

@@ -35,7 +35,6 @@ class RawExamples(WindowExamples):
 
     With `shift` a window moves by up to half a hop, so that an epoch sees other phases of the stride. With
     `tilt_deg` each IMU is turned by about that much around each axis, as if it had been strapped on again.
-    `tempo` makes the same movement up to that share faster or slower, and `vigour` larger or smaller.
     """
 
     def __init__(
@@ -45,8 +44,6 @@ class RawExamples(WindowExamples):
         rng: Generator,
         shift: bool = False,
         tilt_deg: float = 0.0,
-        tempo: float = 0.0,
-        vigour: float = 0.0,
     ) -> None:
         super().__init__(sessions)
         self.channels = channels
@@ -56,8 +53,6 @@ class RawExamples(WindowExamples):
             imu: Rotation.from_rotvec(rng.normal(0, tilt_deg, (len(self), 3)), degrees=True).as_matrix()
             for imu in dict.fromkeys(imu for _, imu in self.triples if tilt_deg)
         }
-        self.speeds, self.sizes = np.exp(rng.uniform(-1, 1, (2, len(self))) * [[tempo], [vigour]])
-        self.gyro_rows = [row for row, name in enumerate(channels) if "_gyro_" in name]
 
     def input(self, index: int) -> np.ndarray:
         number, window = self.places[index]
@@ -68,13 +63,6 @@ class RawExamples(WindowExamples):
         may_shift = 0 <= neighbour < len(session.usable) and session.usable[neighbour]
         start = round((window + shift * may_shift) * hop)
         samples = rows[:, start : start + length].copy()
-        if (speed := self.speeds[index]) != 1:
-            positions = start + (length - 1) / 2 + speed * (np.arange(length) - (length - 1) / 2)
-            positions -= min(0, positions[0]) + max(0, positions[-1] - rows.shape[1] + 1)
-            below = positions.astype(int).clip(0, rows.shape[1] - 2)
-            played = rows[:, below] + (positions - below).clip(0, 1) * (rows[:, below + 1] - rows[:, below])
-            samples[:], speed = (played, speed) if np.isfinite(played).all() else (samples, 1.0)
-        samples[self.gyro_rows] *= speed * self.sizes[index]
         for row, imu in self.triples if self.tilts else ():
             samples[row : row + 3] = self.tilts[imu][index] @ samples[row : row + 3]
         return samples

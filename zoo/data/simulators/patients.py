@@ -50,9 +50,11 @@ class PatientSimulator:
 class Patient:
     """A breath moves the baseline, the beats' height and width, and the heart's pace, each in its own way."""
 
-    def __init__(self, condition: str, duration_s: float, rng: Generator) -> None:
+    def __init__(
+        self, condition: str, duration_s: float, rng: Generator, sample_rate: int | None = None
+    ) -> None:
         self.condition, self.rng = condition, rng
-        self.times_s = np.arange(0, duration_s, 1 / rng.choice(SAMPLE_RATES))
+        self.times_s = np.arange(0, duration_s, 1 / (sample_rate or rng.choice(SAMPLE_RATES)))
         self.heart_per_min = float(rng.choice([rng.uniform(45, 150), 10 * rng.integers(5, 13), 72]))
         per_min = float(np.clip(self.heart_per_min / self._between(2.3, 12), 5.5, 55))
         self.rate_per_min = per_min if condition == "breathing" else 0.0

@@ -24,12 +24,16 @@ class BeliefNetwork(Network):
 
     net: nn.Module
 
-    def __init__(self, spec: Spec, views: tuple[str, ...], rejects: bool, **training: Any) -> None:
+    def __init__(
+        self, spec: Spec, views: tuple[str, ...], rejects: bool, every_s: int | None = None, **training: Any
+    ) -> None:
         if spec.task != "rate":
             raise UserError("This model estimates a rate. Give it data of the rate task, such as data=rate.")
         if (view := spec.parameters.get("view", EVIDENCE)) not in views:
             raise UserError(f"This model cannot read data.view={view}. Set it to {' or '.join(views)}.")
-        super().__init__(spec.using(NETWORK), **training)
+        if every_s is not None and (not isinstance(every_s, int) or every_s < 1):
+            raise UserError(f"model.every_s is {every_s}. Give whole seconds, 1 or more.")
+        super().__init__(spec.using(NETWORK, **({"every_s": every_s} if every_s else {})), **training)
         self.rejects = rejects
 
     def forward(self, evidence: Tensor) -> Tensor:

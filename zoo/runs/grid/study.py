@@ -9,11 +9,11 @@ from zoo.errors import UserError
 from zoo.progress import track
 from zoo.runs.settings import BOOKKEEPING, as_text, flatten
 from zoo.runs.single.folder import RunFolder
+from zoo.tasks.base import unit_of
 
 SEED_KEYS = ("seed", "data.seed")
 FOLD_KEYS = ("fold", "split.fold", "split.seed")
 DATA_KEY = "data_fingerprint"
-IN_THE_ESTIMATES_UNIT = ("mae", "rmse", "bias", "max_error", "_low", "_high")
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,10 @@ class Run:
 
     def unit_of(self, metric: str) -> str:
         """Empty for counts and shares, and where the metric's name has its unit."""
-        if not metric.endswith(IN_THE_ESTIMATES_UNIT):
-            return "%" if metric.endswith("mape") else ""
-        if "/rate_" in metric or "_rate_" in metric:
-            return "1/min"
         try:
-            target = RunFolder(self.path).spec().parameters.get("target")
+            return unit_of(metric, RunFolder(self.path).spec())
         except (UserError, OSError):  # the scores can be compared without it
             return ""
-        return target["unit"] if target else "1/min"
 
     def at(self, keys: Iterable[str]) -> tuple[str, ...]:
         return tuple(as_text(self.settings.get(key)) for key in keys)

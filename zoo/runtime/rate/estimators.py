@@ -45,7 +45,8 @@ class RateEstimator:
             self._clie = look_up(CLIE_METHODS, spec.method)
         # How far from its centre a window's result can see: CLIE adds its lags, filter and test for flatness.
         beyond_s = 0.0 if graph else 1.6 * self.preset.longest_lag_s + 0.5 / self.preset.high_pass_hz
-        self.reach_s = int(self.preset.window_s / 2 + beyond_s) + 2
+        self.every_s = spec.parameters.get("every_s") or 1  # the rows in between repeat the nearest
+        self.reach_s = int(self.preset.window_s / 2 + beyond_s) + 2 + self.every_s // 2
 
     def __call__(self, traces: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rate and quality around each of the samples `centres`, which may lie outside the traces.
@@ -55,8 +56,17 @@ class RateEstimator:
         rates, scores = self.scored(traces, centres)
         return rates, calibrated(scores, self.chance)
 
+    def at_seconds(
+        self, traces: np.ndarray, start_s: int, times_s: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The rate and the score at whole seconds, for traces that begin at `start_s`."""
+        nearest_s = (times_s.astype(int) + self.every_s // 2) // self.every_s * self.every_s
+        looks_s, look = np.unique(nearest_s, return_inverse=True)
+        rates, scores = self.scored(traces, (looks_s - start_s) * self.preset.sample_rate)
+        return rates[look], scores[look]
+
     def scored(self, traces: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The same, with scores in place of qualities."""
+        """As a call, but with scores in place of qualities."""
         rates, scores = np.full(len(centres), np.nan), np.zeros(len(centres))
         piece, reach = (seconds * self.preset.sample_rate for seconds in (PIECE_S, self.reach_s))
         for number in np.unique(centres // piece):

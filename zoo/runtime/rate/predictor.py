@@ -136,7 +136,7 @@ class RatePredictor(Predictor):
     ) -> Prediction:
         """A row for each whole second from `first_s` to `last_s`, given traces that begin at `start_s`."""
         times_s = np.arange(start_s if first_s is None else first_s, math.floor(last_s) + 1)
-        rates, scores = self.estimator.scored(traces, (times_s - start_s) * self.estimator.preset.sample_rate)
+        rates, scores = self.estimator.at_seconds(traces, start_s, times_s)
         qualities = calibrated(scores, self.estimator.chance)
         verdicts = accepted(rates, qualities, self.spec.thresholds, scores)
         columns = {"time_s": times_s * 1.0, "rate_per_min": rates, "quality": qualities, "accepted": verdicts}

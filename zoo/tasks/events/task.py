@@ -54,6 +54,11 @@ class EventsTask(Task):
         self.min_iou, self.target_precision, self.min_quality = min_iou, target_precision, min_quality
         self.rule, self.rules = rule, {name: known[name] for name in (rule, *other_rules)}
 
+    @staticmethod
+    def units(spec: Spec) -> dict[str, str]:
+        errors = ("rate_mae", "median_rate_mae", "device_rate_mae", "device_median_rate_mae")
+        return dict.fromkeys([*errors, "rate_bias", "rate_loa_low", "rate_loa_high"], "1/min")
+
     def calibrate(self, spec: Spec, graph: Graph | None, data: AudioData) -> Calibration:
         candidates = self._candidates(spec, graph, data, data.split.val).values()
         curves = {

@@ -58,6 +58,15 @@ class RateTask(Task):
                 raise UserError(f"task.{key} is {share}. Give a share above 0, up to 1.")
         self.coverage, self.accept_from, self.pool = coverage, accept_from, pool and str(pool)
 
+    @staticmethod
+    def units(spec: Spec) -> dict[str, str]:
+        errors = {
+            f"{of}{name}": unit
+            for of in ("", "accepted_", "half_")
+            for name, unit in (("mae", "1/min"), ("mape", "%"))
+        }
+        return errors | {"accepted_max_error": "1/min"}
+
     def check(self, spec: Spec, data: RateData) -> None:
         if self.pool and data.split.test:
             raise UserError(

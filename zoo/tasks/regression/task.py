@@ -55,6 +55,10 @@ class RegressionTask(Task):
         if not 0 < self.interval < 1:
             raise UserError(f"task.interval is {interval}. Give a share between 0 and 1, such as 0.9.")
 
+    @staticmethod
+    def units(spec: Spec) -> dict[str, str]:
+        return dict.fromkeys([*HEADINGS, "interval_width"], spec.parameters["target"]["unit"]) | {"mape": "%"}
+
     def calibrate(self, spec: Spec, graph: Graph | None, data: SessionData) -> Calibration:
         features, targets = data.table("train")
         curve = _population_curve([data.session(recording) for recording in data.split.train])
