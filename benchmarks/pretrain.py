@@ -22,6 +22,7 @@ COSWARA = (
     "Recordings from Coswara (LEAP Lab, Indian Institute of Science, CC BY 4.0), with model-labelled events. "
     "Background sounds from ESC-10 (K. Piczak, CC BY 3.0)."
 )
+PACED = "Respiratory Rate Database (QHPC-SP Research Lab, MIT)."
 OTHER_SOUNDS = (
     "Other sounds from Picovoice's speech-to-intent benchmark (Apache-2.0), Blanket (CC0, public domain, "
     "CC BY), G. Chen's cough-classification (MIT) and Minetest Game (CC0, CC BY 3.0)"
@@ -97,6 +98,7 @@ RECIPES = {
         "recorded. Sneezes, barks and short words can pass for coughs. Set its threshold on your own sound "
         "with `zoo export false_per_hour=`, or fine-tune it, before you count with it.",
         each_fold=("trainer.max_epochs=8",),
+        final=("split.val_share=0.2",),
         folds=3,
         sounds="sounds",
     ),
@@ -107,11 +109,12 @@ RECIPES = {
             "data.root={data}/paced",
             "data.added={data}/breath",
             "data.background={sounds}",
-            f"data.credit={quoted(f'Respiratory Rate Database (QHPC-SP Research Lab, MIT). {COSWARA} {OTHER_SOUNDS}.')}",
+            f"data.credit={quoted(f'{PACED} {COSWARA} {OTHER_SOUNDS}.')}",
         ),
         "It learned from adults who breathed to a pace of 8 to 20 a minute, which nobody checked, or on "
         "request. Other rates are those recordings warped, and its runners were simulated. It can read half "
-        "or twice the true rate, and can take surf or a broom for breathing. Use only the rows that are accepted.",
+        "or twice the true rate, and can take surf or a broom for breathing. "
+        "Use only the rows that are accepted.",
         final=("trainer.max_epochs=14", POOLED),
         folds=3,
         sounds="sounds",

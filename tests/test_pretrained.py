@@ -8,13 +8,14 @@ from safetensors.numpy import load_file
 from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import zoo
 from zoo import load, pretrained
+from zoo.data.simulators import microphones
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.export.card import model_card
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 from zoo.runtime.spec import SteppedGraph
 
-NAMES = ["breath", "breath-live", "breath-tcn", "cough", "rate-dog-beats", "rate-ppg-ecg"]
+NAMES = ["breath", "breath-live", "breath-tcn", "cough", "rate-audio", "rate-dog-beats", "rate-ppg-ecg"]
 BREATH = NAMES[:3]
 RATE = 16_000
 
@@ -43,7 +44,7 @@ def test_the_weights_give_the_other_formats(name, tmp_path):
     assert load(tmp_path / "full").spec == load(name).spec
 
 
-@pytest.mark.parametrize("name", NAMES[:4])
+@pytest.mark.parametrize("name", NAMES[:5])
 def test_fine_tuning_starts_from_the_weights(name, tmp_path):
     assert zoo("train", f"init={name}", "model.lr=1e-9", "debug=fast", "logger=csv", f"out='{tmp_path}'") == 0
     shipped = load_file(pretrained.ROOT / name / "model.safetensors")
@@ -89,6 +90,54 @@ def test_breath_live_carries_its_state_and_answers_within_a_second(sample_rate):
     assert max(waits_s) <= stream.delay_s
 
 
+@pytest.mark.parametrize("sound", ["phone", "stethoscope", "in_mouth"])
+def test_the_rate_through_any_simulated_microphone(sound):
+    model, errors = load("rate-audio"), []
+    for seed in range(8):
+        audio, rate_per_min = microphones.simulate(sound, 30, np.random.default_rng([99, seed]))
+        errors.append(model.predict(audio, microphones.RATE).to_dataframe().rate_per_min / rate_per_min - 1)
+    assert (pd.concat(errors).abs() < 0.1).mean() > 0.8
+
+
+def test_sound_without_breathing_gets_no_rate():
+    model, rng = load("rate-audio"), np.random.default_rng(99)
+    sounds = [microphones.simulate(name, 30, rng)[0] for name in ("heart", "music", "machine", "gusts") * 4]
+    sounds += [level * rng.normal(size=30 * microphones.RATE) for level in (0, 1e-4, 0.1)]
+    assert np.mean([model.predict(each, microphones.RATE).summary["coverage"] for each in sounds]) <= 0.01
+
+
+@pytest.mark.filterwarnings("ignore:.*alone")
+@pytest.mark.parametrize("sample_rate", [50, 125, 250])
+def test_a_steady_pulse_hum_and_a_dead_lead_get_no_rate(sample_rate):
+    model, times_s = load("rate-ppg-ecg"), np.arange(60 * sample_rate) / sample_rate
+    cases = [{"II": np.sin(2 * np.pi * 60.02 * times_s)}, {"II": 0 * times_s}] if sample_rate > 120 else []
+    for bpm in (60, 72, 95):
+        since_s = times_s % (60 / bpm) - 0.25
+        cases += [{"PLETH": np.exp(-((since_s / 0.1) ** 2))}, {"II": np.exp(-((since_s / 0.02) ** 2))}]
+    for signals in cases:
+        rounded = {name: values.round(4) for name, values in signals.items()}
+        assert model.predict(rounded, sample_rate).summary["coverage"] == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*alone")
+@pytest.mark.parametrize(
+    ("file", "rate_per_min"), [("steady_pulse", None), ("mains_hum", None), ("peaked_t_waves", 15)]
+)
+def test_the_signals_that_once_fooled_it(real_data, file, rate_per_min):
+    found = (
+        load("rate-ppg-ecg").predict(real_data / f"faults/{file}.csv", rate_per_min and 250).to_dataframe()
+    )
+    assert ((found.rate_per_min[found.accepted] - (rate_per_min or np.nan)).abs() <= 1).all()
+
+
+def test_a_stream_that_looks_every_few_seconds_gives_the_rows_of_the_whole():
+    model, beats_s = load("rate-dog-beats"), heartbeats_s(14, 75, 0.3) + 1000.5
+    stream = model.stream()
+    parts = [*map(stream.feed, np.array_split(beats_s, 23)), stream.flush()]
+    rows = pd.concat([part.to_dataframe() for part in parts], ignore_index=True)
+    pd.testing.assert_frame_equal(rows, model.predict(beats_s).to_dataframe(), atol=1e-4)
+
+
 def heartbeats_s(breaths_per_min, heart_bpm, depth):
     """Two minutes of a heart that speeds up with each inhale."""
     times_s = np.arange(0, 120, 0.001)
@@ -125,4 +174,4 @@ def test_a_bundle_knows_what_it_learned_from_and_its_card_is_current(name):
     assert len(manifest["lineage"]["recordings"]) >= learned
     card = (pretrained.ROOT / name / "MODEL_CARD.md").read_text()
     assert card == model_card(manifest)
-    assert ("baseline has a better" in card) == (name == "rate-ppg-ecg")
+    assert "baseline has a better" not in card

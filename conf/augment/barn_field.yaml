@@ -9,7 +9,7 @@ augment: # each piece of a scene
   speed: { _target_: zoo.data.events.augment.timing.Speed, p: 0.6, factor: [0.62, 1.25] }
   stretch: { _target_: zoo.data.events.augment.basic.Stretch, p: 0.2, factor: [0.65, 1.3] }
   resonances: { _target_: zoo.data.events.augment.filters.Resonances, p: 0.7, spread_db: 6 }
-  gain: { _target_: zoo.data.events.augment.basic.Gain, p: 1.0, peak_db: [-12, 2] }
+  gain: { _target_: zoo.data.events.augment.basic.Gain, p: 1.0, peak_db: [-16, 2] }
 augment_scene: # then the whole scene, so that no join and no silence gives an event away
   distractors: { _target_: zoo.data.events.augment.acoustics.Distractors, p: 0.3, per_s: 0.6, level_db: [-15, 3] }
   reverberation: { _target_: zoo.data.events.augment.acoustics.Reverberation, p: 0.3, rt60_s: [0.15, 1.0], direct_db: [-8, 15] }

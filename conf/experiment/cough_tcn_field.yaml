@@ -5,32 +5,30 @@ defaults:
   - override /task: cough
   - override /split: three_fold
   - override /augment: barn_field
-  - override /frontend: adaptive_mel
+  - override /frontend: static
   - override /model: frame_folded_tcn
   - override /optimizer: muon
 
 data:
   clip_s: 3.84
   clips_per_epoch: 4800
-  hearings: 2
-  batch_size: 24
+  hearings: 3
+  batch_size: 20
   negative_share: 0.55
 frontend:
-  reach_s: 2.0
+  flatten: 0.5
 model:
   depth: 4
   encoder: { channels: [16, 32, 48] }
   hard_negatives: 0.03
   lr: 5.0e-3
   weight_decay: 0.1
-  frontend_lr: 1.0e-2
-  freeze_epochs: 0
   keep_last: true
-  clip_s: 15.36 # a device's clips; training uses data.clip_s
-  before_s: 0.96
-  after_s: 0.96
+  clip_s: 8.96 # a device's clips; training uses data.clip_s
+  before_s: 0.64
+  after_s: 0.64
   rules: { active_above: 0.3, min_duration_s: 0.08, max_gap_s: 0.02, split_above: 0.3 }
 task:
-  rule: field_f1
+  rule: target_precision
 trainer:
-  max_epochs: 24
+  max_epochs: 28
