@@ -113,7 +113,8 @@ def test_a_steady_pulse_hum_and_a_dead_lead_get_no_rate(sample_rate):
     cases = [{"II": np.sin(2 * np.pi * 60.02 * times_s)}, {"II": 0 * times_s}] if sample_rate > 120 else []
     for bpm in (60, 72, 95):
         since_s = times_s % (60 / bpm) - 0.25
-        cases += [{"PLETH": np.exp(-((since_s / 0.1) ** 2))}, {"II": np.exp(-((since_s / 0.02) ** 2))}]
+        cases += [{"PLETH": np.exp(-((since_s / 0.1) ** 2))}]
+        cases += [{"II": np.exp(-((since_s / 0.02) ** 2))}] if sample_rate > 120 else []  # or it aliases
     for signals in cases:
         rounded = {name: values.round(4) for name, values in signals.items()}
         assert model.predict(rounded, sample_rate).summary["coverage"] == 0

@@ -21,6 +21,6 @@ model:
   keep_last: true
 task:
   coverage: null
-  accept_from: 0.85
+  accept_from: 0.75
 trainer:
   max_epochs: 12

@@ -57,8 +57,8 @@ class RhythmNet(nn.Module):
         timbre = torch.cat([hidden @ weights, (hidden.square() @ weights + 1e-3).sqrt()], 1)[..., 0]
         waves = self.waves(hidden)
         parts = ((waves - waves @ weights) * there) @ self.fourier
-        power = sum(parts.square().chunk(2, 2))
-        shares = power / (power.sum(2, keepdim=True) + 1e-4)  # type: ignore[attr-defined]
+        power = torch.add(*parts.square().chunk(2, 2))
+        shares = power / (power.sum(2, keepdim=True) + 1e-4)
         read = torch.cat([4 * (shares @ self.bands + 1e-4).sqrt(), 2 * shares @ self.cosines], 2)
         read = read.reshape(-1, self.place.shape[1], self.place.shape[0]).transpose(1, 2)
         by_rate = self.encoder(read + self.place + self.timbre(timbre)[:, None])

@@ -14,7 +14,7 @@ def test_the_lstm_is_torchs_with_relu_for_tanh(monkeypatch):
     ours.gates[0].bias.data = (theirs.bias_ih_l0 + theirs.bias_hh_l0).data
     sequence = torch.randn(2, 4, 3, generator=torch.Generator().manual_seed(0))
     assert (ours(sequence) >= 0).all()
-    monkeypatch.setattr(torch.Tensor, "relu", torch.tanh)
+    monkeypatch.setattr(torch.Tensor, "relu", lambda values: values.tanh())
     torch.testing.assert_close(ours(sequence), theirs(sequence)[0])
 
 
@@ -23,8 +23,9 @@ def test_the_published_networks_read_one_windows_features(model):
     network, data = zoo.build(f"lactate_{model}_paper", "debug=fast")
     assert data.dataset("train", 0)[0][0].size == len(network.spec.parameters["normalisation"]["names"]) > 100
     config = HydraCommand.parse("train", [f"grid=lactate_{model}_paper"]).first_config()
-    assert config.name == f"lactate_{model}_paper"
-    assert config.data.window_s == 2
+    assert config.model._target_ == network.hparams.model["_target_"]
+    assert config.data.steps == network.hparams.data["steps"]
+    assert config.hydra.sweeper.params["data.window_s"] == "2,4,8"
 
 
 def test_one_command_gives_the_table_beside_the_baselines(tmp_path):

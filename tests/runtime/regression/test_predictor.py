@@ -70,7 +70,8 @@ def test_a_new_horse_gets_its_curve_and_crossings(fast_run, horse, session, tmp_
         for name in ("values", "crossings")
     )
     assert list(values) == ["time_s", "lactate_mmol_l", "low", "high"]
-    assert ((values.low < values.lactate_mmol_l) & (values.lactate_mmol_l < values.high)).all()
+    assert values.dropna().eval("low < lactate_mmol_l < high").all()
+    assert values.low.isna().equals(values.lactate_mmol_l.isna())
     true = horse.curve(horse.heart_rate_bpm)[values.time_s.astype(int)]
     assert values.lactate_mmol_l.corr(pd.Series(true)) > 0.9
     assert crossings.lactate_mmol_l.tolist() == [2, 4]

@@ -194,7 +194,7 @@ class RateData(ZooData):
 
     def _by_role(self, part: str) -> tuple[list[Recording], ...]:
         """Of those with a reference: the data folder's with breathing, the added with breathing, the rest."""
-        own, added, breathless = [], [], []
+        own, added, breathless = (list[Recording]() for _ in range(3))
         for recording in self.split[part]:
             if len(self.scored_windows(recording)):
                 role = added if self.is_added(recording) else own

@@ -51,7 +51,9 @@ class SoundScenes:
         if rng.random() < self.hiss:
             window = _mixed(window, _hiss(preset.window, rng), rng.uniform(2, 30), rng)
         levels_db = window[:BANDS]
-        levels_db += _colour_db(rng) + rng.uniform(0, 3) * _wander(preset.window, rng.integers(2, 8), rng)
+        levels_db += _colour_db(rng) + rng.uniform(0, 3) * _wander(
+            preset.window, int(rng.integers(2, 8)), rng
+        )
         if rng.random() < self.saturate:
             total_db = _total_db(levels_db)
             levels_db -= np.maximum(total_db - np.quantile(total_db, rng.uniform(0.15, 0.7)), 0)
@@ -61,7 +63,7 @@ class SoundScenes:
             levels_db -= rng.uniform(6, 30) * np.log2(_log_uniform(rng, 50, 350) / CENTRES_HZ).clip(0)
         first, stop = 0, preset.window
         if rng.random() < self.end:
-            cuts = rng.integers(0, preset.window * 0.4, 2) * (rng.random(2) < 0.6) * rng.uniform(1, 1.25)
+            cuts = rng.integers(0, int(preset.window * 0.4), 2) * (rng.random(2) < 0.6) * rng.uniform(1, 1.25)
             first, stop = int(cuts[0]), max(preset.window - int(cuts[1]), int(cuts[0] + 0.3 * preset.window))
             window[:, :first] = window[:, stop:] = np.nan
         return window, 60 * preset.sample_rate * (breaths[stop - 1] - breaths[first]) / (stop - 1 - first)

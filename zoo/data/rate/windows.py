@@ -174,8 +174,8 @@ def _grouped(recordings: Sequence[Recording], key: Callable[[Recording], str]) -
 
 
 def _drawn(groups: Sequence[Sequence[Recording]], rng: Generator) -> Recording:
-    group = groups[rng.integers(len(groups))]
-    return group[rng.integers(len(group))]
+    group = groups[int(rng.integers(len(groups)))]
+    return group[int(rng.integers(len(group)))]
 
 
 def _sizes(window: np.ndarray) -> np.ndarray:

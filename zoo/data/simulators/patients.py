@@ -55,7 +55,7 @@ class Patient:
     ) -> None:
         self.condition, self.rng = condition, rng
         self.times_s = np.arange(0, duration_s, 1 / (sample_rate or rng.choice(SAMPLE_RATES)))
-        self.heart_per_min = float(rng.choice([rng.uniform(45, 150), 10 * rng.integers(5, 13), 72]))
+        self.heart_per_min = float(rng.choice([rng.uniform(45, 150), 10.0 * int(rng.integers(5, 13)), 72.0]))
         per_min = float(np.clip(self.heart_per_min / self._between(2.3, 12), 5.5, 55))
         self.rate_per_min = per_min if condition == "breathing" else 0.0
         unevenness = rng.choice([0, 0.06 * rng.random()]) * self._wander(90 / per_min)

@@ -39,7 +39,7 @@ def beat_intervals(beats_s: np.ndarray) -> Series:
 def ecg_modulations(ecg: np.ndarray) -> dict[str, Series]:
     """Baseline, amplitude, interval and slope of the QRS complexes, whichever way up they point."""
     smooth = filtered(ecg, 35.0, ECG_RATE)
-    if np.diff(smooth).std() < 0.15 * np.diff(ecg).std():  # mostly hum
+    if (ecg - smooth).std() > smooth.std():  # mostly hum
         whole, ecg = ecg, filtered(ecg, 35.0, ECG_RATE, order=8)
         if np.ptp(np.percentile(ecg, [2, 98])) < 0.01 * np.ptp(np.percentile(whole, [2, 98])):
             return {}
@@ -92,7 +92,14 @@ def _complexes(ecg: np.ndarray, smooth: np.ndarray) -> np.ndarray:
 
     peaks = detect_heartbeats(ecg, ECG_RATE)
     if (unlikeness := _unlikeness(smooth, peaks)) > UNLIKE:
-        sharp = detect_heartbeats(filtered(ecg, (20.0, 45.0), ECG_RATE, order=4), ECG_RATE)
+        edges, reach = filtered(ecg, (20.0, 45.0), ECG_RATE, order=4), ECG_RATE // 8
+        # It may settle on the filter's ringing, so each beat moves to the middle of its burst.
+        near = (detect_heartbeats(edges, ECG_RATE)[:, None] + np.arange(-reach, reach)).clip(0, len(ecg) - 1)
+        sharp = (
+            np.unique(np.average(near, 1, edges[near] ** 4 + 1e-300).round().astype(int))
+            if len(near)
+            else peaks
+        )
         if _unlikeness(smooth, sharp) < min(unlikeness / 2, UNLIKE):
             return sharp
     return peaks
@@ -100,9 +107,12 @@ def _complexes(ecg: np.ndarray, smooth: np.ndarray) -> np.ndarray:
 
 def _unlikeness(ecg: np.ndarray, peaks: np.ndarray) -> float:
     """How far the beats lie from their median, as a share of its size."""
-    if len(peaks) < 4:
+    reach = ECG_RATE // 5
+    if (
+        len(peaks := peaks[(peaks >= 2 * reach) & (peaks < len(ecg) - 2 * reach)]) < 4
+    ):  # filters ring at the ends
         return np.inf
-    beats = ecg[(peaks[:, None] + np.arange(-ECG_RATE // 5, ECG_RATE // 5, 2)).clip(0, len(ecg) - 1)]
+    beats = ecg[peaks[:, None] + np.arange(-reach, reach, 2)]
     beats -= beats.mean(axis=1, keepdims=True)
     usual = np.median(beats, axis=0)
     return float((beats - usual).std(axis=1).mean() / (usual.std() + 1e-30))

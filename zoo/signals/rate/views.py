@@ -7,7 +7,7 @@ import numpy as np
 
 from zoo.errors import UserError
 from zoo.extras import needing
-from zoo.signals.rate.kinds import AUDIO, BANDS, rows_of
+from zoo.signals.rate.kinds import AUDIO, BANDS, SILENCE_DB, rows_of
 from zoo.signals.rate.presets import Preset
 
 EVIDENCE, HEART_EVIDENCE, WAVES = VIEWS = ("evidence", "heart_evidence", "waves")
@@ -40,8 +40,9 @@ def waves(windows: np.ndarray, kinds: Mapping[str, str]) -> np.ndarray:
 
 
 def _level_sound(traces: np.ndarray, out: np.ndarray) -> np.ndarray:
-    there = np.isfinite(traces[:, 0])
-    np.copyto(out, traces, where=there[:, None], casting="same_kind")
+    known = np.isfinite(traces)
+    there, out[:, :BANDS] = known.any(axis=1), 2 * SILENCE_DB  # for a band that training has dropped
+    np.copyto(out, traces, where=known, casting="same_kind")
     weights = (there / np.maximum(there.sum(axis=1, keepdims=True), 1)).astype(np.float32)[..., None]
     levels_db = out[:, :BANDS]
     loudest_db = np.where(there, levels_db.max(axis=1), -np.inf)

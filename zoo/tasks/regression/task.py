@@ -74,7 +74,7 @@ class RegressionTask(Task):
             else "and NSEF are left out: the training sessions do not have both speeds and strides."
         )
         relative = spec.parameters["target"]["lowest"] > 0
-        interval = fit_interval(_on_validation(spec, graph, data), self.interval, relative)
+        interval = fit_interval(_on_validation(spec, graph, data), self.interval, relative) if graph else None
         return Calibration(
             spec.using(
                 spec.method,
