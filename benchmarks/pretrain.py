@@ -127,7 +127,15 @@ RECIPES = {
         final=(POOLED,),
     ),
     "rate-dog-beats": Recipe(
-        ("experiment=rate_tcn_field", "data=dogs", "data.root={data}/dogs", "data.added_share=0.05"),
+        (
+            "experiment=rate_tcn_field",
+            "data=dogs",
+            "data.root={data}/dogs",
+            "data.added_share=0.05",
+            "data.breathless_share=0.3",
+            "data.added_simulator.subjects=360",
+            "trainer.max_epochs=10",
+        ),
         "It learned from resting dogs, at 5 to 60 breaths a minute, and from simulated beats. Beat times "
         "cannot show panting. Use only the rows that are accepted.",
         final=(POOLED,),

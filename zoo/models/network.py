@@ -89,7 +89,7 @@ class Network(LightningModule, Model):
 
     def setup(self, stage: str) -> None:
         check_precision(self.trainer.precision)
-        if stage == TrainerFn.FITTING and (data := self._data()):
+        if stage == TrainerFn.FITTING and (data := self._data()) and hasattr(data, "split"):
             self.note_data(data)
 
     def configure_callbacks(self) -> list[Callback]:

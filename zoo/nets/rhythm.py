@@ -49,7 +49,7 @@ class RhythmNet(nn.Module):
         return waves * (len(MULTIPLES) + len(PERIODS))
 
     def forward(self, rows: Tensor) -> Tensor:
-        there = rows[:, -self.masks :, ::STRIDE].amax(1, keepdim=True)
+        there = rows[:, -self.masks :, ::STRIDE].amax(1, keepdim=True).clamp(0, 1)
         weights = (there / there.sum(2, keepdim=True).clamp(min=1)).transpose(1, 2)
         hidden = self.entry(rows)
         for block in self.blocks:

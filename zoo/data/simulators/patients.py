@@ -72,6 +72,9 @@ class Patient:
 
     def table(self, kinds: Mapping[str, str]) -> pd.DataFrame:
         if "beats" in kinds.values():
+            if self.condition not in ("breathing", "paced"):  # beat times show any other fault as disorder
+                intervals_s = 1 + self.rng.uniform(0.05, 0.6) * self.rng.uniform(-1, 1, len(self.beats_s))
+                self.beats_s = intervals_s.cumsum() * 60 / self.heart_per_min
             return pd.DataFrame({name: self.beats_s.round(self.rng.integers(2, 5)) for name in kinds})
         return pd.DataFrame(
             {"time_s": self.times_s} | {name: self._signal(kind) for name, kind in kinds.items()}

@@ -37,7 +37,7 @@ from zoo.tasks.rate.quality import AS_STATED, binned, bins_of_folds, fit_chance
 from zoo.tasks.rate.sweeps import threshold_sweeps
 
 NOISE_WINDOWS = 20  # the length of the noise that calibration tries
-NOISE_MARGIN = 1.15  # over the highest score that it got
+NOISE_MARGIN = 0.15  # over the highest score that it got, as a share of its distance from 0 or 1
 
 
 class RateTask(Task):
@@ -77,7 +77,8 @@ class RateTask(Task):
 
     def calibrate(self, spec: Spec, graph: Graph | None, data: RateData) -> Calibration:
         spec = self._with_chance(spec, graph, data)
-        noise = np.array([min(1.0, NOISE_MARGIN * _noise_score(spec, graph))])
+        noise = np.array([_noise_score(spec, graph)])
+        noise += NOISE_MARGIN * np.minimum(noise, 1 - noise)
         floor = float(calibrated(noise, spec.parameters["chance"])[0])
         if self.coverage is None:
             return Calibration(replace(spec, thresholds={"quality": max(floor, self.accept_from or 0.0)}))
