@@ -28,7 +28,5 @@ model:
   before_s: 0.64
   after_s: 0.64
   rules: { active_above: 0.3, min_duration_s: 0.08, max_gap_s: 0.02, split_above: 0.3 }
-task:
-  rule: target_precision
 trainer:
   max_epochs: 28

@@ -25,7 +25,7 @@ from zoo.runtime.spec import Graph, Spec
 CHECKED_S = 30  # of each recording, which spans several clips or windows and keeps an export quick
 ROUNDING = 1e-5  # of a network's outputs, where the same runtime runs it inside a loop
 TABLE_OF = {"rates": "rate"}  # where an output is not named as its table
-LEFT_OUT = ("crossings",)  # they state the heart rate and speed, which need not be among the inputs
+LEFT_OUT = ("crossings", "crossing_bounds")  # their heart rate and speed need not be among the inputs
 
 
 class Pipeline:
