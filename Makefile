@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := runs/demo
 
-.PHONY: install demo test lint bench pretrained
+.PHONY: install demo test quick lint bench pretrained
 
 install: .venv/installed
 
@@ -19,6 +19,10 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Readers, signals, data, decoding and the released names: the tests that train little or nothing.
+quick: install
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(addprefix tests/,io signals data nets scoring herd runtime compatibility)
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -11,7 +11,7 @@ from zoo.data.rate.added import group_of
 from zoo.data.rate.estimates import estimate_windows
 from zoo.data.rate.module import RateData
 from zoo.data.recordings import Recording
-from zoo.errors import UserError
+from zoo.errors import UserError, warn
 from zoo.io.sensors.files import Channel
 from zoo.progress import track
 from zoo.report.page import Section
@@ -80,6 +80,10 @@ class RateTask(Task):
         noise = np.array([_noise_score(spec, graph)])
         noise += NOISE_MARGIN * np.minimum(noise, 1 - noise)
         floor = float(calibrated(noise, spec.parameters["chance"])[0])
+        if self.accept_from and floor > self.accept_from:
+            warn(
+                f"Noise reaches task.accept_from={self.accept_from:g}, so rates are accepted from {floor:.2f}."
+            )
         if self.coverage is None:
             return Calibration(replace(spec, thresholds={"quality": max(floor, self.accept_from or 0.0)}))
         # Quality differs so much between subjects that the few for validation would miss the coverage.
