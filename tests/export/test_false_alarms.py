@@ -5,9 +5,8 @@ from hypothesis import strategies as st
 
 from tests.support import read_json, refusal, zoo
 from zoo import load
-from zoo.data.simulators.barn import BarnSimulator
 from zoo.export.false_alarms import threshold_for
-from zoo.io.audio.files import write_audio
+from zoo.io.audio.files import read_audio, write_audio
 from zoo.runtime.events.timeline.events import Event
 from zoo.tasks.events.false_alarms import at_barn_density
 from zoo.tasks.events.thresholds import Detections
@@ -21,11 +20,10 @@ def test_the_threshold_is_the_lowest_that_keeps_to_the_allowance(confidences, al
     assert len(confidences) <= allowed or (confidences >= threshold - 2e-4).sum() > allowed
 
 
-def test_a_pretrained_model_keeps_to_the_rate_on_that_sound(tmp_path, capsys):
-    barn = BarnSimulator(duration_s=90, bouts_per_min=20)  # its coughs stand in for what fools the model
-    write_audio(
-        sound := tmp_path / "nights/one.wav", barn.scene(0, np.random.default_rng(0))[0], barn.sample_rate
-    )
+def test_a_pretrained_model_keeps_to_the_rate_on_that_sound(real_data, tmp_path, capsys):
+    takes = sorted(real_data.glob("cough/*/heavy.flac"))[:20]  # these stand in for what fools the model
+    audio = np.resize(np.concatenate([read_audio(take, 16_000) for take in takes]), 90 * 16_000)
+    write_audio(sound := tmp_path / "nights/one.wav", audio, 16_000)
     assert len(load("cough").predict(sound).to_dataframe()) > 5
     options = ("false_per_hour=200", f"background='{sound.parent}'", "torchscript=false")
     assert zoo("export", "run=cough", *options, f"out='{tmp_path}/mine'") == 0

@@ -160,5 +160,13 @@ def test_real_coughs_at_another_sample_rate(real_data, page):
     open_bundle(page, "cough")
     drop(page, take)
     expect(page.get_by_role("status")).to_contain_text("Finished")
-    assert_shows(page, load("cough").predict(take).to_dataframe(), within=0.03)  # the browser resamples
+    decode = """async (bytes) => {
+      const { buffer } = Uint8Array.from(atob(bytes), (each) => each.charCodeAt(0));
+      return [...(await new OfflineAudioContext(1, 1, 16000).decodeAudioData(buffer)).getChannelData(0)];
+    }"""
+    resampled = np.array(page.evaluate(decode, base64.b64encode(take.read_bytes()).decode()), np.float32)
+    events = load("cough").predict(resampled, 16_000).to_dataframe()
+    assert_shows(page, events, within=0.011)
+    times = ["start_s", "end_s"]  # the browser's resampler is not ours, which moves the confidences
+    np.testing.assert_allclose(events[times], load("cough").predict(take).to_dataframe()[times], atol=0.03)
     expect(page.locator("#rate")).to_be_hidden()

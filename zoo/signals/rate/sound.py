@@ -60,7 +60,8 @@ class SoundMeter:
             len(frames), SLICES, -1
         )
         crackle = np.log(np.einsum("fsn,fsn->fs", edges, edges) + np.float32(1e-16)).std(axis=1)
-        return np.column_stack([levels_db, voicing, steadiness, roughness[:, 0], np.tanh(crackle)])
+        measures = np.column_stack([levels_db, voicing, steadiness, roughness[:, 0], np.tanh(crackle)])
+        return measures.round(3)  # so that silence is flat, and not rounding error that CLIE would amplify
 
 
 def _means_over(chosen: np.ndarray) -> np.ndarray:

@@ -82,7 +82,7 @@ class RateTask(Task):
         floor = float(calibrated(noise, spec.parameters["chance"])[0])
         if self.accept_from and floor > self.accept_from:
             warn(
-                f"Noise reaches task.accept_from={self.accept_from:g}, so rates are accepted from {floor:.2f}."
+                f"Noise reaches task.accept_from={self.accept_from:g}, so the threshold is {floor:.2f}."
             )
         if self.coverage is None:
             return Calibration(replace(spec, thresholds={"quality": max(floor, self.accept_from or 0.0)}))
