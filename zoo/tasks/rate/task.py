@@ -81,9 +81,7 @@ class RateTask(Task):
         noise += NOISE_MARGIN * np.minimum(noise, 1 - noise)
         floor = float(calibrated(noise, spec.parameters["chance"])[0])
         if self.accept_from and floor > self.accept_from:
-            warn(
-                f"Noise reaches task.accept_from={self.accept_from:g}, so the threshold is {floor:.2f}."
-            )
+            warn(f"Noise reaches task.accept_from={self.accept_from:g}, so the threshold is {floor:.2f}.")
         if self.coverage is None:
             return Calibration(replace(spec, thresholds={"quality": max(floor, self.accept_from or 0.0)}))
         # Quality differs so much between subjects that the few for validation would miss the coverage.
