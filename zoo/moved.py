@@ -143,6 +143,17 @@ MOVED = {
     "zoo.timeline.rates": "zoo.runtime.events.timeline.rates",
     "zoo.timeline.rhythm": "zoo.runtime.events.timeline.rhythm",
 }
+# Single names that have left a module, by its current path.
+MOVED_NAMES = {
+    "zoo.io.labels.rows": {
+        "Columns": "zoo.io.labels.guess",
+        "is_label_header": "zoo.io.labels.guess",
+        "table_intervals": "zoo.io.former",
+    },
+    "zoo.io.sensors.activities": {"heart_rates": "zoo.io.former"},
+    "zoo.io.sensors.makers": {"export_channels": "zoo.io.former", "is_export_header": "zoo.io.former"},
+    "zoo.report.herd": {"pen_figure": "zoo.report.herd_figures"},
+}
 
 
 def current_name(name: str) -> str:
@@ -175,6 +186,17 @@ def former_names(package: str) -> Callable[[str], Any]:
         if name == "__all__":
             return [each for each in vars(module) if not each.startswith("_")]
         return getattr(module, name)
+
+    return find
+
+
+def moved_names(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module in MOVED_NAMES."""
+
+    def find(name: str) -> Any:
+        if name not in MOVED_NAMES[module]:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(MOVED_NAMES[module][name]), name)
 
     return find
 

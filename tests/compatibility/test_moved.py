@@ -1,4 +1,4 @@
-"""modules.txt lists every released module, with its names where it has become a package since."""
+"""modules.txt lists every released module, with the names that are no longer defined in it."""
 
 import pickle
 import re
@@ -43,6 +43,21 @@ from zoo.runtime.events import EventStream
 print(zoo.timeline.rates.rate_at.__name__, read_audio.__name__, "torch" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "rate_at read_audio False\n"
+
+
+def test_the_helpers_that_the_formats_replaced_give_what_they_gave():
+    import pandas as pd
+    from zoo.io.exports import export_channels
+    from zoo.io.label_tables import table_intervals
+
+    from zoo.io.channels import Reading
+
+    lines = ["start,duration,label", "1.5,0.5,exhale"]
+    assert list(table_intervals(lines, Path("take.csv"), Reading())) == [(1.5, 2.0, "exhale", "")]
+    table = pd.DataFrame({"SampleTimeFine": [0, 10_000, 20_000], "Acc_X": [1.0, 2.0, 3.0]})
+    (channel,) = export_channels(table, [], Path("dot.csv"), Reading())
+    assert (channel.unit, channel.sample_rate) == ("m/s2", pytest.approx(100))
+    assert export_channels(table[["Acc_X"]], [], Path("other.csv"), Reading()) is None
 
 
 def test_a_package_has_no_name_that_its_module_lacked():

@@ -17,7 +17,7 @@ from zoo.models.monitors import TRAIN_LOSS, VAL_LOSS, has_validated, mode_of, mo
 
 BEST_CHECKPOINT = "best.ckpt"
 LAST_CHECKPOINT = "last.ckpt"
-MONITOR = VAL_LOSS
+MONITOR = VAL_LOSS  # its released name
 LAST = "last"  # as a checkpoint's `monitor`: the newest epoch that has a finite loss counts as the best
 
 
