@@ -21,6 +21,7 @@ augment_scene: # then the whole scene, so that no join and no silence gives an e
     second_p: 0.3
     sounds: { recorded: 4, calls: 1.5, wind: 1, traffic: 1, talk: 0.7, hiss: 1.5, clatter: 0.5, steps: 0.4 }
   dynamics: { _target_: zoo.data.events.augment.acoustics.Dynamics, p: 0.1, slope: [0.5, 1.5] }
+  overdrive: { _target_: zoo.data.events.augment.filters.Overdrive, p: 0.1, drive_db: [6, 36] }
   band_limit: { _target_: zoo.data.events.augment.filters.BandLimit, p: 0.25, low_hz: [60, 400], high_hz: [2800, 7000] }
   codec: { _target_: zoo.data.events.augment.acoustics.Codec, p: 0.08, codecs: [mulaw, mulaw, gsm, adpcm] }
   gain: { _target_: zoo.data.events.augment.basic.Gain, p: 1.0, peak_db: [-30, 6] }

@@ -18,6 +18,10 @@ class RhythmNet(nn.Module):
     timbre, joins in to say whether it is breath at all. The last `masks` rows are 1 where there is signal.
     """
 
+    fourier: Tensor
+    bands: Tensor
+    cosines: Tensor
+
     def __init__(
         self,
         rows: int,
