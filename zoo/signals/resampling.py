@@ -1,6 +1,7 @@
 """Putting a channel on an even grid of times, without inventing what a dropout hid."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy import signal
@@ -35,9 +36,14 @@ def on_grid(channel: Channel, times_s: np.ndarray, max_gap_s: float) -> np.ndarr
         reach = REACH_STEPS * factor
         fine_steps = np.arange(-reach, (stop - first - 1) * factor + reach + 1)
         fine = np.interp(times_s[first] + fine_steps * (step_s / factor), own_s, own)
-        taps = signal.firwin(2 * reach + 1, 0.85 / factor)
-        values[first:stop] = signal.upfirdn(taps, fine, down=factor)[2 * REACH_STEPS :][: stop - first]
+        coarse = signal.upfirdn(_low_pass(factor), fine, down=factor)
+        values[first:stop] = coarse[2 * REACH_STEPS :][: stop - first]
     return values
+
+
+@cache
+def _low_pass(factor: int) -> np.ndarray:
+    return signal.firwin(2 * REACH_STEPS * factor + 1, 0.85 / factor)
 
 
 def unbroken_runs(times_s: np.ndarray, max_gap_s: float) -> list[slice]:

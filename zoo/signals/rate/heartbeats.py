@@ -1,32 +1,17 @@
 """Heartbeats in an ECG or a PPG, and the ways in which breathing changes each of them."""
 
-from functools import lru_cache
-
 import numpy as np
 from scipy import signal
 
 from zoo.extras import needing
 from zoo.signals.rate.kinds import LONGEST_BEAT_S
+from zoo.signals.rate.short_series import filtered
 
 ECG_RATE, PPG_RATE = 250, 100  # in Hz: the functions below take signals at these rates
 OUTLIER_SIGMAS = 4.0
 UNLIKE = 0.35  # beats that differ from their median by this share may be several kinds of wave
 
 Series = tuple[np.ndarray, np.ndarray]  # times in seconds, and a value at each
-
-
-@lru_cache(maxsize=64)
-def _butterworth(order: int, edges_hz: float | tuple[float, float], sample_rate: float) -> np.ndarray:
-    kind = "bandpass" if isinstance(edges_hz, tuple) else "lowpass"
-    return signal.butter(order, edges_hz, kind, output="sos", fs=sample_rate)
-
-
-def filtered(
-    values: np.ndarray, edges_hz: float | tuple[float, float], sample_rate: float, order: int = 2
-) -> np.ndarray:
-    """A low-pass (one edge) or band-pass (two), forward and backward."""
-    padding = min(len(values) - 1, round(sample_rate / np.min(edges_hz)))
-    return signal.sosfiltfilt(_butterworth(order, edges_hz, sample_rate), values, padlen=padding)
 
 
 def beat_intervals(beats_s: np.ndarray) -> Series:

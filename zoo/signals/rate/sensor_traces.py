@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import CubicSpline
 
 from zoo.io.sensors.files import Channel
 from zoo.signals.rate import heartbeats
 from zoo.signals.rate.heartbeats import Series
 from zoo.signals.rate.kinds import TRACES
+from zoo.signals.rate.short_series import pchip
 from zoo.signals.resampling import on_grid, unbroken_runs
 
 DETECTORS = {
@@ -73,4 +74,4 @@ def _draw(trace: np.ndarray, grid_s: np.ndarray, series: Series) -> None:
         return
     gaps_s = np.r_[np.inf, np.diff(times_s), np.inf]
     joined = gaps_s[np.searchsorted(times_s, grid_s)] <= heartbeats.LONGEST_BEAT_S
-    trace[joined] = PchipInterpolator(times_s, values)(grid_s[joined])
+    trace[joined] = pchip(times_s, values, grid_s[joined])

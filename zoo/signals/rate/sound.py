@@ -43,7 +43,8 @@ class SoundMeter:
         return np.vstack([self._measures(frames[at : at + FRAMES]) for at in range(0, len(frames), FRAMES)])
 
     def _measures(self, frames: np.ndarray) -> np.ndarray:
-        power = np.abs(np.fft.rfft(frames * _TAPER)) ** 2 + np.float32(10 ** (SILENCE_DB / 10))
+        spectra = np.fft.rfft(frames * _TAPER)
+        power = spectra.real**2 + spectra.imag**2 + np.float32(10 ** (SILENCE_DB / 10))
         levels_db = 10 * np.log10(power @ _BANDS)
         logs = np.log(power)
         envelope = logs @ _SMOOTHING
