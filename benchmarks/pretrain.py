@@ -58,7 +58,7 @@ class Recipe:
     limits: str
     each_fold: Sequence[str] = ()  # settings of the folds alone
     final: Sequence[str] = ()  # and of the shipped weights alone, where {folds} stands for their folder
-    then: Sequence[Sequence[str]] = ()  # of further trainings, each of which starts from the last
+    then: Sequence[str] = ()  # of a second training, which starts from the first
     folds: int = 5
     sounds: Literal["sounds", "sounds-gpl"] | None = None  # with them, it is also scored in the field
     field: Callable[[Sequence[str]], None] = score_in_the_field
@@ -71,7 +71,7 @@ RECIPES = {
         each_fold=(*SHORT, "model.box_bins=12"),
         final=("+trainer.check_val_every_n_epoch=5", "model.box_bins=12"),
         # Longer boxes, and slower breaths to learn them from.
-        then=[("model.box_bins=32", "data.pace.tempo=[0.35,4.6]", "trainer.max_epochs=3", "seed=1")],
+        then=("model.box_bins=32", "data.pace.tempo=[0.35,4.6]", "trainer.max_epochs=3", "seed=1"),
         sounds="sounds-gpl",
     ),
     "breath-tcn": Recipe(
@@ -79,6 +79,7 @@ RECIPES = {
         DELIBERATE_BREATHS.format("19,200"),
         each_fold=MEDIUM,
         final=("+trainer.check_val_every_n_epoch=4",),
+        then=SLOWER,
         folds=3,
         sounds="sounds",
     ),
@@ -87,7 +88,7 @@ RECIPES = {
         DELIBERATE_BREATHS.format("19,200"),
         each_fold=MEDIUM,
         final=("+trainer.check_val_every_n_epoch=5",),
-        then=[SLOWER],
+        then=SLOWER,
         folds=3,
         sounds="sounds",
     ),
@@ -107,7 +108,7 @@ RECIPES = {
         "with `zoo export false_per_hour=`, or fine-tune it, before you count with it.",
         each_fold=("trainer.max_epochs=8", UNSATURATED),
         final=("split.val_share=0.2", UNSATURATED),
-        then=[("split.val_share=0.2", "trainer.max_epochs=4", "seed=1")],
+        then=("split.val_share=0.2", "trainer.max_epochs=4", "seed=1"),
         folds=3,
         sounds="sounds",
     ),
@@ -172,10 +173,10 @@ def pretrain(
     _zoo("train", "-m", *settings, *each_fold, f"out={quoted(folds)}")
     last = [each.format(folds=quoted(folds)) for each in recipe.final]
     _zoo("train", *settings, *last, *overrides, "split=no_test", f"out={quoted(final)}")
-    for number, stage in enumerate(recipe.then, 2):
+    if recipe.then:
         _zoo("export", f"run={quoted(final)}", "torchscript=false")
-        start, final = f"init={quoted(final)}", final.with_name(f"stage-{number}")
-        _zoo("train", *settings, start, *stage, *overrides, "split=no_test", f"out={quoted(final)}")
+        start, final = f"init={quoted(final)}", final.with_name("second")
+        _zoo("train", *settings, start, *recipe.then, *overrides, "split=no_test", f"out={quoted(final)}")
     for folder, part in ((folds, "test"), (final, "val")) if recipe.sounds else ():
         recipe.field([str(folder), "--sounds", str(sounds), "--part", part])
     _zoo(
