@@ -37,4 +37,4 @@ hydra:
         zoo train experiment=breath_tcn debug=fast out=runs/first
         zoo train -m experiment=breath_tcn debug=fast model.depth=4,6 fold=0,1 out=runs/depths
         zoo train debug=fast optimizer=sgd scheduler=cosine callbacks=early_stopping out=runs/sgd
-        zoo train init=breath-tcn data.root=my_recordings out=runs/tuned
+        zoo train init=breath-tcn data.root=my_recordings out=runs/my-breath

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from zoo.io.sensors.files import Channel
+from zoo.signals.rate import heartbeats
 from zoo.signals.rate.evidence import MEASURES, SUBSTEPS, candidate_rates, evidence, rates_from_belief
 from zoo.signals.rate.presets import PRESETS
 from zoo.signals.rate.robust_clie import robust_rates
@@ -99,3 +100,11 @@ def test_hum_alone_gives_no_traces(mains_hz, sample_rate):
     times_s = np.arange(30 * sample_rate) / sample_rate
     hum = Channel("II", times_s, np.sin(2 * np.pi * mains_hz * times_s).round(3), sample_rate)
     assert np.isnan(traces_of({"II": hum}, {"II": "ecg"}, 10)).all()
+
+
+def test_two_marks_on_one_complex_count_as_one_beat(monkeypatch):
+    channel = heart("ecg", 250)
+    once = traces_of({"ecg": channel}, {"ecg": "ecg"}, 10)
+    find = heartbeats._complexes
+    monkeypatch.setattr(heartbeats, "_complexes", lambda *signals: (find(*signals)[:, None] + [0, 4]).ravel())
+    np.testing.assert_array_equal(traces_of({"ecg": channel}, {"ecg": "ecg"}, 10), once)

@@ -30,7 +30,8 @@ def ecg_modulations(ecg: np.ndarray) -> dict[str, Series]:
             return {}
         smooth = ecg
     reach, peaks = round(0.06 * ECG_RATE), _complexes(ecg, smooth)
-    peaks = peaks[(peaks >= reach) & (peaks < len(ecg) - reach)]
+    is_new = np.diff(peaks, prepend=-np.inf) > 2 * reach  # two marks may land on one complex
+    peaks = peaks[is_new & (peaks >= reach) & (peaks < len(ecg) - reach)]
     if len(peaks) < 3:
         return {}
     offsets = np.arange(-reach, reach + 1)
