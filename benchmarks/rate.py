@@ -19,6 +19,7 @@ from zoo.data.rate.module import RateData
 from zoo.data.rate.references import Impedance, mean_rates
 from zoo.data.recordings import Recording
 from zoo.data.splits import KFold
+from zoo.errors import DataWarning
 from zoo.io.sensors.files import read_signals
 from zoo.progress import track
 from zoo.runs.build import build
@@ -112,9 +113,10 @@ def scores_by_fold(name: str) -> pd.DataFrame:
 def run() -> list[Row]:
     rows = []
     for name in filter(real_data, AIMS):
-        folds = scores_by_fold(name).groupby("method", sort=False)
+        with warnings.catch_warnings(action="ignore", category=DataWarning):  # once for each fold otherwise
+            folds = scores_by_fold(name).groupby("method", sort=False)
         errors = folds[["MAE", "half MAE"]]
-        table = errors.mean().join(T_95 * errors.sem(), rsuffix=" +-").join(folds["windows"].sum())
+        table = errors.mean().join((T_95 * errors.sem()).add_suffix(" +-")).join(folds["windows"].sum())
         print_table(f"{name}: breaths per minute, mean and 95 % interval over folds", table.reset_index())
         mae = table["MAE"].to_dict()
         if "impedance reference" in mae:
