@@ -15,6 +15,7 @@ from zoo import load
 from zoo.data.simulators.microphones import RATE, simulate
 from zoo.errors import DataWarning, UserError
 from zoo.io.audio.files import write_audio
+from zoo.signals.rate.sound import SoundMeter
 
 AUDIO, TRUE_RATE = simulate("phone", 40, np.random.default_rng(3))
 
@@ -65,6 +66,13 @@ def test_any_rate_and_level_reads_alike(model, tmp_path, sample_rate, gain):
 def test_mistakes_are_named(model, arguments, message):
     with pytest.raises(UserError, match=message):
         model.predict(**arguments)
+
+
+@pytest.mark.parametrize("chunks", [1, 7, 100])
+def test_digital_silence_gives_flat_traces(chunks):
+    meter, silence = SoundMeter(RATE), np.zeros(30 * RATE, np.float32)
+    frames = np.vstack([meter.feed(chunk) for chunk in np.array_split(silence, chunks)])
+    assert not np.ptp(frames, axis=0).any()
 
 
 def test_a_pipe_gives_a_row_a_second(model):

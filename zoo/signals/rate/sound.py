@@ -61,8 +61,10 @@ class SoundMeter:
             len(frames), SLICES, -1
         )
         crackle = np.log(np.einsum("fsn,fsn->fs", edges, edges) + np.float32(1e-16)).std(axis=1)
-        measures = np.column_stack([levels_db, voicing, steadiness, roughness[:, 0], np.tanh(crackle)])
-        return measures.round(3)  # so that silence is flat, and not rounding error that CLIE would amplify
+        timbre = np.column_stack([voicing, steadiness, roughness[:, 0], np.tanh(crackle)])
+        # Silence must be flat, and not rounding error that CLIE would amplify.
+        timbre[levels_db.max(axis=1) < SILENCE_DB + 0.01] = 0
+        return np.hstack([levels_db, timbre]).round(3)
 
 
 def _means_over(chosen: np.ndarray) -> np.ndarray:
