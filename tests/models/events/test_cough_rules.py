@@ -112,6 +112,22 @@ def test_fitted_intervals_keep_their_target_on_new_data(independent):
     assert recalls[0] > recalls[1]
 
 
+@pytest.mark.parametrize("independent", [False, True])
+def test_neither_a_features_rounding_nor_a_bounds_decides(independent):
+    rng, is_true = np.random.default_rng(0), np.arange(400) % 3 == 0
+    features = pd.DataFrame(
+        {
+            "narrow": 1234.44 + 0.03 * (8 * is_true + rng.normal(size=400)),
+            "constant": 1 - 6e-8 * (rng.integers(1, 4, 400) + 3 * ~is_true),
+        }
+    )
+    fit = fit_intervals(features, is_true, np.arange(400) % 20, 3, 0.9, independent)
+    rows = features.assign(constant=1 - 1e-6).to_dict("records")  # as another processor may have it
+    kept = np.array([confidence(row, fit.intervals, independent) >= 0.5 for row in rows])
+    assert kept[is_true].mean() > 0.95
+    assert is_true[kept].mean() > 0.85
+
+
 @pytest.mark.parametrize(
     ("override", "message"),
     [

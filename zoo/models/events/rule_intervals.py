@@ -16,6 +16,7 @@ from zoo.runtime.events.cough_rules import Interval, combine
 
 INNER_FOLDS = 5
 EDGE = 0.8  # of a feature's spread among the true events
+ROUNDING = 1e-5  # of a feature's size: a smaller spread is float32's, and differs between processors
 FIRST_GUESSES = (0.01, 0.1, 0.3)  # a new bound is tried 1.5 edges outside these quantiles of the true events
 FALSE_WEIGHT = 2.0  # of a false event against a missed one
 WIDENINGS = np.linspace(3, -3, 241)  # in edges
@@ -62,14 +63,15 @@ def fit_intervals(
     for column, bound in zip(columns, bounds - WIDENINGS[chosen], strict=True):
         is_upper, index = divmod(column, len(edges))
         name, edge = edges.index[index], float(edges.iloc[index])
-        old, value = intervals.get(name, Interval(name, edge=edge)), _rounded(bound * edge)
+        old, value = intervals.get(name, Interval(name, edge=edge)), _rounded(bound * edge, within=edge / 10)
         intervals[name] = replace(old, max=-value) if is_upper else replace(old, min=value)
     return Fit(list(intervals.values()), float(precisions[chosen]), float(hits[chosen] / is_true.sum()))
 
 
 def edges_of(true_features: pd.DataFrame) -> pd.Series:
     spread = (true_features.quantile(0.84) - true_features.quantile(0.16)) / 2
-    return (EDGE * spread.where(spread > 0, 1.0)).map(_rounded)
+    varies = spread > ROUNDING * true_features.median().abs()
+    return (EDGE * spread.where(varies, 1.0)).map(_rounded)
 
 
 def _fit_bounds(signed: np.ndarray, is_true: np.ndarray, count: int) -> tuple[list[int], np.ndarray]:
@@ -102,6 +104,7 @@ def _loss(bounds: np.ndarray, values: np.ndarray, is_true: np.ndarray) -> tuple[
     return total, np.where(is_true, 1, -FALSE_WEIGHT * fit / (1 - fit)) @ expit(bounds - values)
 
 
-def _rounded(value: float) -> float:
-    """Rules are for reading."""
-    return float(f"{value:.4g}")
+def _rounded(value: float, within: float = np.inf) -> float:
+    """Rules are for reading: four digits, or as many more as it takes."""
+    shortened = (float(f"{value:.{digits}g}") for digits in range(4, 17))
+    return next((short for short in shortened if abs(short - value) <= within), float(value))
