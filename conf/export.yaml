@@ -25,4 +25,4 @@ hydra:
         zoo export run=runs/first
         zoo export run=runs/first quantize=int8 out=small
         zoo export run=breath-tcn out=with-torchscript
-        zoo export run=cough false_per_hour=2 background=quiet_nights out=my_barn
+        zoo export run=cough false_per_hour=2 background=sounds out=quiet-barn

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import read_json, refusal, zoo
+from tests.support import ROOT, read_json, refusal, zoo
 from zoo import load
 from zoo.export.false_alarms import threshold_for
 from zoo.io.audio.files import read_audio, write_audio
@@ -39,6 +39,8 @@ def test_a_pretrained_model_keeps_to_the_rate_on_that_sound(real_data, tmp_path,
     ("arguments", "message"),
     [
         (["run=cough", "false_per_hour=2"], "needs background="),
+        (["run=cough", "false_per_hour=2", "background=no_such_nights"], "no_such_nights does not exist"),
+        (["run=cough", "false_per_hour=2", f"background='{ROOT / 'conf'}'"], "holds no audio"),
         (["run=cough", "background=."], "needs false_per_hour="),
         (["run=cough", "false_per_hour=-1", "background=."], "0 or more"),
         (["run=rate-dog-beats", "false_per_hour=2", "background=."], "such as coughs"),

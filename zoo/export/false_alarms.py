@@ -29,18 +29,13 @@ def with_false_alarm_rate(source: Source, false_per_hour: Any, background: Any) 
         raise UserError("background= needs false_per_hour=, a number of 0 or more.")
     if source.spec.task != "events" or source.spec.parameters["periodic"]:
         raise UserError(f"false_per_hour= is for events such as coughs, and not for {source.about['name']}.")
-    folder = Path(str(background or "")).expanduser()
-    paths = (
-        [folder]
-        if folder.is_file()
-        else find_files(folder, AUDIO_SUFFIXES)
-        if background and folder.is_dir()
-        else []
-    )
-    if not paths:
+    if not background:
         raise UserError(
             "false_per_hour= needs background=, a file or a folder of audio that holds no events."
         )
+    if not (place := Path(str(background)).expanduser()).exists():
+        raise UserError(f"background={background} does not exist. Give a file or a folder of audio.")
+    paths = [place] if place.is_file() else find_files(place, AUDIO_SUFFIXES)
     if heard := [path for path in paths if source.lineage.has_learned_from(path)]:
         warn(f"It learned from {len(heard)} of these files, such as {heard[0]}. Expect more alarms.")
     confidences, hours = _listen(source, paths)
