@@ -66,7 +66,7 @@ def test_a_loaded_model_pickles(name):
     model = zoo.load(name)
     kinds = model.spec.parameters.get("kinds", {})
     source = np.arange(60) * 0.8 if "beats" in kinds.values() else np.tile(PCM / 32768, 2)
-    arguments = ({next(iter(kinds)): source}, 400) if kinds else (source, 16_000)
+    arguments = ({next(iter(kinds)): source}, 4000) if kinds else (source, 16_000)
     expected, found = (each.predict(*arguments) for each in (model, pickle.loads(pickle.dumps(model))))
     pd.testing.assert_frame_equal(found.to_dataframe(), expected.to_dataframe())
     assert found.summary == expected.summary

@@ -21,7 +21,8 @@ def run(request, fast_run):
 
 
 def test_fusion_beats_each_single_channel_and_the_constant(run):
-    data = other_data(run, OmegaConf.create({"simulator": {"seed": 1, "subjects": 6, "duration_s": 30.0}}))
+    """Among a handful of dogs, one with weak signals decides the mean."""
+    data = other_data(run, OmegaConf.create({"simulator": {"seed": 1, "subjects": 18, "duration_s": 30.0}}))
     unseen = data.recordings()
 
     def error(channels):
