@@ -37,11 +37,13 @@ WITH_GPL = (*BREATH, f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}, and from 
 DELIBERATE_BREATHS = (
     "It learned from adults who breathed audibly into a phone or laptop on request. Its faster breathing, "
     "footsteps and weather were mixed, not recorded: real exercise, animals and distant breathing are "
-    "untested. For some people it swaps the two phases, and it can take sawing for panting. The folds "
-    "trained on {} clips each and these weights on over 50,000, so the folds' scores understate them."
+    "untested. For some people it swaps the two phases, and it can take sawing for panting."
 )
-SHORT = ("trainer.max_epochs=1", "data.clips_per_epoch=4800", "data.batch_size=8")  # as grid=field_frontends
-MEDIUM = ("trainer.max_epochs=1", "data.clips_per_epoch=19200")
+UNDERSTATED = (
+    f"{DELIBERATE_BREATHS} The folds trained on 19,200 clips each and these weights on over 50,000, "
+    "so the folds' scores understate them."
+)
+SHORTER = ("trainer.max_epochs=1", "data.clips_per_epoch=19200")
 POOLED = "task.pool={folds}"
 SLOWER = (
     "data.pace.tempo=[0.25,4.6]",
@@ -66,18 +68,14 @@ class Recipe:
 
 RECIPES = {
     "breath": Recipe(
-        ("experiment=breath_yolo_field", *WITH_GPL),
-        DELIBERATE_BREATHS.format("4,800"),
-        each_fold=(*SHORT, "model.box_bins=12"),
-        final=("+trainer.check_val_every_n_epoch=5", "model.box_bins=12"),
-        # Longer boxes, and slower breaths to learn them from.
-        then=("model.box_bins=32", "data.pace.tempo=[0.35,4.6]", "trainer.max_epochs=3", "seed=1"),
+        ("experiment=breath_yolo_field", *WITH_GPL, "+trainer.check_val_every_n_epoch=5"),
+        DELIBERATE_BREATHS,
         sounds="sounds-gpl",
     ),
     "breath-tcn": Recipe(
         ("experiment=breath_tcn_field", *PERMISSIVE),
-        DELIBERATE_BREATHS.format("19,200"),
-        each_fold=MEDIUM,
+        UNDERSTATED,
+        each_fold=SHORTER,
         final=("+trainer.check_val_every_n_epoch=4",),
         then=SLOWER,
         folds=3,
@@ -85,8 +83,8 @@ RECIPES = {
     ),
     "breath-live": Recipe(
         ("experiment=breath_live", *PERMISSIVE),
-        DELIBERATE_BREATHS.format("19,200"),
-        each_fold=MEDIUM,
+        UNDERSTATED,
+        each_fold=SHORTER,
         final=("+trainer.check_val_every_n_epoch=5",),
         then=SLOWER,
         folds=3,

@@ -62,15 +62,11 @@ def test_silence_and_steady_noise_hold_no_events(name, level):
 
 @pytest.mark.parametrize("name", BREATH)
 @pytest.mark.parametrize("rate_per_min", [10, 20, 40])
-def test_the_rate_of_simulated_breathing(name, rate_per_min, request):
+def test_the_rate_of_simulated_breathing(name, rate_per_min):
     simulator = BreathingSimulator(duration_s=60, sample_rate=RATE)
     audio = simulator.breathe(rate_per_min, 0, np.random.default_rng(0))[0]
     prediction = load(name).predict(audio, RATE)
     assert prediction.to_dataframe("rate").rate_per_min.median() == pytest.approx(rate_per_min, rel=0.1)
-    if (name, rate_per_min) == ("breath", 10):
-        request.applymarker(
-            pytest.mark.xfail(strict=True, reason="it finds such slow breaths, but doubts them")
-        )
     assert prediction.summary["exhale/rate_per_min"] == pytest.approx(rate_per_min, rel=0.1)
 
 

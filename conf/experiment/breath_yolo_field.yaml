@@ -6,8 +6,9 @@ defaults:
 
 data:
   batch_size: 16
+  pace: { tempo: [0.25, 4.6] } # down to 6 breaths a minute
 model:
   alternate: true
   company: { reach_s: 8, count: 2, enough: 0.8 }
 trainer:
-  max_epochs: 25
+  max_epochs: 30

@@ -6,6 +6,7 @@ defaults:
 data:
   clips_per_epoch: 4800
   batch_size: 8
+  pace: { tempo: [0.5, 4.6] }
 model:
   box_bins: 12
 trainer:
