@@ -1,14 +1,16 @@
 import shutil
 
 import lightning
+import numpy as np
 import pytest
 import torch
 from omegaconf import OmegaConf
 
 import zoo as package
-from tests.bundles import breaths, edit_manifest, exported
+from tests.bundles import edit_manifest, exported
 from tests.runs.support import TINY
 from tests.support import read_json, refusal, zoo
+from zoo.data.simulators.breathing import BreathingSimulator
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +73,8 @@ def test_other_classes_get_new_rows_in_the_head_and_keep_all_else(name):
         None, f"init={name}", *small, "data.classes=[exhale]", "+data.label_map.inhale=null"
     )
     assert (other.task.objective, fewer.task.objective) == ("sigh/f1", "exhale/f1")
-    audio = torch.tensor(breaths(sample_rate=16_000)[None, : sum(same.spec.parameters["clip"].values())])
+    breathing = BreathingSimulator(duration_s=16).breathe(20, 0, np.random.default_rng(0))[0]
+    audio = torch.tensor(breathing[None, : sum(same.spec.parameters["clip"].values())])
     with torch.no_grad():
         before, after, alone = (
             output.movedim(2, 0)[-len(network.spec.classes) :]
