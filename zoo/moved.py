@@ -1,13 +1,20 @@
-"""Where released modules are now. Old imports, and the `_target_`s in stored runs, go through this table."""
+"""The one table of released names that have changed, and what keeps them working.
+
+Old imports, old config keys and the `_target_`s in stored runs all go through it.
+"""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial, wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
+Class = TypeVar("Class", bound=type)
+
+# Modules, from the released path to the next one.
 MOVED = {
     "zoo.cli.grid": "zoo.cli.train.grid",
     "zoo.cli.job": "zoo.cli.train.job",
@@ -143,7 +150,8 @@ MOVED = {
     "zoo.timeline.rates": "zoo.runtime.events.timeline.rates",
     "zoo.timeline.rhythm": "zoo.runtime.events.timeline.rhythm",
 }
-# Single names that have left a module, by its current path.
+# Names that have left a module or were renamed, under the module's current path.
+# A value is the module that has the name now, or `module:new_name`.
 MOVED_NAMES = {
     "zoo.io.labels.rows": {
         "Columns": "zoo.io.labels.guess",
@@ -154,65 +162,130 @@ MOVED_NAMES = {
     "zoo.io.sensors.makers": {"export_channels": "zoo.io.former", "is_export_header": "zoo.io.former"},
     "zoo.report.herd": {"pen_figure": "zoo.report.herd_figures"},
 }
+# Config keys. An old key works on the command line, in users' YAML files and in stored runs.
+RENAMED_KEYS: dict[str, str] = {}
+# Arguments, attributes and methods, under the current name of a class that has `@keeps_old_names`.
+RENAMED_MEMBERS: dict[str, dict[str, str]] = {}
+
+
+def current_module(name: str) -> str:
+    while name in MOVED and name != (moved := MOVED[name]):
+        name = moved
+    return name
 
 
 def current_name(name: str) -> str:
     """A class's dotted name as it is spelt today."""
     module, _, attribute = name.rpartition(".")
-    return f"{MOVED[module]}.{attribute}" if module in MOVED else name
+    module = current_module(module)
+    if attribute in MOVED_NAMES.get(module, ()):
+        module, _, renamed = MOVED_NAMES[module][attribute].partition(":")
+        module, attribute = current_module(module), renamed or attribute
+    return f"{module}.{attribute}" if module else name
 
 
-def with_current_targets(settings: Any) -> Any:
-    """A copy of plain settings in which each `_target_` has its current name."""
+def current_key(key: str) -> str:
+    """A dotted config key as it is spelt today."""
+    for old, new in RENAMED_KEYS.items():
+        if key == old or key.startswith(f"{old}."):
+            return new + key.removeprefix(old)
+    return key
+
+
+def with_current_targets(settings: Any, path: str = "") -> Any:
+    """A copy of plain settings in which each key and each `_target_` has its current name."""
     if isinstance(settings, list):
-        return [with_current_targets(item) for item in settings]
+        return [with_current_targets(item, path) for item in settings]
     if not isinstance(settings, dict):
         return settings
-    current = {key: with_current_targets(value) for key, value in settings.items()}
+    current = {key: with_current_targets(value, f"{path}.{key}") for key, value in settings.items()}
     if isinstance(current.get("_target_"), str):
         current["_target_"] = current_name(current["_target_"])
+    for old, new in RENAMED_KEYS.items():
+        group, _, key = old.rpartition(".")
+        # An old key overrules the new key's default. Null asked for that default.
+        if path.endswith(f".{group}") and (value := current.pop(key, None)) is not None:
+            current[new.rpartition(".")[2]] = value
     return current
 
 
-def former_names(package: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a package that was a module once."""
+def keeps_old_names(cls: Class) -> Class:
+    """Lets callers and subclasses go on using the names that RENAMED_MEMBERS lists for this class."""
+    renamed, initialise = RENAMED_MEMBERS[f"{cls.__module__}.{cls.__name__}"], cls.__init__  # type: ignore[misc]
 
-    def find(name: str) -> Any:
-        # `from package import submodule` asks here first, and must not import anything else for it.
-        is_submodule = PathFinder.find_spec(f"{package}.{name}", sys.modules[package].__path__)
-        if is_submodule or (name.startswith("__") and name != "__all__"):
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        module = import_module(MOVED[package])
-        if name == "__all__":
-            return [each for each in vars(module) if not each.startswith("_")]
-        return getattr(module, name)
+    @wraps(initialise)
+    def initialise_with_old_arguments(self: Any, *arguments: Any, **keywords: Any) -> None:
+        old = {renamed[key]: keywords.pop(key) for key in renamed if key in keywords}
+        initialise(self, *arguments, **keywords | {k: v for k, v in old.items() if v is not None})
 
-    return find
+    def adopt_old_overrides(subclass: Any, **keywords: Any) -> None:
+        super(cls, subclass).__init_subclass__(**keywords)  # type: ignore[arg-type]
+        for old in renamed.keys() & vars(subclass).keys():
+            setattr(subclass, renamed[old], vars(subclass)[old])
+
+    for old, new in renamed.items():
+        setattr(cls, old, _Alias(new))
+    if initialise is not object.__init__:
+        cls.__init__ = initialise_with_old_arguments  # type: ignore[misc]
+    cls.__init_subclass__ = classmethod(adopt_old_overrides)  # type: ignore[assignment,method-assign]
+    return cls
 
 
-def moved_names(module: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a module in MOVED_NAMES."""
+class _Alias:
+    def __init__(self, name: str) -> None:
+        self.name = name
 
-    def find(name: str) -> Any:
-        if name not in MOVED_NAMES[module]:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(import_module(MOVED_NAMES[module][name]), name)
+    def __get__(self, instance: Any, owner: type) -> Any:
+        if instance is None:
+            return getattr(owner, self.name, self)
+        # A subclass that overrides the old method and calls it through super() must not reach itself.
+        for base in owner.__mro__:
+            if self.name in vars(base) and list(vars(base).values()).count(vars(base)[self.name]) == 1:
+                found = vars(base)[self.name]
+                return found.__get__(instance, owner) if callable(found) else getattr(instance, self.name)
+        return getattr(instance, self.name)
 
-    return find
+    def __set__(self, instance: Any, value: Any) -> None:
+        setattr(instance, self.name, value)
+
+
+def _old_name(module: str, name: str) -> Any:
+    """The `__getattr__` of a module in MOVED_NAMES, or of a package that was a module once."""
+    if name in MOVED_NAMES.get(module, ()):
+        home, _, attribute = current_name(f"{module}.{name}").rpartition(".")
+        return getattr(import_module(home), attribute)
+    # `from package import submodule` asks here first, and must not import anything else for it.
+    is_private = name.startswith("__") and name != "__all__"
+    if module not in MOVED or is_private or PathFinder.find_spec(name, sys.modules[module].__path__):
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    successor = import_module(current_module(module))
+    if name == "__all__":
+        return [each for each in vars(successor) if not each.startswith("_")]
+    return getattr(successor, name)
+
+
+def _module_with_old_names(spec: ModuleSpec) -> ModuleType:
+    module = ModuleType(spec.name)
+    vars(module)["__getattr__"] = partial(_old_name, spec.name)
+    return module
 
 
 class _Finder(MetaPathFinder, Loader):
-    """Makes an old path another name of the very same module."""
+    """Makes an old path another name of the very same module, and gives modules their old names."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name in MOVED and not MOVED[name].startswith(f"{name}."):  # else it has become a package
-            return ModuleSpec(name, self)
-        return None
+        if name not in MOVED and name not in MOVED_NAMES:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:  # a folder without source is only a stale __pycache__
+            return ModuleSpec(name, self) if name in MOVED else None
+        spec.loader.create_module = _module_with_old_names  # type: ignore[union-attr,method-assign]
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = import_module(current_module(module.__name__))
 
 
 def keep_old_paths() -> None:

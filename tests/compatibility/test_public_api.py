@@ -6,7 +6,7 @@ import pytest
 
 from tests.compatibility.surface import callables, released, required_parameters, surface
 from zoo.errors import DataWarning, UserError
-from zoo.moved import current_name
+from zoo.moved import current_key, current_name
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +21,10 @@ def lacking(wanted, found):
 
 
 def test_nothing_that_was_released_is_gone(present):
-    pinned = released()
+    pinned = {
+        heading: set(map(current_key, words)) if heading.startswith("zoo ") else words
+        for heading, words in released().items()
+    }
     pinned["classes"] = set(map(current_name, pinned["classes"]))
     assert lacking(pinned, present) == {}
 

@@ -11,6 +11,7 @@ from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.errors import OverrideParseException
 
 from zoo.errors import UserError
+from zoo.moved import current_key
 
 FOLDER_KEYS = ("out", "run")  # these are never swept
 SWEPT_PATH_KEYS = ("data.root", "data.background", "init")
@@ -47,7 +48,9 @@ def with_quotes(arguments: Sequence[str], multirun: bool) -> list[str]:
         if not equals and not key.startswith("~"):
             whole = f" If it belongs to the value before it: {shlex.quote(f'{before} {argument}')}"
             raise UserError(f"Cannot read {argument}. Write key=value.{whole if '=' in before else ''}")
-        name = key.lstrip("+")
+        if (name := current_key(typed := key.lstrip("+~"))) != typed:
+            key = key.removesuffix(typed) + name
+            argument = f"{key}{equals}{value}"
         one_path = name in FOLDER_KEYS or ("," in value and os.path.exists(os.path.expanduser(value)))  # noqa: PTH110, PTH111 (these never raise)
         if (
             value

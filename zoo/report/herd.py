@@ -8,10 +8,7 @@ from zoo.errors import UserError, warn
 from zoo.extras import needing
 from zoo.herd.alarm import AlarmRule
 from zoo.herd.diagnoses import NEUTROPHILS_PER_UL, correlations
-from zoo.moved import moved_names
 from zoo.report.page import Section
-
-__getattr__ = moved_names(__name__)
 
 FILLED_IN = "Hours with no recording are filled in by the pen's daily rhythm."
 

@@ -1,5 +1,1 @@
 """Audio files."""
-
-from zoo.moved import former_names
-
-__getattr__ = former_names(__name__)

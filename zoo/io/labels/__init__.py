@@ -1,5 +1,1 @@
 """Label files."""
-
-from zoo.moved import former_names
-
-__getattr__ = former_names(__name__)

@@ -14,9 +14,6 @@ from zoo.io.tables.cells import to_number, with_unit
 from zoo.io.tables.layout import SPACED_NUMBERS, Row, find_layout, find_separator, split_rows
 from zoo.io.tables.times import clock_seconds
 from zoo.io.units import split_header, unit_factor
-from zoo.moved import moved_names
-
-__getattr__ = moved_names(__name__)
 
 Interval = tuple[float, float, str, str]  # start, end, text and, where the table names one, the audio file
 

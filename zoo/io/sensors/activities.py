@@ -19,9 +19,6 @@ from zoo.io.limits import MAX_ACTIVITY_BYTES
 from zoo.io.sensors.columns import timed_channels
 from zoo.io.tables.times import timeline_of
 from zoo.io.text import as_utf8, read_bytes
-from zoo.moved import moved_names
-
-__getattr__ = moved_names(__name__)
 
 PULSE, STRAP = "heart_rate [bpm]", "strap_heart_rate [bpm]"
 STRAP_REACH_S = 10.0

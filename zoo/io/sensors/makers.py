@@ -18,9 +18,6 @@ from zoo.io.tables.files import number_column, read_body, read_document
 from zoo.io.tables.layout import Row
 from zoo.io.tables.times import clock_seconds, stated_time_unit, timeline_of
 from zoo.io.units import split_header
-from zoo.moved import moved_names
-
-__getattr__ = moved_names(__name__)
 
 SHIMMER_CLOCK_HZ = 32_768  # its ticks are counted in 24 bits
 XSENS_CLOCK = "SampleTimeFine"  # microseconds, in 32 bits

@@ -1,5 +1,1 @@
 """Channels in, a rate and its quality out."""
-
-from zoo.moved import former_names
-
-__getattr__ = former_names(__name__)
