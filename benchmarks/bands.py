@@ -6,8 +6,8 @@ import pandas as pd
 from safetensors.torch import load_file
 
 from zoo.nets.adaptive_mel import AdaptiveMel
-from zoo.report.exhibits import LearnedBands
 from zoo.report.figures import learned_bands
+from zoo.report.interpretation import LearnedBands
 from zoo.runtime.bundle import WEIGHTS_FILE, Bundle
 
 

@@ -24,6 +24,7 @@ defaults:
 name: ${hydra:runtime.choices.experiment}
 out: null # a folder in runs/, named after the command's settings
 init: null # a pretrained model, a bundle or an exported run to start from
+direction: null # min or max, for a task.objective whose direction no task declares
 seed: 0
 fold: 0
 logger:

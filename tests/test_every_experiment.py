@@ -10,6 +10,7 @@ from zoo import build
 from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.runs.single.trained import TrainedRun
+from zoo.scoring.direction import declaration_of
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
@@ -19,6 +20,7 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     metrics = read_json(folder / "metrics.json")
     for key in ("val/{}", "test/{}", "test/baseline/{}"):
         assert key.format(run.task.objective) in metrics
+    assert [key for key in metrics if not declaration_of(key)] == []
     assert "Simulated data" in (folder / "report.html").read_text()
 
     assert zoo("evaluate", f"run='{folder}'", f"out='{tmp_path}/scores'") == 0

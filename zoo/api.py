@@ -26,7 +26,9 @@ OF_THE_TRAINER = ("trainer", "logger", "out")
 def build(experiment: str | None, *overrides: str) -> tuple[Network, ZooData]:
     """An experiment's LightningModule and LightningDataModule, for a Trainer of your own.
 
-    With `init=`, the experiment may be None: it is then the bundle's.
+    Args:
+        experiment: A name from `zoo list`. With `init=` it may be None, and is then the bundle's.
+        overrides: Settings as on the command line, such as "model.depth=4".
     """
     with _composed(experiment, overrides) as (config, _):
         typed = by_key(each for each in overrides if "=" in each)
@@ -42,7 +44,7 @@ def build(experiment: str | None, *overrides: str) -> tuple[Network, ZooData]:
 
 
 def train(experiment: str | None, *overrides: str) -> Outcome:
-    """What `zoo train` does. The result has the run's `folder` and its `metrics`."""
+    """Train, calibrate and test one model, as `zoo train` does. The arguments are those of `build`."""
     with _composed(experiment, overrides) as (config, out):
         return run_job(config, out, origin_of_job())
 

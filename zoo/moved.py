@@ -73,9 +73,11 @@ MOVED = {
     "zoo.models.intervals": "zoo.models.events.rule_intervals",
     "zoo.models.rate_network": "zoo.models.rate.network",
     "zoo.models.trees": "zoo.models.regression.trees",
+    "zoo.models.trust": "zoo.models.safe_loading",
     "zoo.models.window_checks": "zoo.models.regression.checks",
     "zoo.models.window_networks": "zoo.models.regression.networks",
     "zoo.report.events": "zoo.tasks.events.figures",
+    "zoo.report.exhibits": "zoo.report.interpretation",
     "zoo.report.rate": "zoo.tasks.rate.report",
     "zoo.report.regression": "zoo.tasks.regression.figures",
     "zoo.runs.compare": "zoo.runs.grid.compare",
@@ -88,6 +90,7 @@ MOVED = {
     "zoo.runs.resources": "zoo.runs.single.resources",
     "zoo.runs.results": "zoo.runs.single.results",
     "zoo.runs.robustness": "zoo.runs.single.robustness",
+    "zoo.runs.single.fitting": "zoo.models.fitting",
     "zoo.runs.study": "zoo.runs.grid.study",
     "zoo.runs.tracking": "zoo.runs.tracking.tracker",
     "zoo.runs.train": "zoo.runs.single.train",
@@ -160,12 +163,25 @@ MOVED_NAMES = {
     },
     "zoo.io.sensors.activities": {"heart_rates": "zoo.io.former"},
     "zoo.io.sensors.makers": {"export_channels": "zoo.io.former", "is_export_header": "zoo.io.former"},
+    "zoo.models.base": {
+        "Exhibit": "zoo.report.interpretation:Interpretation",
+        "LearnedSpectrogram": "zoo.report.interpretation",
+    },
+    "zoo.models.callbacks": {"USUAL_PATIENCE": "zoo.models.defaults"},
+    "zoo.models.optimisation": {"ADAMW": "zoo.models.defaults", "ONE_CYCLE": "zoo.models.defaults"},
+    "zoo.models.safe_loading": {"check_trusted": "zoo.models.safe_loading:check_safe_to_build"},
     "zoo.report.herd": {"pen_figure": "zoo.report.herd_figures"},
+    "zoo.report.interpretation": {"Exhibit": "zoo.report.interpretation:Interpretation"},
+    "zoo.runs.single.results": {"exhibit_sections": "zoo.runs.single.results:interpretation_sections"},
+    "zoo.runtime.predictor": {"PREDICTORS": "zoo.plugins.tables"},
+    "zoo.tasks.base": {"TASKS": "zoo.plugins.tables"},
 }
 # Config keys. An old key works on the command line, in users' YAML files and in stored runs.
 RENAMED_KEYS: dict[str, str] = {}
 # Arguments, attributes and methods, under the current name of a class that has `@keeps_old_names`.
-RENAMED_MEMBERS: dict[str, dict[str, str]] = {}
+RENAMED_MEMBERS: dict[str, dict[str, str]] = {
+    "zoo.models.base.Model": {"exhibits": "interpretation"},
+}
 
 
 def current_module(name: str) -> str:

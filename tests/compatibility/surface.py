@@ -12,6 +12,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from unittest.mock import patch
 
+import zoo
 from tests.support import EXPERIMENTS, ROOT
 from zoo import pretrained
 from zoo.cli.hydra_app import HydraCommand
@@ -21,7 +22,8 @@ from zoo.runs.settings import flatten
 RELEASED = Path(__file__).with_name("released.txt")
 HYDRA_COMMANDS = ("train", "evaluate", "export")
 CALLABLES = {
-    "zoo": "load build train",
+    "zoo": "load build train read_audio read_labels find_recordings Recording Label Outcome Section "
+    "TaskPlugin Metric CardText Task Task.calibrate Task.assess Calibration Assessment Predictor",
     "zoo.runtime.events": "EventPredictor.predict EventPredictor.stream EventStream.feed EventStream.flush",
     "zoo.runtime.rate": "RatePredictor.predict RatePredictor.stream RateStream.feed RateStream.flush",
     "zoo.runtime.regression": "RegressionPredictor.predict RegressionPredictor.stream",
@@ -43,6 +45,7 @@ def surface():
     found |= {f"zoo {name}": set(_settings(name)) for name in HYDRA_COMMANDS[1:]}
     for name in EXPERIMENTS:
         found[f"zoo train experiment={name}"] = set(_settings("train", f"experiment={name}"))
+    found["zoo.__all__"] = set(zoo.__all__)
     # Stored runs and users' own configs name these classes.
     configs = "".join(file.read_text() for file in (ROOT / "conf").rglob("*.yaml"))
     found["classes"] = set(re.findall(r"_target_: (zoo[\w.]+)", configs))

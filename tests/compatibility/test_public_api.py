@@ -4,6 +4,7 @@ from pkgutil import resolve_name
 
 import pytest
 
+import zoo
 from tests.compatibility.surface import callables, released, required_parameters, surface
 from zoo.errors import DataWarning, UserError
 from zoo.moved import current_key, current_name
@@ -37,6 +38,13 @@ def test_all_that_is_there_is_pinned(present):
 def test_no_argument_has_become_required(name):
     optional = {word[:-1] for word in released()[name] if word.endswith("=")}
     assert required_parameters(name) <= released()[name] - optional
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in zoo.__all__ if name != "Graph"]
+)  # an alias has no docstring
+def test_each_public_name_is_there_and_explained(name):
+    assert not getattr(zoo, name).__doc__.startswith(f"{name}(")  # as a dataclass writes for itself
 
 
 def test_the_classes_that_configs_name_and_the_errors_are_there():

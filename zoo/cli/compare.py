@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from zoo.errors import UserError
@@ -22,6 +23,7 @@ def main(arguments: Sequence[str]) -> None:
     add = parser.add_argument
     add("grids", metavar="GRID", nargs="+", type=Path, help="folders that hold runs")
     add("--metric", help="a key of metrics.json without val/ or test/ (default: the task's objective)")
+    add("--direction", choices=["min", "max"], help="which way the metric improves, if no task declares it")
     add("--baseline", metavar="KEY=VALUE", action="append", default=[], help="test the others against this")
     add("--block", metavar="KEY", help="the setting whose values are the blocks (default: fold)")
     add(
@@ -49,7 +51,7 @@ def _compare(options: argparse.Namespace) -> None:
     from zoo.runs.grid.study import Study, grouped
 
     grids = [grid.expanduser() for grid in options.grids]
-    study = Study.read(grids)
+    study = replace(Study.read(grids), direction=options.direction)
     baseline = dict(setting.split("=", 1) for setting in options.baseline)
     metric = options.metric and options.metric.removeprefix("test/").removeprefix("val/")
     metrics = {key.partition("/")[2] for run in study.runs for key in run.metrics}

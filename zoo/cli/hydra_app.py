@@ -14,14 +14,11 @@ from typing import Any
 from unittest.mock import patch
 
 import hydra
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path, get_args_parser
-from hydra.core.config_search_path import SearchPathQuery
 from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
-from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from zoo.cli.hydra_internals import argument_parser, compose
 from zoo.cli.overrides import by_key, listed_values, parse, suggestion, with_quotes
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.errors import UserError
@@ -42,7 +39,7 @@ class HydraCommand:
 
     @classmethod
     def parse(cls, config_name: str, arguments: Sequence[str]) -> "HydraCommand":
-        parser = get_args_parser()
+        parser = argument_parser()
         parser.prog, parser.usage = f"zoo {config_name}", "%(prog)s [-m] key=value ..."
         options = parser.parse_intermixed_args(arguments)
         flags = [argument for argument in arguments if argument not in options.overrides]
@@ -71,6 +68,8 @@ class HydraCommand:
             except (UserError, OSError, OmegaConfBaseException) as error:
                 mistakes.append(error)  # raised below, as Hydra would print a line of its own first
 
+        if self.options.multirun and self.options.cfg:  # Hydra can show no sweep
+            raise UserError(f"--cfg {self.options.cfg} shows one job. Leave out -m, or use --cfg job.")
         app = hydra.main(CONFIGS, self.config_name, version_base="1.3")(job if grid else guarded)
         with (
             self.own_errors(),
@@ -83,10 +82,6 @@ class HydraCommand:
                 raise mistakes[0]
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
-        search_path = create_config_search_path(self.options.config_path or CONFIGS)
-        if self.options.config_dir:
-            folder = f"file://{Path(self.options.config_dir).absolute()}"
-            search_path.prepend("command-line", folder, SearchPathQuery(provider="schema"))
         first = []
         for argument in overrides:
             override = parse(argument)
@@ -94,7 +89,7 @@ class HydraCommand:
                 first.append(argument)
             else:
                 first += [f"{override.get_key_element()}={value}" for value in listed_values(override)[:1]]
-        return ConfigLoaderImpl(search_path).load_configuration(self.config_name, first, RunMode.RUN)
+        return compose(self.options.config_path or CONFIGS, self.options.config_dir, self.config_name, first)
 
     @contextmanager
     def own_errors(self) -> Iterator[None]:

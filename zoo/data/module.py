@@ -33,7 +33,16 @@ class Simulator(Protocol):
 
 
 class ZooData(LightningDataModule, ABC):
-    """Finds recordings, divides them by subject, and serves batches. Without a `root` it simulates them."""
+    """The LightningDataModule to derive from. A subclass gives `recordings`, `spec` and `dataset`.
+
+    It divides the recordings by subject, and serves batches that follow from the seed and the epoch.
+
+    Args:
+        root: The data folder. Without one, the `simulator` writes one.
+        batch_size: Examples in a batch, over all processes.
+        workers: Processes that prepare batches.
+        credit: Who made the data and under what licence, for the model card.
+    """
 
     split: Split
     settings: dict[str, Any] | None = None  # the `data` and `split` configs, if it was built from them

@@ -19,6 +19,8 @@ PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
 
 @dataclass(frozen=True)
 class Recording:
+    """One recording of a data folder, with its subject and its other files."""
+
     name: str  # its path within the data folder
     path: Path
     subject: str  # empty where the data names no subjects

@@ -26,6 +26,7 @@ from zoo.export.steps import check_step, write_step
 from zoo.io.files import file_digest, replacing, write_json, write_text
 from zoo.models.events.live import LiveDetector
 from zoo.models.weights import save_weights
+from zoo.plugins.registry import package_of
 from zoo.runs.single.folder import RunFolder
 from zoo.runtime.bundle import (
     FORMAT_VERSION,
@@ -171,6 +172,7 @@ def _parity_recordings(source: Source) -> list[Recording]:
 
 
 def _write_papers(folder: Path, manifest: dict[str, Any]) -> None:
+    manifest["package"] = package_of(manifest["task"])
     manifest["checksums"] = {
         name: file_digest(folder / name) for name in MODEL_FILES if (folder / name).exists()
     }

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from zoo.data.events.negatives import BACKGROUND, NEGATIVE
 from zoo.io.numbers import format_cell
-from zoo.scoring.direction import higher_is_better
+from zoo.plugins.registry import task_plugin
+from zoo.scoring.direction import declaration_of
 
 CARD_FILE = "MODEL_CARD.md"
 WITHOUT_BASELINE = re.compile(  # false events, false rates, and each channel alone
@@ -32,7 +34,11 @@ def model_card(manifest: Mapping[str, Any]) -> str:
     absent = dict.fromkeys(
         ["limits", "pipeline", "cross_validation", "quantization", "lineage", "false_alarms"]
     )
-    return template.render(absent | dict(manifest), rows=_rows, field_rows=_field_rows, loses=_loses)
+    text = task_plugin(manifest["task"]).card(manifest)
+    loses = partial(_loses, direction=manifest["recipe"].get("direction"))
+    return template.render(
+        absent | dict(manifest), text=text, rows=_rows, field_rows=_field_rows, loses=loses
+    )
 
 
 def _rows(metrics: Mapping[str, Any], objective: str) -> list[tuple[str, str, str]]:
@@ -78,12 +84,14 @@ def _rate_field_rows(scores: Mapping[str, Any]) -> list[list[str]]:
     return [["condition", "mae", "coverage", "false_share"], *rows]
 
 
-def _loses(metrics: Mapping[str, Any], objective: str) -> bool:
+def _loses(metrics: Mapping[str, Any], objective: str, direction: str | None = None) -> bool:
     """Whether the trivial baseline has the better objective."""
     ours, baseline = map(_without_part(metrics).get, (objective, f"baseline/{objective}"))
-    if ours is None or baseline is None:
+    if declared := declaration_of(objective):
+        direction = direction or declared.direction
+    if ours is None or baseline is None or not direction:
         return False
-    return ours < baseline if higher_is_better(objective) else ours > baseline
+    return ours < baseline if direction == "max" else ours > baseline
 
 
 def _without_part(metrics: Mapping[str, Any]) -> dict[str, Any]:

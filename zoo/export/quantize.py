@@ -45,7 +45,9 @@ def quantize(source: Source, path: Path, max_loss: float) -> dict[str, Any]:
     before = measured(graph)
     write_int8(path, inputs)
     after = measured(graph := OnnxGraph(path))
-    lost = (before["score"] - after["score"]) * (1 if higher_is_better(task.objective) else -1)
+    lost = (before["score"] - after["score"]) * (
+        1 if higher_is_better(task.objective, source.about["recipe"].get("direction")) else -1
+    )
     if lost > max_loss * abs(before["score"]):
         raise UserError(
             f"int8 takes the validation {task.objective} from {before['score']:.4g} to {after['score']:.4g}, "

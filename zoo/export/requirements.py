@@ -3,6 +3,7 @@
 import re
 from importlib.metadata import distributions
 
+from zoo.plugins.registry import OUR_PACKAGE, package_of
 from zoo.runtime.predictor import Predictor
 
 BASE = ("numpy", "pandas", "rich", "tqdm")
@@ -18,4 +19,5 @@ def requirements_of(model: Predictor) -> str:
     lines = (line for each in installed for line in each.requires or () if ";" not in line)
     stated = {re.split(r"[^\w.-]", line)[0].lower(): line for line in lines}
     names = {*BASE, *model.requirements, *(["onnxruntime"] if model.graph else [])}
+    names |= {package_of(model.spec.task)} - {OUR_PACKAGE}
     return HEADER + "".join(f"{stated.get(name.lower(), name)}\n" for name in sorted(names, key=str.lower))

@@ -39,6 +39,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Channel:
+    """One signal of a sensor file: `values` in `unit`, at `times_s`. Both are [samples]."""
+
     name: str
     times_s: np.ndarray  # rising; a dropout is a gap, never a NaN
     values: np.ndarray

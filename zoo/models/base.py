@@ -10,7 +10,8 @@ from lightning import Callback, Trainer
 from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
 from zoo.errors import UserError
-from zoo.report.exhibits import Exhibit, LearnedSpectrogram  # noqa: F401 (released under this path)
+from zoo.moved import keeps_old_names
+from zoo.report.interpretation import Interpretation
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -22,8 +23,13 @@ class Workspace:
     make_trainer: Callable[[list[Callback]], Trainer]
 
 
+@keeps_old_names
 class Model(ABC):
-    """Built as `cls(spec, **config)`. It sets `self.spec` to that spec plus its method and parameters."""
+    """Anything that learns. Derive from `Network` for a torch network, and from this for other estimators.
+
+    It is built as `cls(spec, **config)`, from the data's `Spec` and the keys of the `model` config.
+    It sets `self.spec` to that spec with its own method and parameters added.
+    """
 
     spec: Spec
     licence = "MIT"
@@ -48,6 +54,6 @@ class Model(ABC):
         """The part that exports to ONNX, if there is one."""
         return None
 
-    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+    def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
         """What the model learned, by title, for the report."""
         return {}

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass
 from pkgutil import resolve_name
 from typing import Any
 
@@ -12,6 +13,7 @@ from omegaconf import DictConfig
 
 from zoo.errors import UserError
 from zoo.moved import current_name
+from zoo.plugins.registry import task_modules
 
 OUR_CLASS = re.compile(r"zoo\.(models|nets|data|tasks)(\.\w+)+")
 
@@ -30,8 +32,14 @@ def build(config: DictConfig | Mapping[str, Any], group: str, *arguments: Any, *
 
 
 def is_our_class(target: Any) -> bool:
-    """Whether a `_target_` from a bundle, which may come from anyone, is safe to build."""
-    if not isinstance(target, str) or not OUR_CLASS.fullmatch(target):
+    """Whether a `_target_` from a bundle, which may come from anyone, is safe to build.
+
+    Those of the zoo's models, networks, data and tasks are, and an installed task's counterparts of them.
+    """
+    if not isinstance(target, str) or not re.fullmatch(r"\w+(\.\w+)+", target):
+        return False
+    is_plugins = target.partition(".")[0] in task_modules() - {"zoo"}
+    if not is_plugins and not OUR_CLASS.fullmatch(target):
         return False
     target = current_name(target)
     try:
@@ -39,7 +47,11 @@ def is_our_class(target: Any) -> bool:
     except (ImportError, AttributeError):
         return False
     # By where it was defined: a dotted name can lead through our modules to whatever they import.
-    return inspect.isclass(found) and f"{found.__module__}.{found.__qualname__}" == target
+    if not inspect.isclass(found) or f"{found.__module__}.{found.__qualname__}" != target:
+        return False
+    if not is_plugins or (is_dataclass(found) and hasattr(found, "write")):  # a simulator has no base class
+        return True
+    return any(OUR_CLASS.match(b.__module__) or b.__module__.startswith("torch.nn.") for b in found.__mro__)
 
 
 def targets_in(settings: Any) -> Iterator[Any]:

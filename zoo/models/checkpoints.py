@@ -13,12 +13,12 @@ from lightning.pytorch.plugins import TorchCheckpointIO
 
 from zoo.errors import UserError
 from zoo.io.files import replacing
+from zoo.models.defaults import LAST
 from zoo.models.monitors import TRAIN_LOSS, VAL_LOSS, has_validated, mode_of, monitored
 
 BEST_CHECKPOINT = "best.ckpt"
 LAST_CHECKPOINT = "last.ckpt"
 MONITOR = VAL_LOSS  # its released name
-LAST = "last"  # as a checkpoint's `monitor`: the newest epoch that has a finite loss counts as the best
 
 
 class BestAndLast(Checkpoint):
@@ -35,7 +35,8 @@ class BestAndLast(Checkpoint):
         mode: str | None = None,
     ) -> None:
         self.folder, self.monitor, self.best_loss = folder, LAST if keep_last else monitor, math.inf
-        self.sign = -1 if _checked_mode(mode, monitor) == "max" else 1
+        mode = mode_of(VAL_LOSS if monitor == LAST else monitor, mode, "callbacks.checkpoint.mode=")
+        self.sign = -1 if mode == "max" else 1
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         folder, validated = Path(self.folder or trainer.default_root_dir), has_validated(trainer)
@@ -73,7 +74,7 @@ class LateEarlyStopping(EarlyStopping):
         mode: str | None = None,
         min_delta: float = 0.0,
     ) -> None:
-        mode = _checked_mode(mode, monitor)
+        mode = mode_of(monitor, mode, "callbacks.early_stopping.mode=")
         super().__init__(monitor, min_delta, patience, mode=mode, check_on_train_epoch_end=True)
         self.first_epoch, self.patience_epochs = first_epoch, patience
 
@@ -86,14 +87,6 @@ class LateEarlyStopping(EarlyStopping):
             monitored(trainer, self.monitor)  # a misspelt one is told at once, not after the warm-up
             if trainer.current_epoch >= self.first_epoch:
                 super().on_train_epoch_end(trainer, pl_module)
-
-
-def _checked_mode(mode: str | None, monitor: str) -> str:
-    if mode not in ("min", "max", None):
-        raise UserError(
-            f"A callback's mode is {mode!r}. Choose min or max, or null to go by the score's name."
-        )
-    return mode or mode_of(monitor)
 
 
 class WholeCheckpoints(TorchCheckpointIO):

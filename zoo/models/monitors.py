@@ -3,15 +3,15 @@
 from lightning import Trainer
 
 from zoo.errors import UserError
+from zoo.models.defaults import VAL_LOSS
 from zoo.scoring.direction import higher_is_better
 
 TRAIN_LOSS = "train/loss"
-VAL_LOSS = "val/loss"
 OBJECTIVE = "objective"  # as a `monitor`, it stands for the task's objective on validation
 
 
-def mode_of(monitor: str) -> str:
-    return "max" if higher_is_better(monitor) else "min"
+def mode_of(monitor: str, mode: str | None = None, setting: str = "its callback's mode=") -> str:
+    return "max" if higher_is_better(monitor, mode, setting) else "min"
 
 
 def has_validated(trainer: Trainer) -> bool:

@@ -8,71 +8,52 @@ from typing import Any, Self
 
 import numpy as np
 import torch
-from lightning import Callback, LightningModule
+from lightning import Callback
 from lightning.pytorch.trainer.states import TrainerFn
 from torch import Tensor, nn
 
 from zoo.data.batches import EpochLoader
 from zoo.data.module import ZooData
 from zoo.errors import UserError
-from zoo.models.base import Model, Workspace
-from zoo.models.building import build
+from zoo.models.base import Workspace
 from zoo.models.callbacks import callbacks_of
 from zoo.models.checkpoints import BEST_CHECKPOINT, read_weights
+from zoo.models.fitting import fit_network
 from zoo.models.monitors import OBJECTIVE, TRAIN_LOSS, VAL_LOSS, monitored
 from zoo.models.optimisation import NEVER, length_of, make_optimizer, make_scheduler
 from zoo.models.rebuilding import rebuilt, recorded_lineage, write_record
+from zoo.models.trainable import Trainable
 from zoo.models.weights import load_weights
-from zoo.runtime.spec import Graph, Spec
-from zoo.tasks.base import Task, prefixed
+from zoo.runtime.spec import Graph
+from zoo.tasks.base import prefixed
 
 PRECISIONS = ("32-true", "bf16-mixed", "16-mixed")
 
 
-class Network(LightningModule, Model):
-    """A subclass gives `forward`, which is what a device runs, and `loss`.
+class Network(Trainable):
+    """The LightningModule to derive a network from. A subclass gives `forward` and `loss`.
 
-    Built from a config, it keeps that as its `hparams`, and has a task that scores it beside the loss.
+    `forward` is what a device runs. It takes a float32 batch in the input's own units, and what it returns
+    is decoded by the task's predictor. The task also scores each epoch, beside the loss.
+
+    Args:
+        spec: What the data says of itself: task, sample rate in Hz, channels and classes.
+        lr, weight_decay: Of AdamW, unless the `optimizer` group chooses another.
+        one_cycle: Whether the learning rate rises and falls once, unless a `scheduler` is chosen.
+        patience: Epochs without a better validation loss before the training stops.
+        keep_last: Keep the last epoch's weights, and not those with the lowest validation loss.
     """
 
     free_length = False  # whether the last axis of the input may have any size
-    warmup_epochs = 0  # early stopping does not count these
     logs_itself = True  # off where a callback hands each epoch to the loggers, as one row
-    task: Task | None = None
-    trained_on: dict[str, Any] | None = None  # what finds and describes its data again
-
-    def __init__(
-        self,
-        spec: Spec,
-        *,
-        lr: float = 1e-3,
-        weight_decay: float = 0.0,
-        one_cycle: bool = False,
-        patience: int | None = None,
-        keep_last: bool = False,
-    ) -> None:
-        super().__init__()
-        self.spec = spec
-        self.lr, self.weight_decay, self.one_cycle, self.patience = lr, weight_decay, one_cycle, patience
-        self.keep_last = keep_last
 
     @abstractmethod
     def loss(self, batch: Any) -> Tensor:
         """The mean over a batch, which is a tuple whose first item is the input."""
 
-    def parameter_groups(self) -> list[dict[str, Any]]:
-        return [{"params": list(self.parameters()), "lr": self.lr}]
-
     def frozen_parameters(self) -> list[nn.Parameter]:
         """Those that do not learn in this epoch. DDP would not notice a change of `requires_grad`."""
         return []
-
-    def adopt(self, settings: Mapping[str, Any]) -> None:
-        """Take the resolved config that this network was built from."""
-        self.save_hyperparameters(dict(settings))
-        self.task = build(settings, "task") if settings.get("task") else None
-        if isinstance(optimizer := settings.get("optimizer"), Mapping):
-            self.lr = optimizer.get("lr", self.lr)
 
     def note_data(self, data: ZooData) -> None:
         self.lineage = self.lineage.including(data.split.learned_from)
@@ -80,10 +61,6 @@ class Network(LightningModule, Model):
             self.trained_on = None
         elif (fingerprint := data.fingerprint()) != (self.trained_on or {}).get("fingerprint"):
             self.trained_on = data.settings | {"fingerprint": fingerprint, "description": data.describe()}
-
-    def monitor(self, name: str) -> str:
-        """The logged key that a `monitor` setting stands for."""
-        return f"val/{self.task.objective}" if name == OBJECTIVE and self.task else name
 
     # Training
 
@@ -228,8 +205,6 @@ class Network(LightningModule, Model):
     # As a `Model`
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
-        from zoo.runs.single.fitting import fit_network
-
         fit_network(self, data, workspace)
 
     def start_from(self, weights: Path) -> None:

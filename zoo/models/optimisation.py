@@ -1,13 +1,11 @@
 """A network's optimiser and scheduler: the chosen groups, with its own `lr` and the like as defaults."""
 
-from __future__ import annotations
-
 import inspect
 import math
 import sys
 from collections.abc import Mapping
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import torch
 from torch.optim import Optimizer
@@ -16,43 +14,38 @@ from torch.optim.lr_scheduler import ReduceLROnPlateau
 from zoo.errors import UserError
 from zoo.models.building import build
 from zoo.models.monitors import VAL_LOSS, mode_of
+from zoo.models.trainable import Trainable
 
-if TYPE_CHECKING:
-    from zoo.models.network import Network
-
-ADAMW = {"_target_": "torch.optim.AdamW"}
-ONE_CYCLE = {"_target_": "torch.optim.lr_scheduler.OneCycleLR", "interval": "step", "pct_start": 0.15}
 FEWEST_STEPS = 10  # a warm-up needs a few
 NEVER = sys.maxsize  # as the frequency at which Lightning steps a scheduler
 LENGTH_KEYS = ("total_steps", "_schedule_phases", "T_max")  # of a scheduler's state
 
 
-def make_optimizer(network: Network, groups: list[dict[str, Any]], fused: bool) -> Optimizer:
+def make_optimizer(network: Trainable, groups: list[dict[str, Any]], fused: bool) -> Optimizer:
     # Each group has its rate from `network.lr`, which is where Lightning's tuner puts one too.
-    settings = {**(network.hparams.get("optimizer") or ADAMW), "lr": network.lr}
+    settings = {**network.training_settings()["optimizer"], "lr": network.lr}
     defaults = {"weight_decay": network.weight_decay} | ({"fused": True} if fused else {})
     return _build("optimizer", settings, defaults, groups)
 
 
-def make_scheduler(network: Network, optimizer: Optimizer, steps: float, epochs: float) -> dict | None:
+def make_scheduler(network: Trainable, optimizer: Optimizer, steps: float, epochs: float) -> dict | None:
     """As `configure_optimizers` returns it. A schedule that has a length spans the whole training."""
-    usual = ONE_CYCLE if network.one_cycle else {}
-    settings: dict[str, Any] = dict(network.hparams.get("scheduler") or usual)
+    settings = dict(network.training_settings()["scheduler"])
     if not any(value is not None for value in settings.values()):
         return None
     interval, monitor = settings.pop("interval", "epoch"), settings.pop("monitor", None)
     if interval not in ("step", "epoch"):
         raise UserError(f"scheduler.interval is {interval!r}. Choose step or epoch.")
     length = max(FEWEST_STEPS, steps) if interval == "step" else epochs
-    defaults = {
+    defaults: dict[str, Any] = {
         "max_lr": [group["lr"] for group in optimizer.param_groups],
-        "mode": mode_of(network.monitor(monitor or VAL_LOSS)),
         # One cycle would overwrite a momentum that the user gave.
         "cycle_momentum": "betas" in optimizer.defaults
         and "betas" not in (network.hparams.get("optimizer") or ()),
     } | dict.fromkeys(["total_steps", "T_max"], int(length) if math.isfinite(length) else -1)
-    if "Plateau" not in str(settings.get("_target_")):
-        del defaults["mode"]  # the word means something else to CyclicLR
+    if "Plateau" in str(settings.get("_target_")):  # to CyclicLR, `mode` means something else
+        direction = settings.get("mode") or network.direction_of(monitor or VAL_LOSS)
+        settings["mode"] = mode_of(network.monitor(monitor or VAL_LOSS), direction, "+scheduler.mode=")
     if not math.isfinite(length) and ({"total_steps", "T_max"} & _arguments("scheduler", settings)) - {
         *settings
     }:
@@ -70,7 +63,7 @@ def length_of(scheduler: Any) -> dict[str, Any]:
     return {key: value for key, value in scheduler.state_dict().items() if key in LENGTH_KEYS}
 
 
-def check_optimisation(network: Network) -> None:
+def check_optimisation(network: Trainable) -> None:
     """Build both for a stand-in parameter, so that a wrong key is told before any work."""
     groups = [
         {"params": [torch.zeros(1, requires_grad=True)], "lr": g["lr"]} for g in network.parameter_groups()

@@ -1,29 +1,25 @@
 """What a checkpoint holds beside its weights and hyperparameters, and the way from it back to a network."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from zoo.data.lineage import Lineage
 from zoo.errors import UserError
 from zoo.models.building import build
 from zoo.models.checkpoints import read_checkpoint
-from zoo.models.trust import check_trusted
+from zoo.models.safe_loading import check_safe_to_build
+from zoo.models.trainable import Trainable
 from zoo.moved import with_current_targets
 from zoo.runtime.spec import Spec
 
-if TYPE_CHECKING:
-    from zoo.models.network import Network
-
-Kind = TypeVar("Kind", bound="Network")
+Kind = TypeVar("Kind", bound=Trainable)
 RECORD = "vitalzoo"  # as JSON text, for `weights_only` refuses even a NumPy number
 
 
-def write_record(network: Network, checkpoint: dict[str, Any]) -> None:
+def write_record(network: Trainable, checkpoint: dict[str, Any]) -> None:
     if "model" in network.hparams:  # else it was built by hand
         record = {"spec": asdict(network.spec), "trained_on": network.trained_on}
         checkpoint[RECORD] = json.dumps(record | {"lineage": network.lineage.to_json()})
@@ -42,7 +38,7 @@ def rebuilt(kind: type[Kind], path: Any, changes: Mapping[str, Any], strict: boo
         )
     record = with_current_targets(json.loads(checkpoint[RECORD]))
     settings = with_current_targets(dict(checkpoint[kind.CHECKPOINT_HYPER_PARAMS_KEY]))
-    check_trusted(settings | {"trainer": None, "trained_on": record["trained_on"]}, path)
+    check_safe_to_build(settings | {"trainer": None, "trained_on": record["trained_on"]}, path)
     settings["model"] |= changes
     network = build(settings, "model", spec := Spec(**record["spec"]))
     if not isinstance(network, kind):

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zoo.palette import COLOURS
-from zoo.report.exhibits import LearnedBands, LearnedSpectrogram
+from zoo.report.interpretation import LearnedBands, LearnedSpectrogram
 from zoo.scoring.agreement import agreement
 
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:  # a page of tables does without matplotlib
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a report: a heading, a paragraph of plain text, then tables and matplotlib figures."""
+
     title: str
     text: str = ""
     tables: Sequence[pd.DataFrame] = ()

@@ -17,6 +17,7 @@ from zoo.runs.settings import BOOKKEEPING, TRAINING_GROUPS
 from zoo.runs.single.fine_tuning import initialise, starting_spec
 from zoo.runs.single.lineage import ancestors_of
 from zoo.runtime.spec import Spec
+from zoo.scoring.direction import higher_is_better
 
 __all__ = ["build", "build_model", "build_split_data", "build_untrained", "is_our_class"]
 
@@ -39,6 +40,8 @@ def build_model(config: DictConfig, spec: Spec) -> Model:
 
 def build_untrained(config: DictConfig, data: ZooData) -> Model:
     """The model as a training begins with it, with every setting of that training checked."""
+    if direction := config.get("direction"):
+        higher_is_better(config.task.objective, direction)  # refuses anything but min and max
     seed_everything(config.seed, verbose=False)
     model = build_model(config, starting_spec(data.spec(), config.get("init")))
     if config.get("init"):

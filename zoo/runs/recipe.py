@@ -11,7 +11,18 @@ from zoo.errors import UserError
 from zoo.models.building import is_our_class, targets_in
 from zoo.runs.settings import TRAINING_GROUPS
 
-GROUPS = ("model", "frontend", "data", "task", "split", "trainer", *TRAINING_GROUPS, "seed", "fold")
+GROUPS = (
+    "model",
+    "frontend",
+    "data",
+    "task",
+    "split",
+    "trainer",
+    *TRAINING_GROUPS,
+    "direction",
+    "seed",
+    "fold",
+)
 BUILT_GROUPS = ("model", "data", "task")
 
 

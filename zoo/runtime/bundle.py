@@ -13,6 +13,7 @@ import numpy as np
 from zoo import pretrained
 from zoo.errors import UserError, warn
 from zoo.io.files import file_digest, read_json
+from zoo.plugins.registry import task_plugin
 from zoo.runtime.predictor import Predictor, make_predictor
 from zoo.runtime.spec import Graph, Spec, SteppedGraph
 
@@ -71,6 +72,7 @@ class Bundle:
         folder = find_bundle(model)
         bundle = cls(folder, read_json(folder / MANIFEST))
         bundle._check_manifest()
+        task_plugin(bundle.spec.task, bundle.manifest.get("package"))  # says which package is missing
         bundle._check_files()
         if bundle.digest != bundle.manifest["checksums"].get(MANIFEST):
             bundle._check_edits()

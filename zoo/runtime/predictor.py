@@ -8,19 +8,16 @@ from typing import Any, Protocol
 from zoo.errors import UserError
 from zoo.extras import needing
 from zoo.io.channels import Channel, Reading
+from zoo.plugins.registry import task_plugin
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 
-# A bundle picks from this table and cannot name code of its own. Only the chosen module is imported.
-PREDICTORS = {
-    "events": "zoo.runtime.events.predictor:EventPredictor",
-    "regression": "zoo.runtime.regression.predictor:RegressionPredictor",
-    "rate": "zoo.runtime.rate.predictor:RatePredictor",
-}
-
 
 class Stream(Protocol):
-    """Each call returns the rows that have become final, whatever the sizes of the chunks."""
+    """Takes chunks of any size through `feed`, and is ended by `flush`.
+
+    Each call returns the rows that have become final. Their times are in seconds from the first sample.
+    """
 
     delay_s: float  # the longest that a row waits after the time it describes
 
@@ -30,7 +27,12 @@ class Stream(Protocol):
 
 
 class Predictor(ABC):
-    """What `zoo.load` returns."""
+    """Turns a file, an array or a stream into tables. `zoo.load` returns one.
+
+    Args:
+        spec: The model's sample rate, channels, classes and thresholds.
+        graph: Its network, or None for a model that is no network.
+    """
 
     requirements: tuple[str, ...] = ()  # the packages that it needs on a device, beyond the base set
 
@@ -52,15 +54,22 @@ class Predictor(ABC):
 
     @abstractmethod
     def predict(self, source: Any, *arguments: Any, **options: Any) -> Prediction:
-        """Results for a file, or for an array with its `sample_rate`. Also takes `channel` and `reading`."""
+        """Results for a path, or for an array of [samples] or [samples, channels].
+
+        An array needs its `sample_rate` in Hz. `channel` picks one of an audio file's channels, from 0.
+        `reading` declares what a sensor file does not say about itself.
+        """
 
     @abstractmethod
     def stream(self, *arguments: Any, **options: Any) -> Stream:
-        """A fresh stream for chunks at `sample_rate`."""
+        """A new stream, for chunks of [samples] or [samples, channels] at `sample_rate` Hz."""
 
 
 def make_predictor(spec: Spec, graph: Graph | None) -> Predictor:
-    return look_up(PREDICTORS, spec.task)(spec, graph)
+    """A bundle names a task and no code. Only that task's predictor is imported."""
+    with needing("This model"):
+        kind = resolve_name(task_plugin(spec.task).predictor)
+    return kind(spec, graph)
 
 
 def look_up(table: dict[str, str], name: str) -> Any:

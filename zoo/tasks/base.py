@@ -10,26 +10,25 @@ import pandas as pd
 
 from zoo.data.recordings import Recording
 from zoo.errors import warn
+from zoo.plugins.registry import task_plugin
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import make_predictor
 from zoo.runtime.spec import Graph, Spec
 
-TASKS = {  # by the name in a spec
-    "events": "zoo.tasks.events.task:EventsTask",
-    "regression": "zoo.tasks.regression.task:RegressionTask",
-    "rate": "zoo.tasks.rate.task:RateTask",
-}
-
 
 @dataclass(frozen=True)
 class Calibration:
+    """The `spec` with its thresholds set, and any `sections` of the report that show how."""
+
     spec: Spec
     sections: Sequence[Section] = ()
 
 
 @dataclass(frozen=True)
 class Assessment:
+    """A model's scores and predictions on some recordings, from which the run's files are written."""
+
     metrics: dict[str, float]  # flat keys such as `exhale/f1`; the trivial baseline's begin with `baseline/`
     summary: pd.DataFrame  # the main result beside the baseline, for the terminal and the top of the report
     predictions: dict[str, Prediction]  # by recording name
@@ -38,9 +37,12 @@ class Assessment:
 
 
 class Task(ABC):
-    """Sees a model only as a spec and a graph, so it scores a checkpoint and an exported file alike.
+    """Calibrates and scores models. A subclass gives `calibrate` and `assess`.
 
-    `objective` is the key of the metric by which runs are ranked.
+    It sees a model only as a `Spec` and a `Graph`, so it scores a checkpoint and an exported file alike.
+
+    Args:
+        objective: The key of the metric by which runs are ranked, without `val/` or `test/`.
     """
 
     _has_objective = True
@@ -87,7 +89,7 @@ class Task(ABC):
 
 
 def unit_of(metric: str, spec: Spec) -> str:
-    units = resolve_name(TASKS[spec.task]).units(spec) if spec.task in TASKS else {}
+    units = resolve_name(task_plugin(spec.task).task).units(spec)
     return units.get(metric.rpartition("/")[2], "")
 
 

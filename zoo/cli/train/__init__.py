@@ -11,11 +11,15 @@ from omegaconf import DictConfig
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.overrides import by_key
 from zoo.cli.train.implied import with_implied
+from zoo.cli.train.showing import show_job
 from zoo.runs.settings import BOOKKEEPING, folder_name, is_under, wandb_sweep
 
 
 def main(arguments: Sequence[str]) -> int:
     command = with_implied(HydraCommand.parse("train", arguments))
+    if command.options.cfg == "job":
+        show_job(command)
+        return 0
     if command.only_shows:
         command.run(print)
         return 0

@@ -44,9 +44,9 @@ def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list
         hidden = repeats_of_a_trial(command, first)[0]
         overrides = [each for each in overrides if not by_key([each]).keys() & hidden.keys()]
         defaults |= {key: str(value) for key, value in hidden.items()}
-        defaults["hydra.sweeper.direction"] = (
-            "maximize" if higher_is_better(first.task.objective) else "minimize"
-        )
+        if "hydra.sweeper.direction" not in by_key(overrides):
+            higher = higher_is_better(first.task.objective, first.get("direction"))
+            defaults["hydra.sweeper.direction"] = "maximize" if higher else "minimize"
         defaults["hydra.sweeper.max_failure_rate"] = "1.0"
     if first.hydra.runtime.choices["hydra/launcher"] == "joblib" and first.hydra.launcher.n_jobs == -1:
         import joblib

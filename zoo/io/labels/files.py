@@ -21,6 +21,8 @@ LABEL_SUFFIXES = (
 
 @dataclass(frozen=True, order=True)
 class Label:
+    """A named stretch of a recording, in seconds from its start."""
+
     start_s: float
     end_s: float
     text: str

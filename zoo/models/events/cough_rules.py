@@ -12,7 +12,7 @@ from zoo.data.events.module import AudioData
 from zoo.data.events.takes import Take
 from zoo.data.module import ZooData
 from zoo.errors import UserError, warn
-from zoo.models.base import Exhibit, Model, Workspace
+from zoo.models.base import Interpretation, Model, Workspace
 from zoo.models.events.rule_intervals import edges_of, fit_intervals
 from zoo.progress import track
 from zoo.runtime.events.cough_rules import Interval, by_group
@@ -79,7 +79,7 @@ class CoughRules(Model):
                 warn(f"{message} Label more subjects, or train a network.")
         self.spec = self.spec.using("cough_rules", intervals=[asdict(rule) for rule in intervals], **learned)
 
-    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+    def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
         return {
             "Rules": pd.DataFrame(self.spec.parameters["intervals"]),
             "Event selection": pd.DataFrame([self.spec.parameters["selection"]]),

@@ -16,7 +16,7 @@ from zoo.models.weights import Weights, load_weights
 from zoo.nets.adaptive_mel import AdaptiveMel
 from zoo.nets.classes import with_known_classes
 from zoo.nets.frontend import MelFrontend
-from zoo.report.exhibits import Exhibit, LearnedBands, LearnedSpectrogram
+from zoo.report.interpretation import Interpretation, LearnedBands, LearnedSpectrogram
 from zoo.runtime.events.timeline.clips import ClipLayout
 from zoo.runtime.events.timeline.company import Company
 from zoo.runtime.spec import Spec
@@ -110,19 +110,19 @@ class AudioNetwork(Network):
         for parameter in self._resting:
             parameter.requires_grad_(False)
 
-    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+    def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
         if not self.frontend.trainable:
             return {}
         audio = next(iter(data.val_dataloader()))[0][:1].to(self.device)
         with torch.no_grad():
             static, learned = (self.frontend(audio, static)[0].cpu().numpy() for static in (True, False))
-        exhibits: dict[str, Exhibit] = {
+        learned: dict[str, Interpretation] = {
             "Learned front-end": LearnedSpectrogram(static, learned, audio.shape[1] / self.spec.sample_rate)
         }
         if isinstance(self.frontend, AdaptiveMel):
             before, after = (pd.DataFrame(self.frontend.described(static)) for static in (True, False))
-            exhibits["Learned bands"] = LearnedBands(before, [after])
-        return exhibits
+            learned["Learned bands"] = LearnedBands(before, [after])
+        return learned
 
 
 def clip_layout(

@@ -8,7 +8,7 @@ from zoo.data.module import ZooData
 from zoo.data.rate.estimates import estimate_windows
 from zoo.data.rate.module import RateData
 from zoo.errors import UserError
-from zoo.models.base import Exhibit, Model, Workspace
+from zoo.models.base import Interpretation, Model, Workspace
 from zoo.runtime.spec import Spec
 from zoo.signals.rate.views import EVIDENCE
 from zoo.tasks.rate.coverage import absolute_errors
@@ -40,6 +40,6 @@ class Clie(Model):
         best = min((ranked[:count] for count in range(2, len(ranked) + 1)), key=error)
         self.spec = self.spec.using(self.spec.method, fused=best)
 
-    def exhibits(self, data: ZooData) -> dict[str, Exhibit]:
+    def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
         fused = self.spec.parameters.get("fused")
         return {"Fused channels": pd.DataFrame({"best on the training subjects": fused})} if fused else {}

@@ -8,12 +8,12 @@ import pandas as pd
 
 from zoo.io.numbers import format_cell
 from zoo.io.tables.files import write_table
+from zoo.plugins.registry import task_plugins
 from zoo.report.comparison import POOLED, effect_plot, p_value_plot, ranking
 from zoo.report.page import Section, write_page
 from zoo.runs.grid.effects import ALPHA, Effects, effects
 from zoo.runs.grid.leaderboard import caveats, leaderboard
 from zoo.runs.grid.study import Study, grouped
-from zoo.scoring.direction import higher_is_better
 
 PAGE = "comparison.html"
 PLOTTED_SETTINGS = 30
@@ -32,7 +32,9 @@ class Comparison:
         cls, study: Study, metric: str | None, baseline: Mapping[str, str], block: str | None
     ) -> "Comparison":
         ranked_on = metric or study.objective()
-        found = effects(study, metric or _rate_error(study, ranked_on), baseline, block) if baseline else None
+        found = (
+            effects(study, metric or _tested_metric(study, ranked_on), baseline, block) if baseline else None
+        )
         notes = [*study.notes, *caveats(study, ranked_on), *(found.notes if found else ())]
         return cls(study, ranked_on, leaderboard(study, ranked_on), found, notes)
 
@@ -68,6 +70,9 @@ class Comparison:
             else:
                 write_table(folder / name, table)
 
+    def _better(self, metric: str) -> str:
+        return "higher" if self.study.higher_is_better(metric) else "lower"
+
     def _all_effects(self) -> pd.DataFrame:
         assert self.effects
         pooled = [self.effects.pooled.assign(block=POOLED)] if self.effects.block else []
@@ -81,8 +86,9 @@ class Comparison:
         scores = [[run.metrics[key] for run in settings[each] if key in run.metrics] for each in values]
         board, *effect_tables = self.tables().values()
         text = (
-            f"{self.metric}, where {_better(self.metric)} is better, ranked on validation. The interval is "
-            "Student's over folds, or over seeds if there is one fold. Baseline is the task's trivial one."
+            f"{self.metric}, where {self._better(self.metric)} is better, ranked on validation. "
+            "The interval is Student's over folds, or over seeds if there is one fold. "
+            "Baseline is the task's trivial one."
         )
         figure = ranking(top, names, scores, self.study.with_unit(self.metric))
         sections = [Section("Leaderboard", text, [board], [figure])]
@@ -90,7 +96,7 @@ class Comparison:
             table, block = self._all_effects(), found.block or ""
             text = (
                 f"Test {found.metric} of each variant minus that of {found.baseline}; "
-                f"{_better(found.metric)} is better. Intervals are bootstrapped, and p is one-sided, "
+                f"{self._better(found.metric)} is better. Intervals are bootstrapped, and p is one-sided, "
                 "for the variant being better. "
             )
             figures = [effect_plot(table, block, self.study.with_unit(found.metric))]
@@ -104,14 +110,11 @@ class Comparison:
         return sections
 
 
-def _rate_error(study: Study, objective: str) -> str:
-    """Breath detectors are ranked on F1, but the published analysis tests their rate error."""
-    key = f"{objective.rpartition('/')[0]}/rate_mae"
-    return key if any(f"test/{key}" in run.metrics for run in study.runs) else objective
-
-
-def _better(metric: str) -> str:
-    return "higher" if higher_is_better(metric) else "lower"
+def _tested_metric(study: Study, objective: str) -> str:
+    """The one in which the runs' task tests effects, if they have it, and else the objective."""
+    names = [plugin.effect_metric for plugin in task_plugins().values() if plugin.effect_metric]
+    keys = [f"{objective.rpartition('/')[0]}/{name}" for name in names if not study.direction]
+    return next((key for key in keys for run in study.runs if f"test/{key}" in run.metrics), objective)
 
 
 def _readable(table: pd.DataFrame, prefix: str = "") -> pd.DataFrame:

@@ -9,7 +9,6 @@ import pandas as pd
 from zoo.errors import UserError
 from zoo.runs.grid.leaderboard import mean_of
 from zoo.runs.grid.study import FOLD_KEYS, SEED_KEYS, Run, Study, grouped
-from zoo.scoring.direction import higher_is_better
 from zoo.scoring.statistics import Alternative, Estimate, blocked_effect, holm, unpaired_effect
 
 ALPHA = 0.05
@@ -32,7 +31,7 @@ def effects(study: Study, metric: str, baseline: Mapping[str, str], block: str |
         raise UserError(f"--block {block} is the setting under test. Choose another, such as fold.")
     reference = tuple(_value_among(study, key, value) for key, value in baseline.items())
     others = [axis for axis in study.axes if axis not in (*baseline, block)]
-    alternative: Alternative = "greater" if higher_is_better(metric) else "less"
+    alternative: Alternative = "greater" if study.higher_is_better(metric) else "less"
     within, pooled = [], []
     for context, runs in grouped(study.runs, others).items():
         variants = grouped(runs, list(baseline))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from zoo.data.lineage import SEEN_SUBJECTS, UNKNOWN_ANCESTORS
 from zoo.runs.grid.study import FOLD_KEYS, SEED_KEYS, Run, Study, grouped
-from zoo.scoring.direction import higher_is_better, possible_range
+from zoo.scoring.direction import possible_range
 from zoo.scoring.statistics import Estimate, mean_with_interval
 
 
@@ -24,7 +24,7 @@ def leaderboard(study: Study, metric: str) -> pd.DataFrame:
             | {"baseline": pooled(runs, f"test/baseline/{metric}").value}
             | {key: _total(runs, f"test/{key}") for key in _flattering(study)}
         )
-    table = pd.DataFrame(rows).sort_values("val", ascending=not higher_is_better(metric), kind="stable")
+    table = pd.DataFrame(rows).sort_values("val", ascending=not study.higher_is_better(metric), kind="stable")
     table.insert(0, "rank", range(1, len(table) + 1))
     return table.reset_index(drop=True)
 

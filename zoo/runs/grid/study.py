@@ -9,6 +9,7 @@ from zoo.errors import UserError
 from zoo.progress import track
 from zoo.runs.settings import BOOKKEEPING, as_text, flatten
 from zoo.runs.single.folder import RunFolder
+from zoo.scoring.direction import higher_is_better
 from zoo.tasks.base import unit_of
 
 SEED_KEYS = ("seed", "data.seed")
@@ -48,6 +49,7 @@ class Study:
     runs: Sequence[Run]
     axes: Sequence[str]  # without seeds and folds, which are pooled
     notes: Sequence[str]
+    direction: str | None = None  # the user's own, for the metric that is compared
 
     @classmethod
     def read(cls, folders: Sequence[Path]) -> "Study":
@@ -78,6 +80,14 @@ class Study:
         if len(objectives) > 1:
             raise UserError(f"These runs have different objectives ({', '.join(objectives)}). Give --metric.")
         return objectives[0]
+
+    def higher_is_better(self, metric: str) -> bool:
+        """By the user's direction, else by the one that the runs were given, else by the task's."""
+        given = {
+            run.settings.get("direction") for run in self.runs if run.settings["task.objective"] == metric
+        }
+        direction = self.direction or (given.pop() if len(given) == 1 else None)
+        return higher_is_better(metric, direction, "--direction ")
 
     def with_unit(self, metric: str) -> str:
         units = {run.unit_of(metric) for run in self.runs if f"test/{metric}" in run.metrics}

@@ -7,14 +7,16 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from zoo.data.module import ZooData
-from zoo.report.exhibits import Exhibit, LearnedBands
 from zoo.report.figures import learned_bands, learned_spectrogram
+from zoo.report.interpretation import Interpretation, LearnedBands
 from zoo.report.page import Section, write_page
 from zoo.tasks.base import Assessment
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of a run: its `folder`, and the `metrics` that its metrics.json holds."""
+
     folder: Path
     metrics: dict[str, float]
     title: str
@@ -51,12 +53,12 @@ def split_notes(data: ZooData) -> list[str]:
     return notes
 
 
-def exhibit_sections(exhibits: Mapping[str, Exhibit]) -> list[Section]:
+def interpretation_sections(learned: Mapping[str, Interpretation]) -> list[Section]:
     return [
-        Section(title, tables=[exhibit])
-        if isinstance(exhibit, pd.DataFrame)
-        else Section(title, figures=[learned_bands(exhibit)])
-        if isinstance(exhibit, LearnedBands)
-        else Section(title, figures=[learned_spectrogram(exhibit)])
-        for title, exhibit in exhibits.items()
+        Section(title, tables=[shown])
+        if isinstance(shown, pd.DataFrame)
+        else Section(title, figures=[learned_bands(shown)])
+        if isinstance(shown, LearnedBands)
+        else Section(title, figures=[learned_spectrogram(shown)])
+        for title, shown in learned.items()
     ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ from zoo.data.regression.module import SessionData
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files
+from zoo.plugins.registry import task_plugin
 from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
 from zoo.runs.single.scored import ScoredModel
@@ -25,15 +27,16 @@ from zoo.tasks.base import prefixed
 
 def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation | Askew]:
     """What the options ask for, by the prefix of its metrics."""
+    kind = resolve_name(task_plugin(run.spec.task).data)
     levels_db, angles_deg = (
         _numbers(options, "snr_db", "[20,10,0]"),
         _numbers(options, "askew_deg", "[15,30]"),
     )
-    if angles_deg and not (run.spec.task == "regression" and any(map(imu_of, run.spec.channels))):
+    if angles_deg and not (issubclass(kind, SessionData) and any(map(imu_of, run.spec.channels))):
         raise UserError(f"askew_deg= turns IMUs, but {run.name} reads none.")
     if bool(levels_db) != bool(options.noise):
         raise UserError("A noise sweep needs both snr_db=[20,10,0] and noise=FOLDER.")
-    if (levels_db or options.resample_to) and run.spec.task != "events":
+    if (levels_db or options.resample_to) and not issubclass(kind, AudioData):
         raise UserError(f"snr_db= and resample_to= are for audio events, but {run.name} finds none.")
     chosen: dict[str, Degradation | Askew] = {f"askew_{angle:g}_deg": Askew(angle) for angle in angles_deg}
     if levels_db:

@@ -20,7 +20,7 @@ from zoo.runs.keys import check_all_is_read
 from zoo.runs.settings import Origin, resolved, wandb_sweep
 from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
 from zoo.runs.single.lineage import lineage_of_run
-from zoo.runs.single.results import Outcome, data_notes, exhibit_sections, split_notes, write_results
+from zoo.runs.single.results import Outcome, data_notes, interpretation_sections, split_notes, write_results
 from zoo.runs.single.trainer import make_trainer
 from zoo.runs.tracking.tracker import Tracker, other_loggers, tracking
 from zoo.tasks.base import Task, prefixed
@@ -88,7 +88,7 @@ def _calibrate_and_test(
             if history is None
             else [Section("Training", figures=[learning_curves(history, task.objective)])]
         ),
-        *exhibit_sections(model.exhibits(data)),
+        *interpretation_sections(model.interpretation(data)),
         _split_section(data),
     ]
     title = f"{name} on its {'test' if part == 'test' else 'validation'} recordings"

@@ -1,4 +1,4 @@
-"""Which code a checkpoint may name. Loading it with `weights_only` is of no use if its settings run any."""
+"""Which classes a checkpoint may name. `weights_only` would be no protection if its settings ran any code."""
 
 import inspect
 import json
@@ -18,7 +18,7 @@ from zoo.models.building import is_our_class, targets_in
 PARTS = (nn.Module, optim.Optimizer, optim.lr_scheduler.LRScheduler, Callback, LightningDataModule)
 
 
-def check_trusted(settings: Mapping[str, Any], path: Any) -> None:
+def check_safe_to_build(settings: Mapping[str, Any], path: Any) -> None:
     """It may name the zoo's classes, the parts of a training from any library, and the user's own code."""
     if "${" in json.dumps(settings, default=str):
         raise UserError(

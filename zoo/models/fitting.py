@@ -15,10 +15,10 @@ from zoo.errors import UserError
 from zoo.models.base import Workspace
 from zoo.models.callbacks import callbacks_of
 from zoo.models.checkpoints import BEST_CHECKPOINT, LAST_CHECKPOINT, BestAndLast, read_weights
-from zoo.models.network import Network
+from zoo.models.trainable import Trainable
 
 
-def fit_network(network: Network, data: ZooData, workspace: Workspace) -> None:
+def fit_network(network: Trainable, data: ZooData, workspace: Workspace) -> None:
     folder, resume = workspace.folder, workspace.folder / LAST_CHECKPOINT
     if resume.exists():
         read_weights(resume, "Delete it to train from the start.")

@@ -25,4 +25,4 @@ class LearnedBands:
     learned: Sequence[pd.DataFrame]
 
 
-Exhibit: TypeAlias = pd.DataFrame | LearnedSpectrogram | LearnedBands
+Interpretation: TypeAlias = pd.DataFrame | LearnedSpectrogram | LearnedBands

@@ -1,0 +1,1 @@
+"""Hydra finds configs only in a package."""

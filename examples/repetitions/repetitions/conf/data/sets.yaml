@@ -1,0 +1,8 @@
+defaults:
+  - _base
+  - _self_
+
+_target_: repetitions.training.SetData
+simulator:
+  _target_: repetitions.training.SimulatedSets
+  subjects: 10

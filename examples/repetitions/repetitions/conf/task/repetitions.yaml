@@ -1,0 +1,2 @@
+_target_: repetitions.training.CountingTask
+objective: exact_share

@@ -1,0 +1,1 @@
+"""The zoo's own tasks. Each is declared as another package would declare one."""
