@@ -26,6 +26,7 @@ class Reading:
     time_format: str | None = None  # as for strptime, where day and month could be swapped
     decimal: str | None = None  # "." or ",", where 1,234 could be either
     encoding: str | None = None  # for text that is not Unicode
+    label_column: str | None = None  # a column that holds labels, and is therefore no channel
 
     def __post_init__(self) -> None:
         rate = self.sample_rate

@@ -20,6 +20,11 @@ class Format:
     matches: Callable[[Document], bool]  # looks at no more than the file's name and start
     read: Callable[[Document], Iterable[Any]]  # channels; or start, end, text and perhaps the audio file
 
+    @property
+    def is_plain_table(self) -> bool:
+        """Whether its columns are guessed, as no program or device has left its signature in it."""
+        return self.read in (columns.read_sensor_table, guess.read_label_table)
+
 
 def _named(*suffixes: str) -> Callable[[Document], bool]:
     return lambda document: document.suffix in suffixes

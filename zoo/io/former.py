@@ -36,4 +36,4 @@ def export_channels(
 def table_intervals(lines: Sequence[str], path: Path, reading: Reading) -> Iterator[Interval]:
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, f"{path.stem}.txt")).write_text("\n".join(lines), "utf-8")
-        return iter(read_label_table(Document(copy, reading)))
+        return iter([interval[:4] for interval in read_label_table(Document(copy, reading))])

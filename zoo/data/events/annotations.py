@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from zoo.errors import UserError, warn
 from zoo.io.labels.files import Label, read_labels
+from zoo.io.labels.shared import labels_for
 from zoo.io.names import plain
 from zoo.runtime.events.timeline.events import Event
 
@@ -23,16 +23,19 @@ def read_events(
     classes: Sequence[str],
     label_map: Mapping[str, str | None],
     audio: Path | None = None,
+    *,
+    subject: str = "",
+    columns: Mapping[str, str] | None = None,
 ) -> list[Event]:
     """Case and spaces do not matter, and a last digit is a quality. A label mapped to null is dropped.
 
-    `audio` picks the rows of a table that lists the labels of several files.
+    `audio`, its `subject` and its `columns` in recordings.csv pick the rows of a table that several share.
     """
     names = _class_names(classes, label_map)
     numbered = [str(index) if str(index) in names else name for index, name in enumerate(classes)]
     labels = read_labels(path, duration_s, numbered, known=[str(name) for name in label_map])
     events, unknown, outside = [], Counter[str](), 0
-    for label in labels_of(audio or path, labels, path):
+    for label in labels_for(audio or path, labels, path, subject=subject, columns=columns):
         name, quality = plain(label.text), None
         if name not in names and (parts := WITH_QUALITY.fullmatch(name)):
             name, quality = parts["name"], int(parts["quality"])
@@ -94,20 +97,7 @@ def without_doubles(events: Sequence[Event], path: Path) -> list[Event]:
 
 def labels_of(audio: Path, labels: Sequence[Label], path: Path) -> Sequence[Label]:
     """Those of the labels in `path` that belong to `audio`."""
-    files = {label.file for label in labels}
-    is_its_own = plain(path.name).startswith(plain(audio.stem))
-    if files <= {""} or (len(files) == 1 and is_its_own):  # both files may have been renamed since
-        return labels
-    ours = _parts(str(audio.absolute()))
-    shared = {file: _shared_ending(_parts(file), ours) for file in files}
-    best = max(shared.values())
-    if not best and audio == path:
-        raise UserError(
-            f"{path} lists the labels of {len(files)} audio files, and none has its name. Split it by file."
-        )
-    if not best:
-        warn(f"{path} has no labels for {audio.name}, which therefore counts as having no events.")
-    return [label for label in labels if best and shared[label.file] == best]
+    return labels_for(audio, labels, path)
 
 
 def misplacement(label: Label, duration_s: float) -> str | None:
@@ -142,15 +132,3 @@ def _class_names(classes: Sequence[str], label_map: Mapping[str, str | None]) ->
             )
         names[plain(old)] = None if new is None else own.get(plain(new))
     return names
-
-
-@lru_cache(maxsize=65_536)
-def _parts(file: str) -> tuple[str, ...]:
-    """The stem, then the folders from the innermost."""
-    path = PureWindowsPath(plain(file.replace(" ", "_")))  # both kinds of slash; uploads get _ for spaces
-    return (path.stem, *path.parts[-2::-1])
-
-
-def _shared_ending(listed: Sequence[str], ours: Sequence[str]) -> int:
-    pairs = list(zip(listed, ours, strict=False))
-    return next((at for at, (first, second) in enumerate(pairs) if first != second), len(pairs))

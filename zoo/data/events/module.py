@@ -185,7 +185,15 @@ class AudioData(ZooData):
                 raise UserError(f"{recording.path} holds no audio. Remove it.")
             labels = recording.labels
             self._events[recording] = (
-                read_events(labels, duration_s, self.classes, self.label_map, recording.path)
+                read_events(
+                    labels,
+                    duration_s,
+                    self.classes,
+                    self.label_map,
+                    recording.path,
+                    subject=recording.subject,
+                    columns=recording.columns,
+                )
                 if labels
                 else []
             )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
@@ -16,6 +17,7 @@ from zoo.io.channels import find_name
 from zoo.io.files import stem_of
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES, read_labels
+from zoo.io.labels.shared import labels_for, rows_for
 from zoo.io.names import plain
 from zoo.io.sensors.files import Channel, Reading, pick, read_signals
 from zoo.io.tables.cells import to_number
@@ -73,6 +75,7 @@ class MarkedBreaths(Reference):
         path = self.file_of(recording)
         table = read_table(path, reading=reading) if self.sample_rate else read_seconds_table(path, reading)
         spans = []
+        table = _own_rows(recording, table, path)
         for column in table.columns:
             marks = number_column(table, column, path)
             marks_s = np.unique(marks[np.isfinite(marks)]) / (self.sample_rate or 1)
@@ -87,7 +90,7 @@ class RateTable(Reference):
 
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
         path = self.file_of(recording)
-        table = read_table(path, reading=reading)
+        table = _own_rows(recording, read_table(path, reading=reading), path)
         spans = np.column_stack(
             [number_column(table, column, path) for column in ("start_s", "end_s", "rate_per_min")]
         )
@@ -165,6 +168,9 @@ class Phases(_AlsoShort):
 
     def spans(self, recording: Recording, preset: Preset, reading: Reading) -> np.ndarray:
         labels = read_labels(path := self.file_of(recording))
+        labels = labels_for(
+            recording.path, labels, path, subject=recording.subject, columns=recording.columns
+        )
         counts = Counter(plain(label.text) for label in labels)
         if len(counts) > 1 and counts.keys().isdisjoint(PHASES):
             raise UserError(f"{path} has {', '.join(counts)}. Name the phases {' and '.join(PHASES)}.")
@@ -212,6 +218,10 @@ def mean_rates(spans: np.ndarray, centres_s: np.ndarray, window_s: float) -> np.
 
     covered_s, breaths = integral(count > 0), integral(total * (count > 0) / np.maximum(count, 1))
     return np.where(covered_s >= MIN_COVERED * window_s, breaths / np.maximum(covered_s, 1e-9), np.nan)
+
+
+def _own_rows(recording: Recording, table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    return rows_for(recording.path, table, path, subject=recording.subject, columns=recording.columns)
 
 
 def _breath_spans(breaths_s: np.ndarray, preset: Preset) -> np.ndarray:

@@ -9,7 +9,6 @@ import numpy as np
 
 from zoo.data.events.annotations import (
     WITH_QUALITY,
-    labels_of,
     misplacement,
     unknown_problem,
     without_doubles,
@@ -22,6 +21,7 @@ from zoo.io.channels import Reading
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES, Label, is_note, read_labels
+from zoo.io.labels.shared import labels_for
 from zoo.io.names import plain
 from zoo.progress import track
 from zoo.runtime.events.timeline.events import Event
@@ -54,9 +54,14 @@ def survey_audio(
         elif recording.labels and entry.duration_s:
             with survey.noting():
                 labels = read_labels(recording.labels, entry.duration_s, classes, reading=reading)
-                _check_labels(
-                    labels_of(recording.path, labels, recording.labels), entry, survey, spellings, classes
+                own = labels_for(
+                    recording.path,
+                    labels,
+                    recording.labels,
+                    subject=recording.subject,
+                    columns=recording.columns,
                 )
+                _check_labels(own, entry, survey, spellings, classes)
     used = [file for recording in recordings for file in recording.files]
     survey.note_unused(AUDIO_SUFFIXES, used, f"Add it to {INDEX_FILE}.")
     notes = [path for path in root.iterdir() if path.is_file()]  # a licence, or a list of class names

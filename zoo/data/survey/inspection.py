@@ -91,8 +91,8 @@ def _labels(path: Path, classes: Sequence[str], reading: Reading) -> dict[str, A
         for problem in label_problems(labels, duration_s, path):
             warn(problem)
     events = [{"start_s": round(a.start_s, 9), "end_s": round(a.end_s, 9), "label": a.text} for a in labels]
-    files = {"files": [label.file for label in labels]} if any(label.file for label in labels) else {}
-    return {"kind": "labels", "events": events} | files
+    owners = {f"{key}s": [getattr(label, key) for label in labels] for key in ("file", "session", "subject")}
+    return {"kind": "labels", "events": events} | {key: own for key, own in owners.items() if any(own)}
 
 
 def _length_of_its_audio(labels: Path) -> float | None:

@@ -26,7 +26,10 @@ class Label:
     start_s: float
     end_s: float
     text: str
-    file: str = field(default="", compare=False)  # the audio, where one table lists the labels of several
+    # Where one table lists the labels of several recordings, these say whose each label is.
+    file: str = field(default="", compare=False)
+    session: str = field(default="", compare=False)
+    subject: str = field(default="", compare=False)
 
 
 def read_labels(

@@ -12,9 +12,13 @@ from statistics import median, mode
 from zoo.errors import UserError, warn
 from zoo.io.document import Document
 from zoo.io.labels.rows import (
+    FILE_HEADERS,
+    SESSION_HEADERS,
+    SUBJECT_HEADERS,
     TEXT_HEADERS,
     Interval,
     LabelTable,
+    OwnedInterval,
     has_headers,
     header_keys,
     is_path,
@@ -34,7 +38,9 @@ HEADERS = {
     "end": "end offset stop endtime offsettime stoptime timeend tend to tmax xmax finish",
     "duration": "duration length deltatime dur",
     "text": TEXT_HEADERS,
-    "file": "filename file beginfile audiofile audio fname path beginpath",
+    "file": FILE_HEADERS,
+    "session": SESSION_HEADERS,
+    "subject": SUBJECT_HEADERS,
 }
 ROUNDING_S = 0.0021  # of three times that are each written to the millisecond
 LONG_EVENT_S = 100
@@ -53,6 +59,8 @@ class Columns:
     duration: int | None = None
     text: int | None = None
     file: int | None = None
+    session: int | None = None
+    subject: int | None = None
 
 
 def is_label_header(row: Row) -> bool:
@@ -82,24 +90,28 @@ def is_label_table(document: Document) -> bool:
     )
 
 
-def read_label_table(document: Document) -> list[Interval]:
+def read_label_table(document: Document) -> Sequence[Interval | OwnedInterval]:
     if starts_with_box(document.head):  # a box that is out of range gets YOLO's message
         return [(*box, "") for box in read_yolo(document)]
     table = label_table(document, is_label_header)
     if not table.rows:
         return []
     columns = _named_columns(table) if table.names else _unnamed_columns(table)
-    intervals = list(_intervals(table, columns))
+    owned = list(_intervals(table, columns))
+    intervals = [interval[:4] for interval in owned]
     _check_texts(table, columns, intervals)
     _check_times(table, columns, intervals)
-    return intervals
+    return intervals if columns.session is None and columns.subject is None else owned
 
 
-def _intervals(table: LabelTable, columns: Columns) -> Iterator[Interval]:
+def _intervals(table: LabelTable, columns: Columns) -> Iterator[OwnedInterval]:
     spaced = table.separator == SPACES and not table.names and (columns.text or 0) > columns.start
     for row in table.rows:
         text, file = row.cell(columns.text), row.cell(columns.file)
-        if file and not any([text, *map(row.cell, (columns.start, columns.end, columns.duration))]):
+        session, subject = row.cell(columns.session), row.cell(columns.subject)
+        if (file or session) and not any(
+            [text, *map(row.cell, (columns.start, columns.end, columns.duration))]
+        ):
             continue  # DCASE lists a file without events by its name alone
         start_s = end_s = table.seconds(row, columns.start, "start")
         if columns.end is not None:
@@ -107,7 +119,7 @@ def _intervals(table: LabelTable, columns: Columns) -> Iterator[Interval]:
         elif columns.duration is not None:
             end_s = round(start_s + table.seconds(row, columns.duration, "duration"), 9)
         text = " ".join(row.cells[columns.text :]) if spaced else text
-        yield start_s, end_s, restored(text) if table.names else text, file
+        yield start_s, end_s, restored(text) if table.names else text, file, session, subject
 
 
 def _named_columns(table: LabelTable) -> Columns:
@@ -116,6 +128,8 @@ def _named_columns(table: LabelTable) -> Columns:
     others = [c for c, name in enumerate(table.names) if name and c not in (start, *roles.values())]
     others = [c for c in others if not split_header(table.names[c])[1]]
     paths = [c for c in others if _all(is_path, table.cells(c))]
+    if roles["session"] is not None and _all(is_path, table.cells(roles["session"])):
+        paths.insert(0, roles["session"])
     if roles["file"] is None and paths:
         roles["file"] = paths[0]
     if roles["text"] is None:
@@ -127,7 +141,7 @@ def _named_columns(table: LabelTable) -> Columns:
                 "Name that column label."
             )
         roles["text"] = next(iter(worded or (others if len(others) == 1 else [])), None)
-    return Columns(start, roles["end"], roles["duration"], roles["text"], roles["file"])
+    return Columns(start, **{role: column for role, column in roles.items() if role != "start"})
 
 
 def _unnamed_columns(table: LabelTable) -> Columns:

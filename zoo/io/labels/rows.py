@@ -16,11 +16,19 @@ from zoo.io.tables.times import clock_seconds
 from zoo.io.units import split_header, unit_factor
 
 Interval = tuple[float, float, str, str]  # start, end, text and, where the table names one, the audio file
+OwnedInterval = tuple[float, float, str, str, str, str]  # the same, and then its session and subject
 
 # Without case, spaces or unit, the likeliest first.
 TEXT_HEADERS = (
     "label eventlabel annotation class classname species phase event name text category tag type description"
 )
+FILE_HEADERS = (
+    "filename file beginfile audiofile audio fname path beginpath filepath segmentid clipid clip fileid"
+)
+SESSION_HEADERS = (
+    "sessionid session sessionname recordingid recording recordid record trialid trial takeid take"
+)
+SUBJECT_HEADERS = "subject subjectid participant participantid user userid patient patientid animal animalid"
 HEAD_ROWS = 60
 
 

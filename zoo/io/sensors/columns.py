@@ -62,6 +62,8 @@ def steady_channels(
 def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Channel]:
     if table.empty:
         raise UserError(f"{path} has a header and no rows. Export it again, or remove it.")
+    if reading.label_column and (labels := find_name(table.columns, reading.label_column)):
+        table = table.drop(columns=labels)
     table = _with_units_in_headers(table, reading)
     candidates = [header for header in table if _tells_time(header, table[header])]
     chosen = _time_column(table, candidates, path, reading)

@@ -32,6 +32,9 @@ def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channe
     if found.holds != "signals" and found is not LABEL_TABLE:
         raise UserError(f"{path} holds labels ({found.name}), and no signals. Give the sensor's file.")
     channels = [c for c in (SENSOR_TABLE if found is LABEL_TABLE else found).read(document) if len(c.values)]
+    if reading.label_column:
+        labels = find_name([channel.name for channel in channels], reading.label_column)
+        channels = [channel for channel in channels if channel.name != labels]
     if not channels:
         raise UserError(
             f"{path} has no channel of numbers. Check that it is the sensor's file, or export it again."
