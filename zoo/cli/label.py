@@ -23,9 +23,9 @@ def main(arguments: Sequence[str]) -> None:
     check_writable(root, "Label a copy of it.")
     if options.model:
         bundle = Bundle.open(options.model)
-        if bundle.spec.task != "events":
+        if not bundle.spec.classes:
             raise UserError(
-                f"{options.model} finds no events in audio. Give a model such as breath or cough."
+                f"{options.model} finds no events or classes. Give a model such as breath or cough."
             )
         classes = [*bundle.spec.classes, *classes]
         scan = Scan(bundle, root.resolve(), {} if options.channel is None else {"channel": options.channel})

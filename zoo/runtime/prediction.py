@@ -15,12 +15,10 @@ from zoo.runtime.outputs import SUMMARY_SUFFIX, TRACK_SUFFIX, place_for_track, r
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-UNITS = {"_per_min": "/min", "_mmol_l": "mmol/l", "_m_s": "m/s", "_bpm": "bpm", "_s": "s"}  # longest first
-
 
 @dataclass(frozen=True)
 class Prediction:
-    """Named tables (`events`, `rate`, `values`), the main one first, and a few figures that sum them up."""
+    """Named tables such as `events` or `values`, the main one first, and a few figures that sum them up."""
 
     tables: dict[str, pd.DataFrame]
     summary: dict[str, float | None] = field(default_factory=dict)
@@ -56,9 +54,3 @@ class Prediction:
             if track != (usual := folder / f"{stem}{TRACK_SUFFIX}"):
                 warn(f"{usual} was kept, as it may hold corrections. The new labels are in {track.name}.")
         return written
-
-
-def in_words(name: str, before_unit: str = " ") -> str:
-    """A column's name as a heading: `speed_m_s` is `speed (m/s)`."""
-    suffix = next((suffix for suffix in UNITS if name.endswith(suffix)), "")
-    return name.removesuffix(suffix).replace("_", " ") + (f"{before_unit}({UNITS[suffix]})" if suffix else "")

@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,15 @@ import soundfile
 from tests.bundles import breaths, exported, write_bundle
 from tests.pages import fits_a_phone, opened
 from tests.recorder.conftest import browser, fake_microphone  # noqa: F401
+from tests.runtime.test_series import TABLES
 from tests.support import refusal, zoo
 from zoo.data.simulators.exercise_test import ExerciseTestSimulator
+from zoo.io.channels import Channel
 from zoo.report.prediction import sound
-from zoo.report.prediction.curves import curve_of
+from zoo.report.prediction.curves import describe_curve
+from zoo.report.prediction.page import write_report
+from zoo.runtime.prediction import Prediction
+from zoo.runtime.series import curves_of
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -163,8 +169,9 @@ def test_a_breath_rate_is_accepted_over_the_cycle_before_it():
         [*rows, (17, 20, "exhale", 0.9, True)],
         columns=["time_s", "rate_per_min", "label", "quality", "accepted"],
     )
-    assert curve_of(rates, {})["accepted"] == [[2, 8], [14, 17]]
-    assert curve_of(rates.iloc[:, :3], {})["accepted"] is None  # an older bundle gives no verdict
+    assert describe_curve(*curves_of({"rate": rates}), {})["accepted"] == [[2, 8], [14, 17]]
+    older = curves_of({"rate": rates.iloc[:, :3]})  # an older bundle gives no verdict
+    assert describe_curve(*older, {})["accepted"] is None
 
 
 @pytest.mark.parametrize(("frames", "sample_rate"), [(1, 96_000), (441_001, 44_100), (20_000, 2000)])
@@ -189,6 +196,23 @@ def test_values_are_shown_above_the_sessions_signals(show, fast_run):
         expect(page.locator(".curve figcaption span")).to_have_text(re.compile(r"\d"))
         assert page.locator(".curve canvas").evaluate(COLOURS_IN) > 5
         assert fits_a_phone(page)
+
+
+@pytest.mark.parametrize("channels", [[], ["belt"]])
+def test_any_tasks_tables_are_drawn_by_their_columns(show, channels):
+    times_s = np.arange(0, 8, 0.1)
+    signals = {name: Channel(name, times_s, np.sin(times_s), 10) for name in channels}
+    model = SimpleNamespace(spec=SimpleNamespace(classes=[]), signals_of=lambda *_: signals)
+    Path("input.bin").write_text("no audio")
+    write_report(Path("page.html"), Path("input.bin"), Prediction(TABLES), model, "a plug-in", {})
+    with show("page.html") as page:
+        titles = ["bouts", "probability", "cadence", "speed (m/s)", *channels]
+        expect(page.locator("figcaption:visible")).to_contain_text(titles)
+        expect(page.locator("#events tr")).to_have_count(2)
+        click(page, "curve", 0.25)
+        expect(page.locator(".curve figcaption").first).to_contain_text("walk 0.9 · rest 0.1")
+        click(page, "events", 0.9)
+        expect(page.locator(".events figcaption")).to_contain_text("rest, 2.00 s")
 
 
 def test_a_pipe_refuses_a_report(capsys):

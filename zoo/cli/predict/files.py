@@ -10,10 +10,10 @@ from tqdm import tqdm
 
 from zoo.cli.console import print_table
 from zoo.errors import UserError
+from zoo.io.numbers import in_words
 from zoo.progress import track
 from zoo.runtime.archive import Result, Scan
 from zoo.runtime.jobs import find_jobs
-from zoo.runtime.prediction import in_words
 
 ROWS_SHOWN = 20
 NAME_WIDTH, TABLE_WIDTH = 30, 98

@@ -7,39 +7,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zoo.io.numbers import in_words
 from zoo.palette import COLOURS
-from zoo.runtime.prediction import in_words
+from zoo.runtime.series import BOUNDS, VERDICT, Curve
 
 MOST_ROWS = 20_000
 
 
-def curve_of(table: pd.DataFrame, colours: Mapping[str, str]) -> dict[str, Any]:
-    """A table of `time_s` and then a quantity, with a series for each label."""
-    quantity, every = table.columns[1], max(1, math.ceil(len(table) / MOST_ROWS))
-    table = table[table[quantity].notna()]
-    columns = {"time_s": "timesS", quantity: "values"} | {
-        name: name for name in ("low", "high", "quality", "accepted") if name in table
-    }
+def describe_curve(curve: Curve, colours: Mapping[str, str]) -> dict[str, Any]:
+    """A series for each label, thinned to a size that a page can hold."""
+    table = curve.rows[curve.rows["value"].notna()]
+    groups = list(table.groupby("label", sort=False)) if "label" in table else [("", table)]
+    every = max(1, math.ceil(max((len(rows) for _, rows in groups), default=0) / MOST_ROWS))
+    columns = {"time_s": "timesS", "value": "values"} | {n: n for n in (*BOUNDS, *VERDICT) if n in table}
     series = [
         {"name": label, "colour": colours.get(str(label), COLOURS[0])}
         | {key: _listed(rows[name].iloc[::every]) for name, key in columns.items()}
-        for label, rows in (table.groupby("label") if "label" in table else [("", table)])
+        for label, rows in groups
     ]
-    spans_s = _spans_s(table)
+    spans_s = _spans_s(curve.name, table)
     return {
-        "title": in_words(quantity) + (f", one row in {every}" if every > 1 else ""),
+        "title": in_words(curve.name) + (f", one row in {every}" if every > 1 else ""),
         "series": series,
+        "levels": curve.levels,
         "reachS": every * float(np.median(np.diff(spans_s))) if len(table) else 0,
         "accepted": _joined(spans_s[table["accepted"].to_numpy(bool)]) if "accepted" in table else None,
     }
 
 
-def _spans_s(table: pd.DataFrame) -> np.ndarray:
-    """The time that each row speaks for: the cycle before it if it comes from events, or else its step."""
+def _spans_s(name: str, table: pd.DataFrame) -> np.ndarray:
+    """The time that each row covers: the cycle before it for a rate of events, and otherwise its step."""
     times_s = table["time_s"].to_numpy(float)
-    if "label" in table:
-        return np.c_[times_s - 60 / table["rate_per_min"].to_numpy(float), times_s]
-    step_s = np.median(np.diff(times_s)) if len(times_s) > 1 else 1
+    if "label" in table and name.endswith("_per_min"):
+        return np.c_[times_s - 60 / table["value"].to_numpy(float).clip(0.1), times_s]
+    steps_s = np.diff(np.unique(times_s))
+    step_s = np.median(steps_s) if len(steps_s) else 1
     return np.c_[times_s - step_s / 2, times_s + step_s / 2]
 
 

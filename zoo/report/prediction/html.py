@@ -11,8 +11,7 @@ from urllib.parse import quote
 from jinja2 import Environment, FileSystemLoader
 
 from zoo.io.files import write_text
-from zoo.io.numbers import format_cell
-from zoo.runtime.prediction import in_words
+from zoo.io.numbers import format_cell, in_words
 
 # The recorder's style sheet is the pages' too.
 FOLDERS = (Path(__file__).with_name("static"), Path(__file__).parents[2] / "recorder" / "static")

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zoo.errors import UserError
+from zoo.io.numbers import in_words
 from zoo.palette import COLOURS
-from zoo.report.prediction.curves import curve_of
+from zoo.report.prediction.curves import describe_curve
 from zoo.report.prediction.html import link, write_html
 from zoo.report.prediction.signals import traces_of
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
+from zoo.runtime.series import Curve, curves_of, intervals_of
 
 
 def write_report(
@@ -26,21 +29,24 @@ def write_report(
     cautions: Sequence[str] = (),
 ) -> None:
     """`options` are those with which `model` predicted `source`."""
-    tables = prediction.tables
-    colours = dict(zip(model.spec.classes, cycle(COLOURS[:-1])))  # the last is black, as a dark page is
-    events = _events(tables["events"], list(colours)) if "events" in tables else None
+    intervals, curves = intervals_of(prediction.tables), curves_of(prediction.tables)
+    timed = [*intervals.values(), *(curve.rows for curve in curves)]
+    labels = (str(label) for table in timed if "label" in table for label in table["label"].unique())
+    classes = list(dict.fromkeys([*model.spec.classes, *labels]))
+    colours = dict(zip(classes, cycle(COLOURS[:-1])))  # the last is black, as a dark page is
+    lanes = [{"title": in_words(name), "events": _events(rows, classes)} for name, rows in intervals.items()]
+    signals = traces_of(model.signals_of(source, options.get("reading")))
     data: dict[str, Any] = {
         "classes": [{"name": name, "colour": colour} for name, colour in colours.items()],
-        "events": events,
-        "curves": [curve_of(tables[name], colours) for name in ("rate", "values") if name in tables],
-        "levels": _levels(tables["crossings"]) if "crossings" in tables else [],
-        "signals": traces_of(model.signals_of(source, options.get("reading"))),
+        "lanes": lanes,
+        "curves": [describe_curve(curve, colours) for curve in curves],
+        "signals": signals,
         "sound": None,
     }
-    if not data["signals"]:
-        from zoo.report.prediction.sound import sound_of  # a device with sensors has no audio libraries
+    if not signals and _is_audio(source):
+        from zoo.report.prediction.sound import sound_of
 
-        spans_s = np.array([event[:2] for event in events or ()]).reshape(-1, 2)
+        spans_s = np.array([event[:2] for lane in lanes for event in lane["events"]]).reshape(-1, 2)
         data["sound"] = sound_of(source, options.get("channel"), spans_s) | {"original": link(source, page)}
     write_html(
         "prediction",
@@ -49,30 +55,36 @@ def write_report(
         model=model_name,
         summary=prediction.summary,
         colours=colours,
-        notes=[*cautions, *_notes(prediction)],
+        notes=[*cautions, *_notes(prediction.summary, curves)],
         data=data,
     )
 
 
-def _events(table: pd.DataFrame, classes: list[str]) -> list[tuple[float, float, int, float]]:
+def _is_audio(path: Path) -> bool:
+    try:
+        from zoo.io.audio.files import audio_info  # a device with sensors has no audio libraries
+
+        audio_info(path)
+    except (ImportError, UserError):
+        return False
+    return True
+
+
+def _events(table: pd.DataFrame, classes: list[str]) -> list[tuple[float, float, int, float | None]]:
     return [
-        (round(row.start_s, 3), round(row.end_s, 3), classes.index(row.label), round(row.confidence, 2))
-        for row in table.itertuples()
+        (round(start_s, 3), round(end_s, 3), classes.index(label), None if pd.isna(sure) else round(sure, 2))
+        for start_s, end_s, label, sure in table.itertuples(index=False)
     ]
 
 
-def _levels(crossings: pd.DataFrame) -> list[tuple[float, float | None]]:
-    """Each level of the target, and when it was reached."""
-    pairs = zip(crossings.iloc[:, 0], crossings["time_s"], strict=True)
-    return [(float(level), None if pd.isna(time_s) else float(time_s)) for level, time_s in pairs]
-
-
-def _notes(prediction: Prediction) -> list[str]:
-    notes, summary, rates = [], prediction.summary, prediction.tables.get("rate")
+def _notes(summary: Mapping[str, float | None], curves: Sequence[Curve]) -> list[str]:
+    notes = []
     if (summary.get("silent_s") or 0) > 0.99 * (summary.get("duration_s") or 0) > 0:
         notes.append("The recording is silent throughout. Check the microphone and --channel.")
-    if rates is not None and rates.empty:
-        notes.append("No rate was found.")
-    elif rates is not None and "accepted" in rates and not rates["accepted"].any():
-        notes.append("No rate was accepted: the model does not trust any of its estimates here.")
+    for curve in curves:
+        name = in_words(curve.name).partition(" (")[0]
+        if curve.rows.empty:
+            notes.append(f"No {name} was found.")
+        elif "accepted" in curve.rows and not curve.rows["accepted"].any():
+            notes.append(f"No {name} was accepted: the quality of every estimate is too low.")
     return notes

@@ -1,13 +1,13 @@
 // A rate or a value over time, with its accepted stretches, its interval, and the levels that it crosses.
 
 class Curve extends Track {
-  constructor(curve, levels) {
+  constructor(curve) {
     super("curve", curve.title);
-    Object.assign(this, curve, { levels });
+    Object.assign(this, curve);
     const all = curve.series.flatMap(({ values, low = [], high = [] }) => [values, low, high].flat());
     const values = Float64Array.from([
       ...all.filter(Number.isFinite),
-      ...levels.map(([level]) => level),
+      ...curve.levels.map(([level]) => level),
     ]).sort();
     const [least, most] = [values[0] ?? 0, values.at(-1) ?? 0];
     const margin = Math.max(0.1 * (most - least), 0.1 * Math.abs(most)) || 1;

@@ -5,30 +5,34 @@ const EVENT_VIEW_S = 30; // the most that is on the screen when stepping to an e
 const CLICK_PX = 4; // an event too narrow to hit is picked from this near
 
 const data = JSON.parse(byId("data").textContent);
-const events = (data.events ?? []).map(([startS, endS, row, confidence]) => ({
-  startS,
-  endS,
-  confidence,
-  row,
-  ...data.classes[row],
-}));
-const pictures = data.sound ? [{ startS: 0, endS: data.sound.durationS }] : data.signals;
-const startS = Math.min(...pictures.map((each) => each.startS));
-const endS = Math.max(...pictures.map((each) => each.endS), startS + 0.01);
+const eventOf = ([startS, endS, row, confidence]) => ({ startS, endS, confidence, row, ...data.classes[row] });
+const lanes = data.lanes.map(({ title, events }) => new Events(title, events.map(eventOf), data.classes));
+const events = lanes.flatMap((lane) => lane.events).sort((a, b) => a.startS - b.startS);
+const [startS, endS] = extentS();
 
 let [positionS, chosen, frame] = [startS, null, 0];
 const view = new View(startS, endS, repaint);
 const sound = data.sound && new Sound(data.sound, endS, moveTo);
-const lane = data.events && new Events(events, data.classes);
-const curves = () => data.curves.map((curve) => new Curve(curve, data.levels));
+const curves = () => data.curves.map((curve) => new Curve(curve));
 const tracks = [
-  ...(sound
-    ? [lane, new Spectrogram(data.sound, !lane, repaint), ...curves()]
-    : [...curves(), new Axis("axis")]),
+  ...lanes,
+  ...(sound ? [new Spectrogram(data.sound, !lanes.length, repaint)] : []),
+  ...curves(),
+  ...(data.signals.length ? [new Axis("axis")] : []),
   ...data.signals.map((trace) => new Signal(trace)),
   new Axis("axis"),
-].filter(Boolean);
+];
 const ruler = tracks[0].canvas;
+
+/** The stretch of time that the input covers, or that the results do where the page cannot show the input. */
+function extentS() {
+  const inputs = data.sound ? [{ startS: 0, endS: data.sound.durationS }] : data.signals;
+  const series = data.curves.flatMap((curve) => curve.series);
+  const results = [...events, ...series.map(({ timesS }) => ({ startS: timesS[0], endS: timesS.at(-1) }))];
+  const spans = [inputs, results, [{ startS: 0, endS: 1 }]].find((each) => each.length);
+  const firstS = spans.reduce((least, each) => Math.min(least, each.startS), Infinity);
+  return [firstS, spans.reduce((most, each) => Math.max(most, each.endS), firstS + 0.01)];
+}
 
 function repaint() {
   cancelAnimationFrame(frame);
@@ -40,7 +44,7 @@ function repaint() {
     });
     byId("zoom-in").disabled = view.spanS <= CLOSEST_S;
     byId("zoom-out").disabled = view.spanS >= view.wholeS;
-    if (lane) listEvents();
+    if (lanes.length) listEvents();
     showPosition();
   });
 }
@@ -53,7 +57,7 @@ function paintMap() {
     for (const [fromS, toS] of spans) fillSpan(on, fromS, toS, top, height);
   };
   for (const event of events) fill(event.colour, [[event.startS, event.endS]], 4 + event.row * rowPx, rowPx);
-  if (!lane) fill(`${GREEN}55`, data.curves[0].accepted ?? [], 4, on.height - 8);
+  if (!lanes.length) fill(`${GREEN}55`, data.curves[0]?.accepted ?? [], 4, on.height - 8);
   if (sound?.original)
     fill(
       GREEN,
@@ -76,7 +80,7 @@ function listEvents() {
 
 function rowOf(event) {
   const row = element("tr", { onclick: () => choose(event) });
-  const cells = [clock(event.startS, 2), (event.endS - event.startS).toFixed(2), event.confidence.toFixed(2)];
+  const cells = [clock(event.startS, 2), (event.endS - event.startS).toFixed(2), event.confidence?.toFixed(2)];
   const name = element("td", { className: "text" });
   name.append(element("i", { className: "swatch", style: `color: ${event.colour}` }), event.name);
   row.append(name, ...cells.map((textContent) => element("td", { textContent })));
@@ -114,7 +118,7 @@ function choose(event) {
   else if (!view.shows(event.startS)) view.place(event.startS, 0.3);
   mark(event);
   moveTo(event.startS);
-  sound.play(event.startS, event.endS);
+  sound?.play(event.startS, event.endS);
 }
 
 function step(by) {
@@ -130,7 +134,7 @@ function playFrom(timeS) {
 }
 
 function onClick(timeS, target) {
-  const event = target === lane?.canvas && lane.at(timeS, (CLICK_PX * view.spanS) / ruler.clientWidth);
+  const event = lanes.find((lane) => lane.canvas === target)?.at(timeS, (CLICK_PX * view.spanS) / ruler.clientWidth);
   if (event) choose(event);
   else playFrom(timeS);
 }

@@ -54,8 +54,8 @@ class Axis extends Track {
 }
 
 class Events extends Track {
-  constructor(events, classes) {
-    super("events", "events");
+  constructor(title, events, classes) {
+    super("events", title);
     Object.assign(this, { events, classes });
   }
 
@@ -83,7 +83,8 @@ class Events extends Track {
   read(timeS) {
     const event = this.at(timeS);
     if (!event) return "";
-    return `${event.name}, ${(event.endS - event.startS).toFixed(2)} s, confidence ${event.confidence.toFixed(2)}`;
+    const confidence = event.confidence === null ? "" : `, confidence ${event.confidence.toFixed(2)}`;
+    return `${event.name}, ${(event.endS - event.startS).toFixed(2)} s${confidence}`;
   }
 }
 

@@ -1,6 +1,6 @@
 import pytest
 
-from zoo.runtime.prediction import in_words
+from zoo.io.numbers import in_words
 
 
 @pytest.mark.parametrize(
