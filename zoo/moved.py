@@ -173,6 +173,7 @@ MOVED_NAMES = {
     "zoo.report.herd": {"pen_figure": "zoo.report.herd_figures"},
     "zoo.report.interpretation": {"Exhibit": "zoo.report.interpretation:Interpretation"},
     "zoo.runs.single.results": {"exhibit_sections": "zoo.runs.single.results:interpretation_sections"},
+    "zoo.runtime.prediction": {"UNITS": "zoo.io.numbers", "in_words": "zoo.io.numbers"},
     "zoo.runtime.predictor": {"PREDICTORS": "zoo.plugins.tables"},
     "zoo.tasks.base": {"TASKS": "zoo.plugins.tables"},
 }
