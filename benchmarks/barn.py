@@ -108,7 +108,7 @@ def main(arguments: Sequence[str] | None = None) -> pd.DataFrame:
     data = TrainedRun.open(options.run).own_data()
     if not isinstance(data, AudioData) or not data.split.test or options.days < 6:
         raise SystemExit("error: give a cough model that has test people, and 6 days or more.")
-    rate, takes = data.sample_rate, [data.take(each) for each in data.split.test]
+    rate, takes = data.sample_rate, [data.load(each) for each in data.split.test]
     coughs = [
         take.audio[round(e.start_s * rate) : round(e.end_s * rate)] for take in takes for e in take.events
     ]

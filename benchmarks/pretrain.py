@@ -97,7 +97,7 @@ RECIPES = {
             "data.background={sounds}",
             "data.negatives=['{data}/breath/*/*.flac','{data}/breath_unlabelled/*/*.flac']",
             "data.unlabelled={data}/cough_clips",
-            "data.taught_share=0.15",
+            "data.pseudo_label_share=0.15",
             "+trainer.check_val_every_n_epoch=4",
             f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}.')}",
         ),

@@ -26,7 +26,7 @@ SETTINGS |= {"val": False, "save": False, "pretrained": False, "verbose": False}
 
 def write_images(model: Any, data: Any, folder: Path) -> Path:
     """The training takes as `model` sees them, with the published quarter-cycle copies. Gives data.yaml."""
-    clips = TiledClips(data.split.train, data.take, data.clip_length, cycle_shift=True)
+    clips = TiledClips(data.split.train, data.load, data.clip_length, cycle_shift=True)
     for part in ("images", "labels"):
         (folder / part).mkdir()
     for index in range(len(clips)):

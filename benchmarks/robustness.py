@@ -15,9 +15,9 @@ from zoo.data.events.augment.acoustics import CODECS, Codec
 from zoo.data.events.augment.basic import Gate, Step, Stretch, coloured_noise
 from zoo.data.events.augment.timing import Faint, RoomTone
 from zoo.data.events.degrading import AddedNoise, Degradation, LowRateCopy
+from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND, NEGATIVE
-from zoo.data.events.takes import Take, join
 from zoo.data.recordings import Recording
 from zoo.progress import track
 from zoo.report.robustness import snr_curves
@@ -30,7 +30,7 @@ SCORES = ("f1", "precision", "recall", "median_rate_mae")
 Case = tuple[str, Sequence[Recording], Degradation]
 
 
-def unchanged(recording: Recording, take: Take) -> Take:
+def unchanged(recording: Recording, take: LabelledAudio) -> LabelledAudio:
     return take
 
 
@@ -42,7 +42,7 @@ def through(step: Step) -> Degradation:
     return lambda recording, take: step(take, rng, noise)
 
 
-def from_the_first_exhale(recording: Recording, take: Take) -> Take:
+def from_the_first_exhale(recording: Recording, take: LabelledAudio) -> LabelledAudio:
     start = round(min(with_label(take.events, "exhale")).start_s * take.sample_rate)
     return take.cut(start, len(take.audio) - start)
 
@@ -66,7 +66,7 @@ def cases(data: AudioData) -> Iterator[Case]:
     yield "held breath", labelled, lambda _, take: RoomTone(take).lasting(30, np.random.default_rng(0))
     yield "speech", [recording for recording in data.split.test if recording.condition == NEGATIVE], unchanged
     yield "background clips", sounds, unchanged
-    yield "background clips, end to end", sounds[:1], lambda *_: join(list(map(data.take, sounds)))
+    yield "background clips, end to end", sounds[:1], lambda *_: join(list(map(data.load, sounds)))
 
 
 def scores_by_case(folds: Path) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from zoo.cli.main import show_warning
 from zoo.models.base import Workspace
 from zoo.runs.single.resources import KeepFreedMemory
 from zoo.runs.single.trainer import make_trainer
-from zoo.tasks.events.field import detecting
+from zoo.tasks.events.field import candidate_finder
 from zoo.tasks.events.thresholds import sweep
 
 TARGET_F1, AIM = 0.90, 10
@@ -106,7 +106,7 @@ def scaling() -> list[Row]:
             settings = (f"data.simulator.subjects={subjects}", "data.clips_per_epoch=null", "augment=none")
             data = untrained("breath_tcn", *settings)[1]
             for recording in data.recordings():
-                data.take(recording)
+                data.load(recording)
             figures.append(
                 probe("train", *settings, "trainer.max_epochs=1", "logger=csv", f"out={folder}/{subjects}")
             )
@@ -133,8 +133,8 @@ class Race(Callback):
 
     def is_done(self, model: Any) -> bool:
         self.spent_s = time.process_time() - self.start_s
-        detect = detecting(model.spec, model.graph())
-        detections = [detect(self.data.take(each)).of("exhale") for each in self.data.split.val]
+        detect = candidate_finder(model.spec, model.graph())
+        detections = [detect(self.data.load(each)).of("exhale") for each in self.data.split.val]
         self.best_f1 = max(self.best_f1, sweep(detections, min_iou=0.5, rates=False).f1.max())
         self.start_s = time.process_time() - self.spent_s
         return self.best_f1 >= TARGET_F1 or self.spent_s > self.limit_s

@@ -29,6 +29,10 @@ MOVED = {
     "zoo.data.channel": "zoo.data.events.augment.acoustics",
     "zoo.data.clips": "zoo.data.events.clips",
     "zoo.data.degrade": "zoo.data.events.degrading",
+    "zoo.data.events.lessons": "zoo.data.events.pseudo_labels",
+    "zoo.data.events.takes": "zoo.data.events.labelled_audio",
+    "zoo.data.events.teaching": "zoo.data.events.teacher",
+    "zoo.data.events.unmarked": "zoo.data.events.weak_labels",
     "zoo.data.inspection": "zoo.data.survey.inspection",
     "zoo.data.negatives": "zoo.data.events.negatives",
     "zoo.data.pairing": "zoo.data.companions",
@@ -156,6 +160,23 @@ MOVED = {
 # Names that have left a module or were renamed, under the module's current path.
 # A value is the module that has the name now, or `module:new_name`.
 MOVED_NAMES = {
+    "zoo.data.events.augment.surroundings": {
+        "Impostors": "zoo.data.events.augment.surroundings:HardNegatives"
+    },
+    "zoo.data.events.clips": {"LoadTake": "zoo.data.events.clips:LoadAudio"},
+    "zoo.data.events.field.effects": {"Among": "zoo.data.events.field.effects:WithNoise"},
+    "zoo.data.events.labelled_audio": {"Take": "zoo.data.events.labelled_audio:LabelledAudio"},
+    "zoo.data.events.module": {
+        "OPEN_TAKES": "zoo.data.events.module:MAX_OPEN_FILES",
+        "TAUGHT_SHARE": "zoo.data.events.module:PSEUDO_LABEL_SHARE",
+    },
+    "zoo.data.events.pseudo_labels": {"Lessons": "zoo.data.events.pseudo_labels:PseudoLabeller"},
+    "zoo.data.events.teacher": {
+        "DOUBT_SHARE": "zoo.data.events.teacher:UNCERTAIN_FROM",
+        "Lesson": "zoo.data.events.teacher:PseudoLabelled",
+        "OWN_THRESHOLD": "zoo.data.events.teacher:SELF_TRAINING_THRESHOLD",
+        "lessons_of": "zoo.data.events.teacher:pseudo_labelled_segments",
+    },
     "zoo.io.labels.rows": {
         "Columns": "zoo.io.labels.guess",
         "is_label_header": "zoo.io.labels.guess",
@@ -176,11 +197,27 @@ MOVED_NAMES = {
     "zoo.runtime.prediction": {"UNITS": "zoo.io.numbers", "in_words": "zoo.io.numbers"},
     "zoo.runtime.predictor": {"PREDICTORS": "zoo.plugins.tables"},
     "zoo.tasks.base": {"TASKS": "zoo.plugins.tables"},
+    "zoo.tasks.events.field": {
+        "LONGEST_TAKE_S": "zoo.tasks.events.field:MAX_EXCERPT_S",
+        "MOST_TAKES": "zoo.tasks.events.field:MAX_RECORDINGS",
+        "detecting": "zoo.tasks.events.field:candidate_finder",
+    },
 }
 # Config keys. An old key works on the command line, in users' YAML files and in stored runs.
-RENAMED_KEYS: dict[str, str] = {}
+RENAMED_KEYS: dict[str, str] = {
+    "data.hearings": "data.echo_factor",
+    "data.taught_share": "data.pseudo_label_share",
+}
 # Arguments, attributes and methods, under the current name of a class that has `@keeps_old_names`.
 RENAMED_MEMBERS: dict[str, dict[str, str]] = {
+    "zoo.data.events.clips.RandomClips": {"hearings": "echo_factor"},
+    "zoo.data.events.module.AudioData": {
+        "hearings": "echo_factor",
+        "is_taught": "uses_pseudo_labels",
+        "refuse_teaching": "refuse_pseudo_labels",
+        "take": "load",
+        "taught_share": "pseudo_label_share",
+    },
     "zoo.models.base.Model": {"exhibits": "interpretation"},
 }
 

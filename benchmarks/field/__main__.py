@@ -16,9 +16,9 @@ import pandas as pd
 from zoo.cli.console import print_table
 from zoo.data.events.field.conditions import conditions_for, groups_for
 from zoo.data.events.field.sounds import Sounds
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND, find_background
-from zoo.data.events.takes import Take
 from zoo.data.lineage import Lineage
 from zoo.data.recordings import Recording
 from zoo.errors import UserError, warn
@@ -41,7 +41,7 @@ class Trial:
 
     spec: Spec
     graph: Graph | None
-    takes: Mapping[str, Take]
+    takes: Mapping[str, LabelledAudio]
     run: RunFolder | None = None  # where the people are the run's own
 
 
@@ -85,8 +85,8 @@ def _with_strangers(
     return Trial(spec, graph, _takes(data, recordings))
 
 
-def _takes(data: AudioData, recordings: Sequence[Recording]) -> dict[str, Take]:
-    return {each.name: data.take(each) for each in recordings if data.events(each)}
+def _takes(data: AudioData, recordings: Sequence[Recording]) -> dict[str, LabelledAudio]:
+    return {each.name: data.load(each) for each in recordings if data.events(each)}
 
 
 def score(model: Trial, sounds: Sequence[Recording], part: str, chosen: Sequence[str]) -> dict[str, float]:

@@ -17,9 +17,9 @@ from zoo.data.background import find_background
 from zoo.data.cache import cached_audio
 from zoo.data.events.annotations import read_events
 from zoo.data.events.field.conditions import WITHOUT_EVENTS, scene_without_events
-from zoo.data.events.field.effects import Among, Band, Effect, Footsteps, Saturated, Sustained, Tempo
+from zoo.data.events.field.effects import Band, Effect, Footsteps, Saturated, Sustained, Tempo, WithNoise
 from zoo.data.events.field.sounds import Sounds
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.rate.module import RateData
 from zoo.data.rate.references import PHASES, AnyReference, Phases
 from zoo.data.recordings import Recording
@@ -41,7 +41,7 @@ WITH_BREATHING: dict[str, Sequence[Effect]] = {
     "looped": (LOOPED,),
     "tempo_3": (Tempo(3), LOOPED),
     "steps_out_of_step": (Tempo(2), LOOPED, Footsteps(5)),
-    "outdoors": (LOOPED, Among(["wind", "traffic", "animals"], 5)),
+    "outdoors": (LOOPED, WithNoise(["wind", "traffic", "animals"], 5)),
     "in_mouth": (Tempo(2), LOOPED, Saturated(0.4), Band(30, 600)),
 }
 
@@ -54,7 +54,7 @@ def scenes(people: Sequence[Recording], sounds: Sounds, part: str, music: Path |
         audio = np.array(cached_audio(recording.path, SAMPLE_RATE))
         events = read_events(recording.labels, len(audio) / SAMPLE_RATE, PHASES, {})
         for condition, effects in WITH_BREATHING.items():
-            take, rng = Take(audio, SAMPLE_RATE, events), _generator(condition, recording.name)
+            take, rng = LabelledAudio(audio, SAMPLE_RATE, events), _generator(condition, recording.name)
             for effect in effects:
                 take = effect(take, sounds, rng)
             starts_s = max(([e.start_s for e in take.events if e.label == each] for each in PHASES), key=len)

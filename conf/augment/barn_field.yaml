@@ -2,7 +2,7 @@
 # A cough in a barn: alone or in a bout, from a larger throat, far off, and among sounds as sudden as it is.
 augment: # each piece of a scene
   impostors:
-    _target_: zoo.data.events.augment.surroundings.Impostors
+    _target_: zoo.data.events.augment.surroundings.HardNegatives
     p: 0.5
     sounds: { calls: 3, clatter: 3, impacts: 2, laughter: 1.2, steps: 1.2, strokes: 1 }
   isolate: { _target_: zoo.data.events.augment.timing.Isolate, p: 0.4 }

@@ -4,7 +4,7 @@
 pace: { _target_: zoo.data.events.augment.pace.Pace, p: 0.8, tempo: [0.5, 4.6] }
 augment:
   impostors:
-    _target_: zoo.data.events.augment.surroundings.Impostors
+    _target_: zoo.data.events.augment.surroundings.HardNegatives
     p: 0.8
     sounds: { calls: 5, strokes: 3.5, clatter: 1.5, steps: 3, wind: 0.7, traffic: 0.3, recorded: 1 }
   faint: { _target_: zoo.data.events.augment.timing.Faint, label: inhale, p: 0.12, attenuation_db: [3, 15], silent_p: 0.6 }

@@ -6,7 +6,7 @@ defaults:
 
 data:
   clips_per_epoch: 3200
-  hearings: 2
+  echo_factor: 2
   negative_share: 0.28
 model:
   lr: 5.0e-3

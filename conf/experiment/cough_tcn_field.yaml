@@ -12,7 +12,7 @@ defaults:
 data:
   clip_s: 3.84
   clips_per_epoch: 4800
-  hearings: 3
+  echo_factor: 3
   batch_size: 20
   negative_share: 0.55
 frontend:

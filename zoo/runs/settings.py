@@ -21,7 +21,11 @@ BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
 HARDWARE = ("data.workers", "trainer.accelerator", "trainer.devices", "trainer.strategy")
 TRAINING_GROUPS = ("optimizer", "scheduler", "callbacks")  # absent unless chosen, and for networks alone
 # Keys that are newer than stored runs, each with the value that means what those did. Null needs no entry.
-ADDED_KEYS: dict[str, Any] = {"model.encoder.stride": 1}
+ADDED_KEYS: dict[str, Any] = {
+    "data.echo_factor": 1,
+    "data.pseudo_label_share": 0.3,
+    "model.encoder.stride": 1,
+}
 MAX_NAME_LENGTH = 120
 
 

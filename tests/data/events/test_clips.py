@@ -7,7 +7,7 @@ from scipy import signal
 from zoo.data.events.augment.basic import Colour, Gain, Gate, Noise, Stretch, coloured_noise
 from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.frames import runs_of
@@ -21,7 +21,7 @@ def bursts(count=4):
     """A second of noise every two seconds, over near silence."""
     audio = np.random.default_rng(0).normal(0, 0.2, 2 * count * RATE).astype(np.float32)
     audio[np.arange(len(audio)) // (RATE // 2) % 4 % 3 == 0] *= 1e-3
-    return Take(audio, RATE, [Event(2 * n + 0.5, 2 * n + 1.5, "exhale") for n in range(count)])
+    return LabelledAudio(audio, RATE, [Event(2 * n + 0.5, 2 * n + 1.5, "exhale") for n in range(count)])
 
 
 def augmented(step, take):
@@ -94,7 +94,9 @@ def test_a_scene_is_heard_as_often_as_asked_and_made_once():
         loads.append(recording)
         return bursts(count=60)
 
-    scenes = RandomClips([None], np.ones(1), load, RATE, 6, Augmenter([], None), [0], 0, Pace(), hearings=3)
+    scenes = RandomClips(
+        [None], np.ones(1), load, RATE, 6, Augmenter([], None), [0], 0, Pace(), echo_factor=3
+    )
     heard = [scenes[index].audio.tobytes() for index in (0, 4, 2, 3, 1, 5)]
     assert [heard.index(audio) for audio in heard] == [0, 1, 0, 1, 0, 1]
     made = len(loads)

@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import BACKGROUND, BackgroundNoise, find_background, kind_of
-from zoo.data.events.takes import Take
 from zoo.data.recordings import Recording
 from zoo.data.splits import PARTS, KFold, NoTest
 from zoo.errors import UserError
@@ -56,7 +56,7 @@ def test_noise_is_drawn_by_kind_however_few_files_a_kind_has():
         return Recording(f"{kind}{number}", Path(kind, f"{number}.wav"), kind, condition=BACKGROUND)
 
     def load(recording):
-        return Take(np.full(5, recording.subject == "wind", np.float32), 8000)
+        return LabelledAudio(np.full(5, recording.subject == "wind", np.float32), 8000)
 
     noise = BackgroundNoise([sound("wind", 0), *(sound("speech", n) for n in range(50))], load)
     rng = np.random.default_rng(0)

@@ -1,1 +1,1 @@
-"""Labelled audio: takes, clips and their augmentation."""
+"""Labelled audio, the clips that are cut from it, and their augmentation."""

@@ -122,7 +122,7 @@ def misplacement(label: Label, duration_s: float) -> str | None:
 def _class_names(classes: Sequence[str], label_map: Mapping[str, str | None]) -> dict[str, str | None]:
     """Each spelling that is understood, and its class."""
     own = {plain(name): name for name in classes}
-    names: dict[str, str | None] = {"": classes[0]} if len(classes) == 1 else {}  # what else would it mark?
+    names: dict[str, str | None] = {"": classes[0]} if len(classes) == 1 else {}  # a label without text
     names |= own
     for old, new in label_map.items():
         if new is not None and plain(new) not in own:

@@ -11,12 +11,13 @@ from torch.utils.data import Dataset
 
 from zoo.data.events.augment.basic import NoiseSource, Step
 from zoo.data.events.augment.pace import Pace
-from zoo.data.events.takes import Take, join
+from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.data.recordings import Recording
+from zoo.moved import keeps_old_names
 from zoo.runtime.events.timeline.events import with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 
-LoadTake = Callable[[Recording], Take]
+LoadAudio = Callable[[Recording], LabelledAudio]
 
 
 class ClipBatch(NamedTuple):
@@ -24,7 +25,7 @@ class ClipBatch(NamedTuple):
     events: torch.Tensor  # [events, 4]: clip index, class index, start_s, end_s
 
 
-def collate_clips(clips: Sequence[Take], classes: Sequence[str]) -> ClipBatch:
+def collate_clips(clips: Sequence[LabelledAudio], classes: Sequence[str]) -> ClipBatch:
     rows = [
         (index, classes.index(event.label), event.start_s, event.end_s)
         for index, clip in enumerate(clips)
@@ -39,8 +40,8 @@ class Augmenter:
     steps: Sequence[Step]
     noise: NoiseSource
 
-    def __call__(self, take: Take, rng: Generator, length: int) -> Take:
-        """What a step stretches beyond `length` is cut off, so that later steps do not work on it."""
+    def __call__(self, take: LabelledAudio, rng: Generator, length: int) -> LabelledAudio:
+        """The audio is cut to `length` after each step, which saves the later steps work."""
         for step in self.steps:
             take = step(take, rng, self.noise)
             if len(take.audio) > length:
@@ -58,7 +59,7 @@ class TiledClips(Dataset):
     def __init__(
         self,
         recordings: Sequence[Recording],
-        load: LoadTake,
+        load: LoadAudio,
         length: int,
         cycle_shift: bool = False,
         augment: Augmenter | None = None,
@@ -78,7 +79,7 @@ class TiledClips(Dataset):
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, index: int) -> Take:
+    def __getitem__(self, index: int) -> LabelledAudio:
         recording, start = self.starts[index]
         clip = self.load(recording).cut(start, self.length)
         if self.augment:
@@ -88,7 +89,7 @@ class TiledClips(Dataset):
         return clip
 
 
-def _quarter_cycles(take: Take) -> list[int]:
+def _quarter_cycles(take: LabelledAudio) -> list[int]:
     labels = sorted({event.label for event in take.events})
     rates = [rate for label in labels if (rate := median_rate_per_min(with_label(take.events, label)))]
     if not rates:
@@ -96,42 +97,43 @@ def _quarter_cycles(take: Take) -> list[int]:
     return [round(quarter / 4 * 60 / float(np.median(rates)) * take.sample_rate) for quarter in range(4)]
 
 
+@keeps_old_names
 @dataclass
 class RandomClips(Dataset):
-    """Scenes put together from stretches of recordings, each from a random place and augmented on its own.
+    """Random scenes: clips joined from random pieces of recordings, each piece augmented on its own.
 
-    Where a recording ends another follows, or silence does, so a model can learn neither how takes
-    usually begin nor how long they last.
+    Where a recording ends another follows, or silence does, so a model can learn neither how
+    recordings usually begin nor how long they last.
     """
 
     recordings: Sequence[Recording]
-    weights: np.ndarray  # the chance of each recording
-    load: LoadTake
+    weights: np.ndarray  # the probability of drawing each recording
+    load: LoadAudio
     length: int
     count: int
     augment: Augmenter
     seed: Sequence[int]
     silence_p: float = 0.25
     pace: Pace | None = None
-    hearings: int = 1  # how many of the clips are the same scene, which is then made once
-    augment_scene: Augmenter | None = None  # what all its pieces share, such as a room
+    echo_factor: int = 1  # data echoing: each scene is made once and served this many times
+    augment_scene: Augmenter | None = None  # applied to the whole scene, as a room's echo is
 
     def __post_init__(self) -> None:
-        self._scenes: dict[int, Take] = {}
+        self._scenes: dict[int, LabelledAudio] = {}
 
     def __len__(self) -> int:
         return self.count
 
-    def __getitem__(self, index: int) -> Take:
-        if self.hearings == 1:
+    def __getitem__(self, index: int) -> LabelledAudio:
+        if self.echo_factor == 1:
             return self._scene(index)
-        if (number := index // self.hearings) not in self._scenes:
+        if (number := index // self.echo_factor) not in self._scenes:
             self._scenes[number] = self._scene(number)
         return self._scenes[number]
 
-    def _scene(self, number: int) -> Take:
+    def _scene(self, number: int) -> LabelledAudio:
         rng = np.random.default_rng([*self.seed, number])
-        pieces: list[Take] = []
+        pieces: list[LabelledAudio] = []
         missing = self.length
         while missing > 0:
             piece = self._piece(rng, missing, from_start=bool(pieces))
@@ -145,7 +147,7 @@ class RandomClips(Dataset):
             self.augment_scene(scene, rng, self.length).cut(0, self.length) if self.augment_scene else scene
         )
 
-    def _piece(self, rng: Generator, wanted: int, from_start: bool) -> Take:
+    def _piece(self, rng: Generator, wanted: int, from_start: bool) -> LabelledAudio:
         take = self.load(self.recordings[rng.choice(len(self.recordings), p=self.weights)])
         if self.pace and rng.random() < self.pace.p and len((cycles := self._cycles(take, rng)).events) > 1:
             # Now and then it stops early, as a recording would.
@@ -159,7 +161,7 @@ class RandomClips(Dataset):
             take.cut(start, min(size, len(take.audio) - start)), rng, wanted + self.length // 10
         )
 
-    def _cycles(self, take: Take, rng: Generator) -> Take:
-        """As much of a long take as the fastest scene could use."""
+    def _cycles(self, take: LabelledAudio, rng: Generator) -> LabelledAudio:
+        """As much of a long recording as the fastest scene could use."""
         spare = len(take.audio) - 5 * self.length
         return take.cut(int(rng.integers(spare)), 5 * self.length) if spare > 0 and take.events else take

@@ -10,20 +10,20 @@ import soxr
 
 from zoo.data.cache import cached_audio
 from zoo.data.events.augment.basic import mix_at_snr
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.recordings import Recording
 
-Degradation = Callable[[Recording, Take], Take]
+Degradation = Callable[[Recording, LabelledAudio], LabelledAudio]
 
 
 @dataclass(frozen=True)
 class AddedNoise:
-    """Sounds laid end to end at equal power. A recording meets the same ones at every SNR."""
+    """Sounds laid end to end at equal power. A recording gets the same ones at every SNR."""
 
     sounds: Sequence[Path]
     snr_db: float
 
-    def __call__(self, recording: Recording, take: Take) -> Take:
+    def __call__(self, recording: Recording, take: LabelledAudio) -> LabelledAudio:
         rng = np.random.default_rng(zlib.crc32(recording.name.encode()))
         pieces, length = [], 0
         for index in rng.permutation(len(self.sounds)):
@@ -41,7 +41,7 @@ class AddedNoise:
 class LowRateCopy:
     sample_rate: int
 
-    def __call__(self, recording: Recording, take: Take) -> Take:
+    def __call__(self, recording: Recording, take: LabelledAudio) -> LabelledAudio:
         copy = soxr.resample(np.asarray(take.audio), take.sample_rate, self.sample_rate)
         audio = soxr.resample(copy, self.sample_rate, take.sample_rate)
-        return Take(audio, take.sample_rate, take.events)
+        return LabelledAudio(audio, take.sample_rate, take.events)

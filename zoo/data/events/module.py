@@ -15,11 +15,11 @@ from zoo.data.events.augment.basic import Step
 from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
-from zoo.data.events.lessons import Lessons
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import BackgroundNoise, find_negatives
-from zoo.data.events.takes import Take
-from zoo.data.events.teaching import Lesson
-from zoo.data.events.unmarked import TAGS, find_unlabelled, is_unmarked
+from zoo.data.events.pseudo_labels import PseudoLabeller
+from zoo.data.events.teacher import PseudoLabelled
+from zoo.data.events.weak_labels import TAGS, find_unlabelled, is_unmarked
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, find_recordings
 from zoo.data.splits import Splitter
@@ -30,13 +30,15 @@ from zoo.io.channels import Reading
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import LABEL_SUFFIXES
 from zoo.io.names import plain
+from zoo.moved import keeps_old_names
 from zoo.runtime.events.timeline.events import Event
 from zoo.runtime.spec import Spec
 
-OPEN_TAKES = 200  # each mapped take holds a file descriptor
-TAUGHT_SHARE = 0.3
+MAX_OPEN_FILES = 200  # each memory-mapped recording holds a file descriptor
+PSEUDO_LABEL_SHARE = 0.3
 
 
+@keeps_old_names
 class AudioData(ZooData):
     """Labelled audio, served as clips. `conf/data/_audio.yaml` explains the options."""
 
@@ -58,9 +60,9 @@ class AudioData(ZooData):
         negative_share: float = 0.15,
         unlabelled: str | Sequence[str] | None = None,
         teacher: str | None = None,
-        taught_share: float | None = None,
+        pseudo_label_share: float | None = PSEUDO_LABEL_SHARE,
         pace: Pace | None = None,
-        hearings: int | None = None,
+        echo_factor: int | None = 1,
         augment_scene: Mapping[str, Step | None] | None = None,
         **common: Any,
     ) -> None:
@@ -71,35 +73,43 @@ class AudioData(ZooData):
         for key, value in (("pace", pace), ("augment_scene", augment_scene)):
             if value and not clips_per_epoch:
                 raise UserError(f"data.{key} needs random scenes. Set data.{key}=null.")
-        if hearings is not None and not (clips_per_epoch and isinstance(hearings, int) and hearings > 0):
-            raise UserError("data.hearings counts the uses of a random scene. Give 1 or more, or null.")
-        if taught_share is not None and not 0 < taught_share <= 1:
-            raise UserError(f"data.taught_share is {taught_share}. Give a share above 0, up to 1.")
+        if echo_factor not in (None, 1) and not (
+            clips_per_epoch and isinstance(echo_factor, int) and echo_factor > 0
+        ):
+            raise UserError(
+                "data.echo_factor counts the uses of a random scene. Give 1, or more if there are any."
+            )
+        if pseudo_label_share is not None and not 0 < pseudo_label_share <= 1:
+            raise UserError(
+                f"data.pseudo_label_share is {pseudo_label_share}. Give a share above 0, up to 1."
+            )
         super().__init__(**common)
         self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
         self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
         self.clips_per_epoch, self.cycle_shift, self.pace = clips_per_epoch, cycle_shift, pace
-        self.hearings = hearings or 1
+        self.echo_factor = echo_factor or 1
         self.augmentations = [step for step in (augment or {}).values() if step]
         self.scene_augmentations = [step for step in (augment_scene or {}).values() if step]
         self.background, self.background_source = background, background_source
         self.negatives, self.negative_share = negatives, negative_share
         self.unlabelled = [unlabelled] if isinstance(unlabelled, str) else list(unlabelled or ())
-        self.teacher, self.taught_share = teacher and str(teacher), taught_share or TAUGHT_SHARE
-        self._share_is_given = taught_share is not None
+        self.teacher, self.pseudo_label_share = (
+            teacher and str(teacher),
+            pseudo_label_share or PSEUDO_LABEL_SHARE,
+        )
         self.collate = partial(collate_clips, classes=self.classes)
         self._events: dict[Recording, list[Event]] = {}
-        self._takes: dict[Recording, Take] = {}
+        self._open: dict[Recording, LabelledAudio] = {}
         self._degrade: Degradation | None = None
 
     @property
     def class_of(self) -> dict[str, str | None]:
-        """The class, if any, that each plain name of a tag or of a teacher's class stands for."""
+        """Maps the normalised name of a tag, or of a teacher's class, to one of `classes` or to None."""
         own: dict[str, str | None] = {plain(name): name for name in self.classes}
         return own | {plain(old): new and own.get(plain(new)) for old, new in self.label_map.items()}
 
     def recordings(self) -> list[Recording]:
-        """Those whose events are marked, since only they can be scored."""
+        """The recordings with checked start and end times, since only they can be scored."""
         marked, unmarked = self._under_root()
         if not marked:
             raise UserError(
@@ -119,7 +129,7 @@ class AudioData(ZooData):
         return self._under_root()[1]
 
     def _under_root(self) -> tuple[list[Recording], list[Recording]]:
-        """The marked recordings, and the others."""
+        """The strongly labelled recordings, and the weakly labelled or unlabelled ones."""
         marked, unmarked = [], []
         for recording in find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES):
             if not is_unmarked(recording):
@@ -140,21 +150,23 @@ class AudioData(ZooData):
             super().divide(splitter)
         if unmarked := self.unscored() + find_unlabelled(self.unlabelled):
             self.split = self.split.with_unmarked(unmarked)
-        vars(self).pop("_lessons", None)
-        if self.is_taught and not self.clips_per_epoch:
+        vars(self).pop("_pseudo_labeller", None)
+        if self.uses_pseudo_labels and not self.clips_per_epoch:
             raise UserError(
                 "Tags, unlabelled recordings and teachers need random scenes. Set data.clips_per_epoch."
             )
-        if self._share_is_given and not (unmarked or self.teacher):
-            raise UserError("data.taught_share needs tags, data.unlabelled or a data.teacher. Leave it out.")
+        if self.pseudo_label_share != PSEUDO_LABEL_SHARE and not self.uses_pseudo_labels:
+            raise UserError(
+                "data.pseudo_label_share needs tags, data.unlabelled or a data.teacher. Leave it out."
+            )
 
     @property
-    def is_taught(self) -> bool:
+    def uses_pseudo_labels(self) -> bool:
         return bool(self.split.unmarked or self.teacher)
 
-    def refuse_teaching(self) -> None:
-        """For a model that is fitted to `split.train` alone."""
-        if self.is_taught:
+    def refuse_pseudo_labels(self) -> None:
+        """Called by models that are fitted to `split.train` alone, and would ignore the rest."""
+        if self.uses_pseudo_labels:
             raise UserError(
                 "Only networks learn from tags, unlabelled recordings or a teacher. "
                 "Choose another experiment, or leave those out."
@@ -199,20 +211,20 @@ class AudioData(ZooData):
             )
         return self._events[recording]
 
-    def take(self, recording: Recording) -> Take:
+    def load(self, recording: Recording) -> LabelledAudio:
         """The recording at `sample_rate`, mapped from the cache rather than held in memory."""
-        if isinstance(recording, Lesson):
-            return recording.within(self.take(Recording(recording.name, recording.path, recording.subject)))
-        if recording not in self._takes:
-            if len(self._takes) >= OPEN_TAKES:
-                del self._takes[next(iter(self._takes))]
+        if isinstance(recording, PseudoLabelled):
+            return recording.within(self.load(Recording(recording.name, recording.path, recording.subject)))
+        if recording not in self._open:
+            if len(self._open) >= MAX_OPEN_FILES:
+                del self._open[next(iter(self._open))]
             audio = cached_audio(recording.path, self.sample_rate, self.channel)
-            self._takes[recording] = Take(audio, self.sample_rate, self.events(recording))
-        take = self._takes[recording]
-        return self._degrade(recording, take) if self._degrade else take
+            self._open[recording] = LabelledAudio(audio, self.sample_rate, self.events(recording))
+        loaded = self._open[recording]
+        return self._degrade(recording, loaded) if self._degrade else loaded
 
     def degraded(self, degrade: Degradation) -> Self:
-        """The same data, with every take passed through `degrade`."""
+        """The same data, with every recording passed through `degrade`."""
         twin = copy(self)
         twin._degrade = degrade
         return twin
@@ -220,40 +232,40 @@ class AudioData(ZooData):
     def dataset(self, part: str, epoch: int) -> Dataset:
         recordings, seed = self.split[part], (self.seed, epoch)
         if part != "train":
-            # Mixed, as YOLO divides its loss by the number of events: a batch with none would dominate.
-            return TiledClips(recordings, self.take, self.clip_length, mixed=True)
-        augment = Augmenter(self.augmentations, BackgroundNoise(recordings, self.take))
+            # Shuffled, because YOLO divides its loss by the number of events: an empty batch would dominate.
+            return TiledClips(recordings, self.load, self.clip_length, mixed=True)
+        augment = Augmenter(self.augmentations, BackgroundNoise(recordings, self.load))
         if not self.clips_per_epoch:
-            return TiledClips(recordings, self.take, self.clip_length, self.cycle_shift, augment, seed)
-        weights = self._chances(recordings)
-        if lessons := self._lessons.of_epoch(epoch):
-            recordings, share = [*recordings, *lessons], self.taught_share
-            weights = np.concatenate([(1 - share) * weights, share * self._chances(lessons)])
+            return TiledClips(recordings, self.load, self.clip_length, self.cycle_shift, augment, seed)
+        weights = self._sampling_weights(recordings)
+        if segments := self._pseudo_labeller.of_epoch(epoch):
+            recordings, share = [*recordings, *segments], self.pseudo_label_share
+            weights = np.concatenate([(1 - share) * weights, share * self._sampling_weights(segments)])
         return RandomClips(
             recordings,
             weights,
-            self.take,
+            self.load,
             self.clip_length,
             self.clips_per_epoch,
             augment,
             seed,
             pace=self.pace,
-            hearings=self.hearings,
+            echo_factor=self.echo_factor,
             augment_scene=Augmenter(self.scene_augmentations, augment.noise),
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the teacher's ONNX session, which cannot be sent to a spawned process."""
-        return {name: value for name, value in vars(self).items() if name != "_lessons"}
+        """Leaves out the teacher's ONNX session, which cannot be sent to a spawned process."""
+        return {name: value for name, value in vars(self).items() if name != "_pseudo_labeller"}
 
     @cached_property
-    def _lessons(self) -> Lessons:
-        return Lessons(self)
+    def _pseudo_labeller(self) -> PseudoLabeller:
+        return PseudoLabeller(self)
 
-    def _chances(self, recordings: Sequence[Recording]) -> np.ndarray:
-        """By length, with the recordings that have no events sharing `negative_share` between them."""
-        lengths = np.array([len(self.take(recording).audio) for recording in recordings], float)
-        empty = np.array([not self.take(recording).events for recording in recordings])
+    def _sampling_weights(self, recordings: Sequence[Recording]) -> np.ndarray:
+        """Proportional to length, except that the recordings without events add up to `negative_share`."""
+        lengths = np.array([len(self.load(recording).audio) for recording in recordings], float)
+        empty = np.array([not self.load(recording).events for recording in recordings])
         if empty.any() and not empty.all():
             lengths[empty] *= self.negative_share / lengths[empty].sum()
             lengths[~empty] *= (1 - self.negative_share) / lengths[~empty].sum()

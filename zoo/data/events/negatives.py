@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from zoo.data.background import find_background, kind_of
 from zoo.data.events.augment.basic import coloured_noise, looped
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.recordings import BACKGROUND, Recording
 from zoo.errors import UserError
 
@@ -19,12 +19,12 @@ NEGATIVE = "negative"
 
 
 class BackgroundNoise:
-    """The `NoiseSource` of the background sounds among `recordings`, or else steady synthetic noise.
+    """A `NoiseSource` that draws from the background sounds among `recordings`, or makes steady noise.
 
-    The subjects' own other sounds are one more kind, NEGATIVE.
+    The subjects' recordings without events, such as their speech, are the kind NEGATIVE.
     """
 
-    def __init__(self, recordings: Sequence[Recording], load: Callable[[Recording], Take]) -> None:
+    def __init__(self, recordings: Sequence[Recording], load: Callable[[Recording], LabelledAudio]) -> None:
         self.sounds, self.load = [each for each in recordings if each.condition == BACKGROUND], load
         self.by_kind: dict[str, list[Recording]] = {}
         for sound in self.sounds:

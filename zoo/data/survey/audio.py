@@ -13,7 +13,7 @@ from zoo.data.events.annotations import (
     unknown_problem,
     without_doubles,
 )
-from zoo.data.events.unmarked import TAGS, is_unmarked
+from zoo.data.events.weak_labels import TAGS, is_unmarked
 from zoo.data.survey.findings import Entry, Survey
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_frames, audio_info
 from zoo.io.audio.mixing import Cancellation

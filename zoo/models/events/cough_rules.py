@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.module import AudioData
-from zoo.data.events.takes import Take
 from zoo.data.module import ZooData
 from zoo.errors import UserError, warn
 from zoo.models.base import Interpretation, Model, Workspace
@@ -59,7 +59,7 @@ class CoughRules(Model):
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, AudioData)
-        data.refuse_teaching()
+        data.refuse_pseudo_labels()
         selection = max(self.selections, key=lambda selection: self._coughs_selected(selection, data))
         features, is_cough, subjects = self._candidates(selection, data)
         learned: dict[str, Any] = {"selection": asdict(selection)}
@@ -88,9 +88,11 @@ class CoughRules(Model):
     def _coughs_selected(self, selection: Selection, data: AudioData) -> int:
         """Those that are covered, plus those that are parted well enough from their neighbours to match."""
         total = 0
-        for take in map(data.take, filter(data.events, data.split.train)):
-            found = [Event(sound.start_s, sound.end_s, "") for sound in _sounds(selection, take)]
-            total += count_covered(found, take.events) + len(match_events(found, take.events, self.min_iou))
+        for loaded in map(data.load, filter(data.events, data.split.train)):
+            found = [Event(sound.start_s, sound.end_s, "") for sound in _sounds(selection, loaded)]
+            total += count_covered(found, loaded.events) + len(
+                match_events(found, loaded.events, self.min_iou)
+            )
         return total
 
     def _candidates(
@@ -99,7 +101,7 @@ class CoughRules(Model):
         """The features of every selected sound, whether it is a cough, and whose it is."""
         rows, is_cough, subjects = list[Features](), list[bool](), list[str]()
         for recording in track(data.split.train, "Measuring sounds"):
-            sounds = _sounds(selection, data.take(recording))
+            sounds = _sounds(selection, data.load(recording))
             found = [Event(sound.start_s, sound.end_s, "") for sound in sounds]
             matched = {index for index, _ in match_events(found, data.events(recording), self.min_iou)}
             rows += map(measure, sounds)
@@ -113,6 +115,6 @@ class CoughRules(Model):
         return pd.DataFrame(rows, dtype=float), np.array(is_cough), subjects
 
 
-def _sounds(selection: Selection, take: Take) -> list[Sound]:
+def _sounds(selection: Selection, loaded: LabelledAudio) -> list[Sound]:
     selector = SoundSelector(selection)
-    return [sound for block in take.blocks() for sound in selector.feed(block)] + selector.flush()
+    return [sound for block in loaded.blocks() for sound in selector.feed(block)] + selector.flush()

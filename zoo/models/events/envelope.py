@@ -42,7 +42,7 @@ class EnvelopeDetector(Model):
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, AudioData)
-        data.refuse_teaching()
+        data.refuse_pseudo_labels()
         by_loudness = np.argsort([self._loudness(data, label) for label in data.classes]).tolist()
         options = [
             self.spec.using("envelope", envelope=asdict(EnvelopeRules(level, smoothing, by_loudness)))
@@ -54,18 +54,20 @@ class EnvelopeDetector(Model):
     def _loudness(data: AudioData, label: str) -> float:
         """The median level of a class's events, relative to their recordings."""
         levels = []
-        for take in map(data.take, data.split.train):
-            overall = take.audio.std() + 1e-12
-            for event in with_label(take.events, label):
-                span = slice(int(event.start_s * take.sample_rate), int(event.end_s * take.sample_rate) + 1)
-                levels.append(take.audio[span].std() / overall)
+        for loaded in map(data.load, data.split.train):
+            overall = loaded.audio.std() + 1e-12
+            for event in with_label(loaded.events, label):
+                span = slice(
+                    int(event.start_s * loaded.sample_rate), int(event.end_s * loaded.sample_rate) + 1
+                )
+                levels.append(loaded.audio[span].std() / overall)
         return float(np.nanmedian(levels))
 
     @staticmethod
     def _f1(spec: Spec, data: AudioData) -> float:
         scores = DetectionScores()
-        for take in map(data.take, data.split.train):
-            found = EventPredictor(spec, None).candidates([take.audio], take.sample_rate)
+        for loaded in map(data.load, data.split.train):
+            found = EventPredictor(spec, None).candidates([loaded.audio], loaded.sample_rate)
             for label in spec.classes:
-                scores.update(with_label(found, label), with_label(take.events, label), take.duration_s)
+                scores.update(with_label(found, label), with_label(loaded.events, label), loaded.duration_s)
         return float(scores.compute()["f1"])

@@ -14,9 +14,9 @@ from zoo.data.events.field.conditions import (
     scene_without_events,
 )
 from zoo.data.events.field.sounds import Sounds
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND
-from zoo.data.events.takes import Take
 from zoo.data.recordings import Recording
 from zoo.progress import track
 from zoo.runtime.events.predictor import EventPredictor
@@ -27,12 +27,12 @@ from zoo.tasks.events.metronome import as_metronome
 from zoo.tasks.events.scores import DetectionScores
 from zoo.tasks.events.thresholds import Detections
 
-MOST_TAKES = 12  # that meet one condition in a calibration
-LONGEST_TAKE_S = 30
+MAX_RECORDINGS = 12  # per condition in a calibration
+MAX_EXCERPT_S = 30
 
 
-def detecting(spec: Spec, graph: Graph | None) -> Callable[[Take], Detections]:
-    """With no thresholds, since a detector may cut short its work on what lies below them."""
+def candidate_finder(spec: Spec, graph: Graph | None) -> Callable[[LabelledAudio], Detections]:
+    """A detector without thresholds, which keeps the weak candidates that a threshold sweep needs."""
     predictor = EventPredictor(replace(spec, thresholds={}), graph)
     return lambda take: Detections(
         predictor.candidates(take.blocks(), take.sample_rate), take.events, take.duration_s
@@ -40,12 +40,16 @@ def detecting(spec: Spec, graph: Graph | None) -> Callable[[Take], Detections]:
 
 
 def field_candidates(
-    spec: Spec, graph: Graph | None, takes: Mapping[str, Mapping[str, Take]], sounds: Sounds, scenes: int
+    spec: Spec,
+    graph: Graph | None,
+    takes: Mapping[str, Mapping[str, LabelledAudio]],
+    sounds: Sounds,
+    scenes: int,
 ) -> dict[str, list[Detections]]:
-    """`takes` holds, by condition, the named takes that meet it. One without events gets `scenes` instead."""
-    detect = detecting(spec, graph)
+    """`takes` holds each condition's recordings by name. A condition without events gets `scenes` scenes."""
+    detect = candidate_finder(spec, graph)
 
-    def mixed(condition: str) -> Iterable[Take]:
+    def mixed(condition: str) -> Iterable[LabelledAudio]:
         if condition in WITHOUT_EVENTS:
             return (scene_without_events(condition, number, sounds) for number in range(scenes))
         return (scene_with_events(condition, name, take, sounds) for name, take in takes[condition].items())
@@ -58,13 +62,13 @@ def validation_sounds(data: AudioData) -> Sounds:
 
 
 def validation_in_the_field(spec: Spec, graph: Graph | None, data: AudioData) -> dict[str, list[Detections]]:
-    """The work grows with the number of people, up to a limit. Their takes go round the conditions."""
+    """Candidates under each condition. The subjects' recordings are dealt to the conditions in turn."""
     by_subject: dict[str, list[Recording]] = {}
     for recording in filter(data.events, data.split.val):
         by_subject.setdefault(recording.subject or recording.name, []).append(recording)
     in_turn = [each for row in zip_longest(*by_subject.values()) for each in row if each]
-    count, rota = min(len(in_turn), max(1, 2 * len(by_subject) - 1), MOST_TAKES), cycle(in_turn)
-    excerpt = cache(lambda recording: _excerpt(data.take(recording)))
+    count, rota = min(len(in_turn), max(1, 2 * len(by_subject) - 1), MAX_RECORDINGS), cycle(in_turn)
+    excerpt = cache(lambda recording: _excerpt(data.load(recording)))
     takes = {
         condition: {each.name: excerpt(each) for each in islice(rota, count * (condition in WITH_EVENTS))}
         for condition in conditions_for(spec.parameters["periodic"])
@@ -72,8 +76,8 @@ def validation_in_the_field(spec: Spec, graph: Graph | None, data: AudioData) ->
     return field_candidates(spec, graph, takes, validation_sounds(data), (count + 1) // 2)
 
 
-def _excerpt(take: Take) -> Take:
-    length = LONGEST_TAKE_S * take.sample_rate
+def _excerpt(take: LabelledAudio) -> LabelledAudio:
+    length = MAX_EXCERPT_S * take.sample_rate
     if len(take.audio) <= length:
         return take
     start = round(max(0, min(take.events).start_s - 1) * take.sample_rate)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import signal
 
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.palette import COLOURS
 from zoo.report.figures import literal, panels
 from zoo.runtime.events.timeline.rates import rates_per_min
@@ -19,7 +19,7 @@ SHOWN_S = 30.0
 
 
 def recording_figure(
-    name: str, take: Take, detections: Detections, classes: Sequence[str], rates: bool
+    name: str, take: LabelledAudio, detections: Detections, classes: Sequence[str], rates: bool
 ) -> Figure:
     """The start of a recording with its true and found events, and its rate from end to end."""
     figure, _ = panels(height=4.6 if rates else 3.0)
@@ -50,7 +50,7 @@ def recording_figure(
     return figure
 
 
-def _draw_spectrogram(axis: Axes, take: Take) -> None:
+def _draw_spectrogram(axis: Axes, take: LabelledAudio) -> None:
     frequencies_hz, _, power = signal.spectrogram(take.audio, take.sample_rate, "hann", 512, 128)
     level_db = 10 * np.log10(power + 1e-16)
     extent = (0, take.duration_s, 0, frequencies_hz[-1] / 1000)

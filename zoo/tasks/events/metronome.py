@@ -36,7 +36,7 @@ def metronome_events(pattern: Pattern, duration_s: float) -> list[Event]:
 
 
 def as_metronome(spec: Spec, recordings: Sequence[Detections]) -> tuple[Spec, list[Detections]]:
-    """The baseline in the model's place. It has no quality, and so accepts every rate."""
+    """The spec and detections of the baseline. It has no quality model, so it accepts every rate."""
     pattern = spec.parameters["baseline"]
     found = [replace(each, found=metronome_events(pattern, each.duration_s)) for each in recordings]
     return spec.using(spec.method, rate_quality=None), found

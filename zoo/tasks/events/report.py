@@ -93,7 +93,7 @@ class EventReport:
 
         ranked = sorted([r for r, each in detections.items() if each.found or each.truth], key=errors)
         figures = [
-            recording_figure(r.name, self.data.take(r), detections[r], self.spec.classes, self.periodic)
+            recording_figure(r.name, self.data.load(r), detections[r], self.spec.classes, self.periodic)
             for r in dict.fromkeys([ranked[len(ranked) // 2], ranked[-1]] if ranked else [])
         ]
         return Section("Recordings", "A typical recording, then the one with the most errors.", (), figures)

@@ -1,4 +1,4 @@
-"""A detector in two stages: which candidates it considers, and how it ranks and sifts them. One class."""
+"""Scores of a detector's two stages for one class: selecting candidates, and ranking them."""
 
 from collections.abc import Sequence
 

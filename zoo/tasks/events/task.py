@@ -16,7 +16,7 @@ from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
 from zoo.tasks.events.device import device_scores
-from zoo.tasks.events.field import detecting, validation_in_the_field, validation_sounds
+from zoo.tasks.events.field import candidate_finder, validation_in_the_field, validation_sounds
 from zoo.tasks.events.figures import threshold_sweeps
 from zoo.tasks.events.metronome import as_metronome, fit_metronome
 from zoo.tasks.events.quality import fit_quality, quality_section, rate_table
@@ -142,8 +142,8 @@ class EventsTask(Task):
         self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
     ) -> dict[Recording, Detections]:
         _warn_of_low_rates(spec, recordings)
-        detect = detecting(spec, graph)
-        return {recording: detect(data.take(recording)) for recording in track(recordings, "Detecting")}
+        detect = candidate_finder(spec, graph)
+        return {recording: detect(data.load(recording)) for recording in track(recordings, "Detecting")}
 
     def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
         scores: dict[str, float] = {}
@@ -174,7 +174,7 @@ class EventsTask(Task):
 
 
 def _warn_of_low_rates(spec: Spec, recordings: Sequence[Recording]) -> None:
-    """The data is resampled before the model meets it, so the model cannot tell."""
+    """The model cannot warn of this itself, because the datamodule has already resampled the audio."""
     lowest_hz = spec.parameters.get("lowest_sample_rate")
     if lowest_hz and (low := [r.path for r in recordings if audio_info(r.path).sample_rate < lowest_hz]):
         message = (

@@ -14,7 +14,7 @@ from zoo.tasks.events.scores import rate_error_per_min
 THRESHOLDS = np.arange(1, 101) / 100
 UNCALIBRATED = 0.5
 FIELD_RULE = "field_f1"  # sweeps the validation recordings under field conditions
-# One or two events of a small validation set. The exact crossing would follow a single stray event.
+# Scores this close count as tied. In a small validation set the gap is only one or two events.
 EQUAL_WITHIN = 0.03
 
 

@@ -1,4 +1,4 @@
-"""Saying so when the validation recordings could not choose a threshold."""
+"""The report's note on thresholds, and warnings for those that validation could not fit."""
 
 from collections.abc import Collection, Mapping
 
@@ -14,7 +14,7 @@ def thresholds_text(
     curves: Mapping[str, pd.DataFrame],
     val: Collection[Detections],
 ) -> str:
-    """For the report. A threshold that was not fitted is also warned of."""
+    """The text for the report. It also warns of each threshold that was not fitted."""
     if rule == "fixed":
         return "The model uses fixed thresholds, which were not fitted."
     unfitted = []

@@ -1,6 +1,6 @@
 import numpy as np
 
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.runtime.events.timeline.events import Event
 
 RATE, ROOM = 8000, 1e-3
@@ -12,7 +12,9 @@ def breaths(cycles=3):
     level = np.full(2 * cycles * RATE, ROOM)
     for event in events:
         level[round(event.start_s * RATE) : round(event.end_s * RATE)] = 0.2
-    return Take((level * np.random.default_rng(0).normal(size=len(level))).astype(np.float32), RATE, events)
+    return LabelledAudio(
+        (level * np.random.default_rng(0).normal(size=len(level))).astype(np.float32), RATE, events
+    )
 
 
 def during(take, start_s, end_s):

@@ -7,7 +7,7 @@ from scipy import signal
 from zoo.data.events.augment.acoustics import CODECS, Codec, Distance, Distractors, Dynamics, Reverberation
 from zoo.data.events.augment.basic import coloured_noise
 from zoo.data.events.augment.sounds import cough
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.simulators.barn import BarnSimulator
 from zoo.errors import UserError
 from zoo.runtime.events.timeline.events import Event
@@ -33,7 +33,7 @@ def band_db(audio, low_hz, high_hz):
 @pytest.fixture(scope="module")
 def take():
     sound = cough(np.random.default_rng(0), RATE, 500)
-    return Take(np.pad(sound, RATE), RATE, [Event(1, 1 + len(sound) / RATE, "cough")])
+    return LabelledAudio(np.pad(sound, RATE), RATE, [Event(1, 1 + len(sound) / RATE, "cough")])
 
 
 @pytest.mark.parametrize("step", STEPS, ids=repr)
@@ -47,20 +47,20 @@ def test_the_cough_stays_where_its_label_says(step, take):
 @pytest.mark.parametrize("step", STEPS, ids=repr)
 @pytest.mark.parametrize("audio", [np.zeros(9000, np.float32), np.ones(3, np.float32)])
 def test_silence_and_scraps_survive(step, audio):
-    changed = apply(step, Take(audio, RATE)).audio
+    changed = apply(step, LabelledAudio(audio, RATE)).audio
     assert changed.shape == audio.shape
     assert np.isfinite(changed).all()
 
 
 def test_a_room_has_the_reverberation_time_and_the_ratio_asked_for():
-    click = Take(np.eye(1, RATE, dtype=np.float32)[0], RATE)
+    click = LabelledAudio(np.eye(1, RATE, dtype=np.float32)[0], RATE)
     echo = apply(Reverberation(rt60_s=[0.6, 0.6], direct_db=[6, 6]), click).audio
     assert 10 * np.log10(np.square(echo[1:]).sum()) == pytest.approx(-6, abs=0.2)
     assert level_db(echo, 0.25, 0.3) - level_db(echo, 0.45, 0.5) == pytest.approx(20, abs=2.5)
 
 
 def test_distance_and_telephones_take_the_highs():
-    white = Take(np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32), RATE)
+    white = LabelledAudio(np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32), RATE)
     for step, loss_db in ((Distance(corner_hz=[700, 700]), 10), (Codec(codecs=["gsm"]), 60)):
         audio = apply(step, white).audio
         assert band_db(audio, 200, 700) - band_db(audio, 5000, 7000) > loss_db

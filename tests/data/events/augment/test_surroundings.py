@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from tests.data.events.augment.support import RATE, breaths
 from zoo.data.events.augment.filters import BandLimit, Overdrive, Resonances
 from zoo.data.events.augment.outdoors import SOUNDS
-from zoo.data.events.augment.surroundings import Impostors, Surroundings
+from zoo.data.events.augment.surroundings import HardNegatives, Surroundings
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import BackgroundNoise
-from zoo.data.events.takes import Take
 from zoo.errors import UserError
 
 STEADY = BackgroundNoise([], None)
@@ -36,10 +36,10 @@ def test_any_stretch_stays_finite_and_as_long(seed, length, noise):
         assert np.isfinite(take.audio).all()
 
 
-def test_impostors_replace_only_what_has_no_events():
-    step, rng, take = Impostors(sounds={"strokes": 1}), np.random.default_rng(0), breaths()
+def test_hard_negatives_replace_only_what_has_no_events():
+    step, rng, take = HardNegatives(sounds={"strokes": 1}), np.random.default_rng(0), breaths()
     assert step(take, rng, STEADY) is take
-    assert step(Take(0 * take.audio, RATE), rng, STEADY).audio.std() == pytest.approx(0.1, rel=0.01)
+    assert step(LabelledAudio(0 * take.audio, RATE), rng, STEADY).audio.std() == pytest.approx(0.1, rel=0.01)
 
 
 def test_a_band_limit_keeps_its_band_and_little_else():

@@ -11,8 +11,8 @@ from zoo.data.events.field.conditions import (
 )
 from zoo.data.events.field.effects import Footsteps, Tempo
 from zoo.data.events.field.sounds import Sounds
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import find_background
-from zoo.data.events.takes import Take
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 
@@ -32,7 +32,7 @@ def whistling(cycle_s=2.0, cycles=5):
     for event in events:
         tone = np.sin(2 * np.pi * time_s * (1000 if event.label == "inhale" else 2000))
         audio += 0.1 * tone * (abs(time_s - event.middle_s) < event.duration_s / 2)
-    return Take(audio.astype(np.float32), RATE, events)
+    return LabelledAudio(audio.astype(np.float32), RATE, events)
 
 
 TAKE = whistling()
@@ -44,7 +44,9 @@ def during(take, event):
 
 @pytest.mark.parametrize("condition", WITH_EVENTS)
 @pytest.mark.parametrize(
-    "take", [TAKE, Take(np.zeros(200, np.float32), RATE, [Event(0, 0.02, "inhale")])], ids=["breaths", "blip"]
+    "take",
+    [TAKE, LabelledAudio(np.zeros(200, np.float32), RATE, [Event(0, 0.02, "inhale")])],
+    ids=["breaths", "blip"],
 )
 def test_a_scene_is_valid_audio_and_always_the_same(condition, take):
     first, again = (scene_with_events(condition, "a.wav", take, NO_FOLDER) for _ in range(2))

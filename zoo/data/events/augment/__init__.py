@@ -1,1 +1,1 @@
-"""Changes to a take that leave its events true."""
+"""Augmentations of labelled audio, which keep the labels aligned with the sound."""

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range, log_uniform
 from zoo.data.events.augment.sounds import OTHER_SOUNDS, reverberate
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.errors import UserError
 
 # The sample rate that each runs at, and how libsndfile writes it. None of them shifts the audio in time.
@@ -35,10 +35,10 @@ class Distractors(Augmentation):
     """
 
     per_s: float = 0.6
-    level_db: Range = (-15.0, 3.0)  # against the take's peak
+    level_db: Range = (-15.0, 3.0)  # relative to the recording's peak
     synthetic_share: float = 0.3
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         audio, peak = take.audio.copy(), np.abs(take.audio).max()
         for start_s in rng.uniform(0, take.duration_s, rng.poisson(self.per_s * take.duration_s)):
             if any(event.start_s - 0.6 < start_s < event.end_s for event in take.events):
@@ -71,19 +71,19 @@ class Reverberation(Augmentation):
     rt60_s: Range = (0.15, 1.0)
     direct_db: Range = (-3.0, 15.0)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         rt60_s, direct_db = log_uniform(rng, self.rt60_s), _uniform(rng, self.direct_db)
         return reverberate(take.audio, rng, take.sample_rate, rt60_s, direct_db)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Distance(Augmentation):
-    """A far or averted source: dull above `corner_hz`, and not far above the microphone's own hiss."""
+    """A distant source: low-passed at `corner_hz`, with the microphone's own hiss added."""
 
     corner_hz: Range = (600.0, 5000.0)
     above_hiss_db: Range = (25.0, 55.0)  # of the peak
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         pole = np.exp(-2 * np.pi * log_uniform(rng, self.corner_hz) / take.sample_rate)
         dull = lfilter([1 - pole], [1, -pole], take.audio)
         hiss = np.abs(dull).max() * 10 ** (-_uniform(rng, self.above_hiss_db) / 20)
@@ -92,12 +92,12 @@ class Distance(Augmentation):
 
 @dataclass(frozen=True, kw_only=True)
 class Dynamics(Augmentation):
-    """A phone's level control. Levels in decibels are multiplied by `slope`: below 1 it compresses."""
+    """A compressor or expander, like a phone's gain control. Levels in dB are multiplied by `slope`."""
 
     slope: Range = (0.5, 1.5)
     response_s: Range = (0.02, 0.3)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         step = take.sample_rate // 200
         starts = np.arange(0, len(take.audio), step)
         power = np.add.reduceat(np.square(take.audio), starts)
@@ -117,11 +117,11 @@ class Codec(Augmentation):
         if not self.codecs or set(self.codecs) - set(CODECS):
             raise UserError(f"codecs is {list(self.codecs)}. Choose from {', '.join(CODECS)}.")
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         rate, settings = CODECS[self.codecs[int(rng.integers(len(self.codecs)))]]
         scale = 2 * max(float(np.abs(take.audio).max()), 1e-6)  # codecs clip at full scale
         file = io.BytesIO()
-        # The silence gives even the shortest take a whole codec frame.
+        # The silence gives even the shortest clip a whole codec frame.
         padded = np.pad(soxr.resample(take.audio / scale, take.sample_rate, rate), (0, rate // 10))
         soundfile.write(file, padded, rate, **settings)
         file.seek(0)

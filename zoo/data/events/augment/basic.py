@@ -1,4 +1,4 @@
-"""Augmentations. Each is a frozen dataclass that changes a take with probability `p`.
+"""Augmentations. Each is a frozen dataclass that changes labelled audio with probability `p`.
 
 A pair of numbers is a range to draw from; give the same number twice to fix it.
 """
@@ -16,7 +16,7 @@ from numpy.random import Generator
 from scipy import fft
 from scipy.signal import lfilter
 
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 
 Range = tuple[float, float]
 WHITE_NOISE_SAMPLES = 1 << 21
@@ -25,35 +25,35 @@ WHITE_NOISE_SAMPLES = 1 << 21
 class NoiseSource(Protocol):
     """Gives that many samples of background sound from the training side of the split.
 
-    With `kinds`, it draws one of those, or of all kinds if there are none such, and then a recording of it.
+    With `kinds`, it first draws one of those kinds (or any, if the data has none of them), then a recording.
     """
 
     def __call__(self, length: int, rng: Generator, kinds: Sequence[str] | None = None, /) -> np.ndarray: ...
 
 
 # What `data.augment` holds. Those that change the audio alone derive from `Augmentation`.
-Step = Callable[[Take, Generator, NoiseSource], Take]
+Step = Callable[[LabelledAudio, Generator, NoiseSource], LabelledAudio]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Augmentation(ABC):
     p: float = 1.0
 
-    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+    def __call__(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> LabelledAudio:
         return take.with_audio(self.apply(take, rng, noise)) if rng.random() < self.p else take
 
     @abstractmethod
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         """The new audio. If its length differs, the events are stretched with it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gain(Augmentation):
-    """Scales to a peak level; above 0 dB the take clips, as it would in a recorder."""
+    """Scales to a peak level; above 0 dB the audio clips, as it would in a recorder."""
 
     peak_db: Range = (-35.0, 3.0)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         normalised = torch.from_numpy(take.audio / max(float(np.abs(take.audio).max()), 1e-6))
         return audio_functional.gain(normalised, rng.uniform(*self.peak_db)).clamp(-1, 1).numpy()
 
@@ -65,7 +65,7 @@ class Stretch(Augmentation):
     factor: Range = (0.7, 1.4)
     grain_s: float = 0.04
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         factor, hop = log_uniform(rng, self.factor), round(self.grain_s * take.sample_rate / 2)
         count = max(2, round(len(take.audio) * factor / hop))
         # Jitter keeps repeated grains from adding up to a comb filter.
@@ -75,7 +75,7 @@ class Stretch(Augmentation):
 
 @dataclass(frozen=True, kw_only=True)
 class Colour(Augmentation):
-    """Another microphone and throat in one FFT: tilt, ripple, a band limit and a change of speed."""
+    """Imitates another microphone and throat: spectral tilt, ripple, a band limit and a change of speed."""
 
     tilt_db_per_octave: Range = (-4.0, 4.0)
     ripple_db: float = 4.0
@@ -84,7 +84,7 @@ class Colour(Augmentation):
     high_hz: Range = (3000.0, 8000.0)
     speed: Range = (1.0, 1.0)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         length = fft.next_fast_len(len(take.audio), real=True)
         new_length = fft.next_fast_len(round(length / log_uniform(rng, self.speed)), real=True)
         spectrum = fft.rfft(take.audio, length)[: new_length // 2 + 1]
@@ -107,7 +107,7 @@ class Noise(Augmentation):
 
     snr_db: Range = (5.0, 35.0)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         return mix_at_snr(take.audio, noise(len(take.audio), rng), rng.uniform(*self.snr_db))
 
 
@@ -117,7 +117,7 @@ class Gate(Augmentation):
 
     attenuation_db: Range = (10.0, 80.0)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         if not take.events:
             return take.audio
         gain = np.full(len(take.audio), 10 ** (-rng.uniform(*self.attenuation_db) / 20), np.float32)
@@ -128,7 +128,7 @@ class Gate(Augmentation):
 
 
 def overlap_grains(audio: np.ndarray, starts: np.ndarray, hop: int) -> np.ndarray:
-    """The stretches of two hops from each of `starts`, faded into each other a hop apart."""
+    """Overlap-add: takes a grain of two hops at each of `starts`, and lays them one hop apart."""
     grains = np.lib.stride_tricks.sliding_window_view(np.pad(audio, 2 * hop), 2 * hop)
     window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))  # keeps noise power
     chosen = grains[starts.astype(int) + 2 * hop] * window
@@ -151,7 +151,7 @@ def coloured_noise(length: int, rng: Generator) -> np.ndarray:
 
 
 def white_noise(length: int, rng: Generator) -> np.ndarray:
-    """Cut from one long stretch, since drawing it anew would take longer than all that is done with it."""
+    """Cut from one cached buffer, because generating fresh noise would cost more than filtering it."""
     return looped(_long_white_noise(), length, rng)
 
 

@@ -10,8 +10,8 @@ from numpy.random import Generator
 from zoo.data.events.augment.basic import NoiseSource, log_uniform, white_noise
 from zoo.data.events.augment.filters import edge, filtered, peak, recoloured
 from zoo.data.events.augment.sounds import call
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import NEGATIVE
-from zoo.data.events.takes import Take
 
 # Kinds of background, as its folders name them. One named twice is drawn twice as often.
 VOICES = ("animals", "animals", "speech", "speech", "words", "words", "people", NEGATIVE)
@@ -23,7 +23,7 @@ ENVELOPE_HZ = 500
 class Outdoors:
     """Each method gives a sound as long as `take`, at any level."""
 
-    take: Take
+    take: LabelledAudio
     rng: Generator
     noise: NoiseSource
 

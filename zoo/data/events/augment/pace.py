@@ -1,4 +1,4 @@
-"""Breathing at another pace, for as long as a scene needs it."""
+"""Tempo augmentation: loops a recording's breaths at another rate, to any length."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import soxr
 from numpy.random import Generator
 
 from zoo.data.events.augment.basic import Range, log_uniform, overlap_grains
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.runtime.events.timeline.events import Event
 
 LONGEST_PAUSE_S = 4.0
@@ -16,9 +16,9 @@ LONGEST_PAUSE_S = 4.0
 
 @dataclass(frozen=True, kw_only=True)
 class Pace:
-    """Plays a take's events in a loop, with a new tempo, pitch, balance of the classes and length of pauses.
+    """Loops a recording's events, with a new tempo, pitch, balance of the classes and length of pauses.
 
-    Speeding a cut up would leave a few breaths and then another person. This keeps one rhythm going.
+    Plain time stretching would run out of breaths at a high tempo. The loop keeps one rhythm going.
     """
 
     p: float = 1.0
@@ -29,10 +29,10 @@ class Pace:
     unevenness: float = 0.12  # the spread of the durations, between classes and between events
     level_db: float = 3.0  # the same, of the levels
     grain_s: Range = (0.02, 0.07)
-    from_start_p: float = 0.35  # that it begins as the take does, with the quiet before the first event
+    from_start_p: float = 0.35  # the probability of starting with the quiet before the first event
 
-    def __call__(self, take: Take, rng: Generator, length: int) -> Take:
-        """`length` samples. The take must have two events or more."""
+    def __call__(self, take: LabelledAudio, rng: Generator, length: int) -> LabelledAudio:
+        """Returns `length` samples. The recording must have two events or more."""
         labels = sorted({event.label for event in take.events})
         cycle_s = len(labels) * float(np.median(np.diff(sorted(event.start_s for event in take.events))))
         tempo = min(log_uniform(rng, self.tempo), max(1.0, self.highest_per_min * cycle_s / 60))
@@ -42,7 +42,7 @@ class Pace:
         pauses = {label: log_uniform(rng, self.pause) for label in labels}
         levels_db = {label: rng.normal(0, self.level_db) for label in labels}
 
-        # Each knot ties a moment of the scene to one of the take, and to a level.
+        # Each knot ties a moment of the scene to one of the recording, and to a level.
         knots: list[tuple[float, float, float]] = []
         events, now_s = [], -rng.uniform(0, cycle_s / tempo)
         played, first = sorted(take.events), int(rng.integers(len(take.events)))
@@ -59,10 +59,12 @@ class Pace:
             knots += [(now_s, event.start_s, level_db), (end_s, event.end_s, level_db)]
             now_s = end_s + max(0.0, pause_end_s - pause_start_s) * pauses[event.label] * scale + 1e-3
             knots += [(end_s, pause_start_s, level_db), (now_s, pause_end_s, level_db)]
-        return Take(self._played(take, np.array(knots), length, rng), take.sample_rate, events).cut(0, length)
+        return LabelledAudio(self._played(take, np.array(knots), length, rng), take.sample_rate, events).cut(
+            0, length
+        )
 
-    def _played(self, take: Take, knots: np.ndarray, length: int, rng: Generator) -> np.ndarray:
-        # Grains are laid out for this rate, and resampling to the take's own then moves the pitch.
+    def _played(self, take: LabelledAudio, knots: np.ndarray, length: int, rng: Generator) -> np.ndarray:
+        # Grains are laid out for this rate, and resampling to the original rate then moves the pitch.
         rate = take.sample_rate * log_uniform(rng, self.pitch)
         hop = round(log_uniform(rng, self.grain_s) * take.sample_rate / 2)
         count = int(length * rate / take.sample_rate / hop) + 2

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range
 from zoo.data.events.augment.outdoors import SOUNDS, Outdoors, rms
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.errors import UserError
 
 
@@ -21,7 +21,7 @@ class _Drawing:
         if set(self.sounds) - set(SOUNDS) or min(weights, default=0) < 0 or not sum(weights):
             raise UserError(f"sounds is {dict(self.sounds)}. Give weights to some of {', '.join(SOUNDS)}.")
 
-    def draw(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def draw(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         """With an RMS of 1, unless it is silent."""
         weights = np.array(list(self.sounds.values()), float)
         sound = SOUNDS[rng.choice(list(self.sounds), p=weights / weights.sum())](Outdoors(take, rng, noise))
@@ -30,12 +30,12 @@ class _Drawing:
 
 @dataclass(frozen=True, kw_only=True)
 class Surroundings(_Drawing, Augmentation):
-    """Adds one of `sounds` at `snr_db`, and with the chance `second_p` a fainter one."""
+    """Adds one of `sounds` at `snr_db`, and with probability `second_p` a fainter one."""
 
     snr_db: Range = (-3.0, 20.0)
     second_p: float = 0.3
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         added = self.draw(take, rng, noise)
         if rng.random() < self.second_p:
             added += self.draw(take, rng, noise) * 10 ** (-rng.uniform(0, 15) / 20)
@@ -43,12 +43,12 @@ class Surroundings(_Drawing, Augmentation):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Impostors(_Drawing):
-    """Replaces a take that has no events by one of `sounds`: rhythm alone is no breathing."""
+class HardNegatives(_Drawing):
+    """Replaces audio without events by one of `sounds`, to teach that rhythm alone is not breathing."""
 
     p: float = 1.0
 
-    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+    def __call__(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> LabelledAudio:
         if take.events or rng.random() >= self.p:
             return take
         return take.with_audio(0.1 * self.draw(take, rng, noise))

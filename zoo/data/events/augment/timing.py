@@ -9,25 +9,25 @@ from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d
 
 from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range, log_uniform, overlap_grains
-from zoo.data.events.takes import Take, join
+from zoo.data.events.labelled_audio import LabelledAudio, join
 
 GRAIN_S = 0.04
-QUIET_SHARE = 0.06  # of a take's grains, which stand for the sound of its room
+QUIET_SHARE = 0.06  # the quietest grains, which are taken as the room tone
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pauses:
-    """Slow and held breath: the take's own room tone, put in at the quietest moment between events.
+    """Slow and held breath: the recording's own room tone, inserted at the quietest moment between events.
 
     Each class gets its own length of pause after it, as people rest longer after one phase.
     """
 
     p: float = 1.0
     pause_s: Range = (0.1, 3.0)
-    hold_p: float = 0.05  # for each pause, that it is a held breath
+    hold_p: float = 0.05  # the probability that a pause is a held breath
     hold_s: Range = (3.0, 9.0)
 
-    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+    def __call__(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> LabelledAudio:
         if rng.random() >= self.p or len(take.events) < 2:
             return take
         after_s = {label: log_uniform(rng, self.pause_s) for label in sorted({e.label for e in take.events})}
@@ -54,7 +54,7 @@ class Faint:
     attenuation_db: Range = (3.0, 15.0)
     silent_p: float = 0.4
 
-    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+    def __call__(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> LabelledAudio:
         others = [event for event in take.events if event.label != self.label]
         if rng.random() >= self.p or len(others) in (0, len(take.events)):
             return take
@@ -75,9 +75,9 @@ class Faint:
 
 
 class RoomTone:
-    """A take's quietest grains, which shuffled sound like its room for any length of time."""
+    """Makes any length of a recording's room tone by shuffling its quietest grains."""
 
-    def __init__(self, take: Take) -> None:
+    def __init__(self, take: LabelledAudio) -> None:
         self.take, self.hop = take, round(GRAIN_S * take.sample_rate / 2)
         halves = take.audio[: len(take.audio) // self.hop * self.hop].reshape(-1, self.hop)
         power = np.einsum("ij,ij->i", halves, halves)
@@ -89,12 +89,12 @@ class RoomTone:
         between = self.power[max(first, 0) : last + 1]
         return (max(first, 0) + int(between.argmin()) + 1) * self.hop if len(between) else None
 
-    def lasting(self, duration_s: float, rng: Generator) -> Take:
-        # With its neighbours, into which the jitter reaches.
+    def lasting(self, duration_s: float, rng: Generator) -> LabelledAudio:
+        # A grain's neighbours must be quiet too, because the jitter reaches into them.
         quiet = np.argsort(maximum_filter1d(self.power, 3))[: max(1, round(QUIET_SHARE * len(self.power)))]
         count = max(1, round(duration_s * self.take.sample_rate / self.hop))
         starts = (rng.choice(quiet, count + 1) + rng.uniform(-0.25, 0.25, count + 1)) * self.hop
-        return Take(overlap_grains(self.take.audio, starts, self.hop), self.take.sample_rate)
+        return LabelledAudio(overlap_grains(self.take.audio, starts, self.hop), self.take.sample_rate)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +103,7 @@ class Speed(Augmentation):
 
     factor: Range = (0.6, 1.25)
 
-    def apply(self, take: Take, rng: Generator, noise: NoiseSource) -> np.ndarray:
+    def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         audio = soxr.resample(take.audio, log_uniform(rng, self.factor), 1, "QQ")
         return audio if len(audio) else take.audio
 
@@ -115,7 +115,7 @@ class Isolate:
     p: float = 1.0
     echo_s: Range = (0.03, 0.4)
 
-    def __call__(self, take: Take, rng: Generator, noise: NoiseSource) -> Take:
+    def __call__(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> LabelledAudio:
         if not take.events or rng.random() >= self.p:
             return take
         events, rate = sorted(take.events), take.sample_rate

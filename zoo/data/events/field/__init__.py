@@ -1,1 +1,1 @@
-"""Field conditions, mixed from takes and sounds. They test the augmentations, so share no code with them."""
+"""Simulated field conditions. They test the augmentations, and therefore share no code with them."""

@@ -1,4 +1,4 @@
-"""The named conditions. A scene follows from its condition's name and its take's name or its number alone."""
+"""The named conditions. A scene is seeded by its condition and by its recording's name or its number."""
 
 import zlib
 from collections.abc import Sequence
@@ -8,7 +8,6 @@ import numpy as np
 from numpy.random import Generator
 
 from zoo.data.events.field.effects import (
-    Among,
     Band,
     Effect,
     Footsteps,
@@ -16,11 +15,12 @@ from zoo.data.events.field.effects import (
     Silenced,
     Sustained,
     Tempo,
+    WithNoise,
     placed,
 )
 from zoo.data.events.field.sounds import Sounds, unit_power
 from zoo.data.events.field.synthetic import between, drone
-from zoo.data.events.takes import Take
+from zoo.data.events.labelled_audio import LabelledAudio
 
 SCENE_S = 20
 
@@ -54,10 +54,10 @@ class Continuous:
 
 FOR_ANY_EVENTS: dict[str, Sequence[Effect]] = {
     "recorded": (),
-    "wind": (Among(["wind", "gusts"], 5),),
-    "traffic": (Among(["traffic"], 5),),
-    "outdoors": (Among(["wind", "traffic", "animals"], 5),),
-    "speech": (Among(["speech"], 5),),
+    "wind": (WithNoise(["wind", "gusts"], 5),),
+    "traffic": (WithNoise(["traffic"], 5),),
+    "outdoors": (WithNoise(["wind", "traffic", "animals"], 5),),
+    "speech": (WithNoise(["speech"], 5),),
     "narrow": (Band(300, 3400),),
     "saturated": (Saturated(0.2),),
 }
@@ -68,7 +68,7 @@ FOR_RHYTHMS: dict[str, Sequence[Effect]] = {
     "tempo_4": (Tempo(4),),
     "steps_out_of_step": (Tempo(2), Footsteps(5)),
     "steps_in_step": (Tempo(2), Footsteps(5, in_step=True)),
-    "long_run": (Tempo(2.5), Sustained(SCENE_S), Footsteps(10), Among(["wind", "gusts"], 10)),
+    "long_run": (Tempo(2.5), Sustained(SCENE_S), Footsteps(10), WithNoise(["wind", "gusts"], 10)),
     "in_mouth": (Tempo(2), Saturated(0.4), Band(30, 600)),
     "silent_inhales": (Silenced("inhale"),),
 }
@@ -97,19 +97,21 @@ def groups_for(periodic: bool) -> dict[str, list[str]]:
     }
 
 
-def scene_with_events(condition: str, name: str, take: Take, sounds: Sounds) -> Take:
+def scene_with_events(condition: str, name: str, take: LabelledAudio, sounds: Sounds) -> LabelledAudio:
     rng = _generator(condition, name)
     for effect in WITH_EVENTS[condition]:
         take = effect(take, sounds, rng)
     return take
 
 
-def scene_without_events(condition: str, number: int, sounds: Sounds) -> Take:
-    """Over a faint drone, as no microphone hears digital silence."""
+def scene_without_events(condition: str, number: int, sounds: Sounds) -> LabelledAudio:
+    """The sounds lie over a faint drone, because a real microphone never gives digital silence."""
     rng, length = _generator(condition, str(number)), SCENE_S * sounds.sample_rate
     audio = unit_power(WITHOUT_EVENTS[condition](sounds, length, rng))
     audio = audio + between(rng, 0.003, 0.1) * np.resize(drone(sounds.sample_rate, rng), length)
-    return Take((audio * between(rng, 0.1, 1) / np.abs(audio).max()).astype(np.float32), sounds.sample_rate)
+    return LabelledAudio(
+        (audio * between(rng, 0.1, 1) / np.abs(audio).max()).astype(np.float32), sounds.sample_rate
+    )
 
 
 def _generator(*names: str) -> Generator:

@@ -1,4 +1,4 @@
-"""What the field does to a take."""
+"""The effects that field conditions are made of."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
@@ -13,11 +13,11 @@ from torchaudio.functional import phase_vocoder
 from zoo.data.cache import cached_array
 from zoo.data.events.field.sounds import Sounds, unit_power
 from zoo.data.events.field.synthetic import band_passed
-from zoo.data.events.takes import Take, join
+from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 
-Effect = Callable[[Take, Sounds, Generator], Take]
+Effect = Callable[[LabelledAudio, Sounds, Generator], LabelledAudio]
 
 FASTEST_PER_MIN = 140  # a galloping horse
 CADENCE_PER_MIN = (150, 185)  # a runner's steps
@@ -30,7 +30,7 @@ class Tempo:
 
     factor: float
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         rate_per_min = median_rate_per_min(_beats(take))
         factor = min(self.factor, max(1, FASTEST_PER_MIN / rate_per_min)) if rate_per_min else self.factor
         # The slowest of the effects, and several conditions share a tempo.
@@ -40,11 +40,11 @@ class Tempo:
 
 @dataclass(frozen=True)
 class Sustained:
-    """The take's whole cycles, again and again."""
+    """Repeats the recording's whole cycles until it lasts `duration_s`."""
 
     duration_s: float
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         if len(beats := _beats(take)) < 2:
             return take
         start, stop = (round(beat.start_s * take.sample_rate) for beat in (beats[0], beats[-1]))
@@ -53,13 +53,13 @@ class Sustained:
 
 
 @dataclass(frozen=True)
-class Among:
-    """Kinds of sound at equal power. The SNR is taken over the whole take."""
+class WithNoise:
+    """Adds these kinds of sound at equal power. The SNR is measured over the whole recording."""
 
     kinds: Sequence[str]
     snr_db: float
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         beds = [sounds.bed(kind, len(take.audio), rng) for kind in self.kinds]
         return _mixed(take, np.sum(beds, axis=0), self.snr_db)
 
@@ -71,7 +71,7 @@ class Footsteps:
     snr_db: float
     in_step: bool = False
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         step_s = 60 / rng.uniform(*CADENCE_PER_MIN)
         times_s = np.arange(rng.uniform(0, step_s), take.duration_s, step_s)
         if self.in_step and len(starts_s := [beat.start_s for beat in _beats(take)]) > 1:
@@ -89,7 +89,7 @@ class Band:
     low_hz: float
     high_hz: float
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         return take.with_audio(band_passed(take.audio, take.sample_rate, self.low_hz, self.high_hz, 6))
 
 
@@ -99,18 +99,18 @@ class Saturated:
 
     share: float
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         limit = max(float(np.quantile(np.abs(take.audio), 1 - self.share)), 1e-5)
         return take.with_audio(np.clip(take.audio / limit, -1, 1))
 
 
 @dataclass(frozen=True)
 class Silenced:
-    """Puts the take's own room tone in place of one class, if it has another."""
+    """Puts the recording's own room tone in place of one class, if it has another."""
 
     label: str
 
-    def __call__(self, take: Take, sounds: Sounds, rng: Generator) -> Take:
+    def __call__(self, take: LabelledAudio, sounds: Sounds, rng: Generator) -> LabelledAudio:
         if not (kept := [event for event in take.events if event.label != self.label]):
             return take
         silenced = _within(with_label(take.events, self.label), take, 0.1) & ~_within(kept, take, 0)
@@ -121,7 +121,7 @@ class Silenced:
         spectrum = np.fft.rfft(rng.standard_normal(len(take.audio)))
         spectrum *= np.interp(np.linspace(0, 1, len(spectrum)), np.linspace(0, 1, len(colour)), colour)
         tone = unit_power(np.fft.irfft(spectrum, len(take.audio))) * quietest.std()
-        return Take(np.where(silenced, tone, take.audio).astype(np.float32), take.sample_rate, kept)
+        return LabelledAudio(np.where(silenced, tone, take.audio).astype(np.float32), take.sample_rate, kept)
 
 
 def placed(
@@ -136,7 +136,7 @@ def placed(
     return audio
 
 
-def _vocoded(take: Take, factor: float) -> np.ndarray:
+def _vocoded(take: LabelledAudio, factor: float) -> np.ndarray:
     hop = round(WINDOW_S * take.sample_rate / 4)
     window, length = torch.hann_window(4 * hop), max(1, round(len(take.audio) / factor))
     audio = torch.tensor(np.pad(take.audio, (0, 8 * hop)))  # so that even the shortest gives `length`
@@ -145,13 +145,13 @@ def _vocoded(take: Take, factor: float) -> np.ndarray:
     return torch.istft(phase_vocoder(spectrum, factor, advance), 4 * hop, hop, window=window).numpy()[:length]
 
 
-def _beats(take: Take) -> list[Event]:
+def _beats(take: LabelledAudio) -> list[Event]:
     """The events of the most frequent class."""
     labels = sorted({event.label for event in take.events})
     return max((sorted(with_label(take.events, label)) for label in labels), key=len, default=[])
 
 
-def _within(events: Iterable[Event], take: Take, margin_s: float) -> np.ndarray:
+def _within(events: Iterable[Event], take: LabelledAudio, margin_s: float) -> np.ndarray:
     inside = np.zeros(len(take.audio), bool)
     for event in events:
         start, stop = (
@@ -161,6 +161,6 @@ def _within(events: Iterable[Event], take: Take, margin_s: float) -> np.ndarray:
     return inside
 
 
-def _mixed(take: Take, noise: np.ndarray, snr_db: float) -> Take:
+def _mixed(take: LabelledAudio, noise: np.ndarray, snr_db: float) -> LabelledAudio:
     audio = take.audio + unit_power(noise) * take.audio.std() * 10 ** (-snr_db / 20)
     return take.with_audio(audio / max(1, np.abs(audio).max()))

@@ -1,4 +1,4 @@
-"""Recordings whose events nobody has marked: they have tags, a model's proposals, or nothing."""
+"""Recordings without checked event times: they have tags (weak labels), a model's labels, or nothing."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,18 +12,18 @@ from zoo.io.labels.files import LABEL_SUFFIXES
 from zoo.io.names import plain
 
 TAGS = "tags"  # the column of recordings.csv
-UNKNOWN = "?"  # in that column, where an empty cell says that no class occurs
+UNKNOWN = "?"  # means that the tags are not known, whereas an empty cell means that no class occurs
 UNLABELLED = "unlabelled"
 
 
 def is_unmarked(recording: Recording) -> bool:
     if recording.labels:
         return recording.proposed
-    return bool(recording.subject)  # YOLO's layout names none, and there no file means no events
+    return bool(recording.subject)  # YOLO's layout has no subjects, and a missing file means no events
 
 
 def find_unlabelled(folders: Sequence[str]) -> list[Recording]:
-    """The recordings of further data folders. They need subjects too, to be kept from the test."""
+    """The recordings of further data folders. They need subjects, so that test subjects can be left out."""
     recordings = []
     for folder in folders:
         root = Path(folder).expanduser()
@@ -43,7 +43,7 @@ def find_unlabelled(folders: Sequence[str]) -> list[Recording]:
 
 
 def tags_of(recording: Recording, class_of: Mapping[str, str | None]) -> frozenset[str] | None:
-    """The classes that occur in it, or None if that is not known. `class_of` is by plain name."""
+    """The classes that occur in it, or None if not known. The keys of `class_of` are normalised names."""
     cell = recording.columns.get(TAGS, UNKNOWN).strip()
     if cell == UNKNOWN:
         return None

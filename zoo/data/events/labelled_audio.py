@@ -12,7 +12,7 @@ MIN_VISIBLE_S = 0.04
 
 
 @dataclass(frozen=True)
-class Take:
+class LabelledAudio:
     audio: np.ndarray  # [samples], mono float32
     sample_rate: int
     events: Sequence[Event] = ()
@@ -24,7 +24,7 @@ class Take:
     def blocks(self, length: int = 1 << 18) -> Iterator[np.ndarray]:
         return (self.audio[start : start + length] for start in range(0, len(self.audio), length))
 
-    def cut(self, start: int, length: int) -> "Take":
+    def cut(self, start: int, length: int) -> "LabelledAudio":
         """A copy of `length` samples from `start`, with silence wherever that lies outside."""
         audio = np.zeros(length, np.float32)
         inside = self.audio[max(start, 0) : max(start + length, 0)]
@@ -37,18 +37,20 @@ class Take:
             for event in self.events
             if event.end_s > start_s and event.start_s < start_s + length_s
         )
-        return Take(audio, self.sample_rate, [event for event in moved if event.duration_s >= MIN_VISIBLE_S])
+        return LabelledAudio(
+            audio, self.sample_rate, [event for event in moved if event.duration_s >= MIN_VISIBLE_S]
+        )
 
-    def with_audio(self, audio: np.ndarray) -> "Take":
+    def with_audio(self, audio: np.ndarray) -> "LabelledAudio":
         """The same events on new audio, stretched with it if its length differs."""
         factor = len(audio) / len(self.audio)
         events = [replace(e, start_s=e.start_s * factor, end_s=e.end_s * factor) for e in self.events]
-        return Take(audio.astype(np.float32, copy=False), self.sample_rate, events)
+        return LabelledAudio(audio.astype(np.float32, copy=False), self.sample_rate, events)
 
 
-def join(takes: Sequence[Take]) -> Take:
+def join(takes: Sequence[LabelledAudio]) -> LabelledAudio:
     events, offset_s = [], 0.0
     for take in takes:
         events += [replace(e, start_s=e.start_s + offset_s, end_s=e.end_s + offset_s) for e in take.events]
         offset_s += take.duration_s
-    return Take(np.concatenate([take.audio for take in takes]), takes[0].sample_rate, events)
+    return LabelledAudio(np.concatenate([take.audio for take in takes]), takes[0].sample_rate, events)
