@@ -1,4 +1,4 @@
-"""A file on its way to a reader: its start, by which its format is told, and all that the caller knows."""
+"""A file that is about to be read. Its first lines are cached, so that each format can look at them."""
 
 import unicodedata
 from collections.abc import Collection, Sequence
@@ -23,9 +23,9 @@ NOT_ASCII = bytes(range(128, 256))
 class Document:
     path: Path
     reading: Reading = field(default_factory=Reading)
-    duration_s: float | None = None  # of the recording that it labels
+    duration_s: float | None = None  # The length of the recording that it labels.
     classes: Sequence[str] = ()
-    known: Collection[str] = ()  # further words that it may hold, which can settle its code page
+    known: Collection[str] = ()  # Words that it may contain, which help to find its encoding.
 
     @property
     def suffix(self) -> str:
@@ -56,14 +56,14 @@ class Document:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """Those of `head`, where it is a table's."""
+        """The first lines, split into cells."""
         try:
             return list(split_rows(self.head, self.separator, self.path))
         except UserError:
             return []
 
     def label_text(self, lines_per_label: int = 1) -> str:
-        """All of it, within the limits for labels."""
+        """The whole text. A file that is too large to hold labels is refused."""
         content = table_text(self.path, MAX_LABEL_BYTES, self.reading.encoding, [*self.classes, *self.known])
         check_limit(self.path, content.count(b"\n"), lines_per_label * MAX_LABEL_ROWS, "lines")
         return unicodedata.normalize("NFC", content.decode()).replace("\r\n", "\n").rstrip("\x1a")

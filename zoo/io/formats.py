@@ -9,8 +9,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from zoo.io.document import Document
-from zoo.io.labels import elan, guess, label_studio, markers, raven, textgrid, yolo
-from zoo.io.sensors import activities, clinical, columns, makers, opensignals, wristbands
+from zoo.io.labels import plain_tables
+from zoo.io.labels.formats import elan, label_studio, markers, raven, textgrid, yolo
+from zoo.io.sensors import columns
+from zoo.io.sensors.lab import edf_wfdb, opensignals
+from zoo.io.sensors.wearables import apple_watch, empatica, polar, shimmer, sports_watches, xsens
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Format:
     @property
     def is_plain_table(self) -> bool:
         """Whether its columns are guessed, as no program or device has left its signature in it."""
-        return self.read in (columns.read_sensor_table, guess.read_label_table)
+        return self.read in (columns.read_sensor_table, plain_tables.read_label_table)
 
 
 def _named(*suffixes: str) -> Callable[[Document], bool]:
@@ -31,22 +34,24 @@ def _named(*suffixes: str) -> Callable[[Document], bool]:
 
 
 SENSOR_TABLE = Format("table", "signals", lambda document: True, columns.read_sensor_table)
-LABEL_TABLE = Format("Audacity, DCASE or plain table", "labels", guess.is_label_table, guess.read_label_table)
+LABEL_TABLE = Format(
+    "Audacity, DCASE or plain table", "labels", plain_tables.is_label_table, plain_tables.read_label_table
+)
 FORMATS = (
-    Format("EDF", "signals", _named(".edf", ".bdf"), clinical.read_edf),
-    Format("WFDB", "signals", clinical.is_wfdb, clinical.read_wfdb),
-    Format("TCX or GPX", "signals", _named(".tcx", ".gpx"), activities.read_xml_activity),
-    Format("FIT", "signals", _named(".fit"), activities.read_fit),
+    Format("EDF", "signals", _named(".edf", ".bdf"), edf_wfdb.read_edf),
+    Format("WFDB", "signals", edf_wfdb.is_wfdb, edf_wfdb.read_wfdb),
+    Format("TCX or GPX", "signals", _named(".tcx", ".gpx"), sports_watches.read_xml_activity),
+    Format("FIT", "signals", _named(".fit"), sports_watches.read_fit),
     Format("Parquet", "signals", _named(".parquet"), columns.read_sensor_table),
     Format("Praat TextGrid", "labels", textgrid.is_textgrid, textgrid.read_textgrid),
     Format("Label Studio", "labels", label_studio.is_json_export, label_studio.read_json_export),
     Format("Label Studio", "labels", label_studio.is_csv_export, label_studio.read_csv_export),
     Format("OpenSignals", "signals", opensignals.is_opensignals, opensignals.read_opensignals),
-    Format("Apple Watch ECG", "signals", wristbands.is_apple_ecg, wristbands.read_apple_ecg),
-    Format("Empatica E4", "signals", wristbands.is_empatica, wristbands.read_empatica),
-    Format("Shimmer", "signals", makers.is_shimmer, makers.read_shimmer),
-    Format("Xsens DOT", "signals", makers.is_xsens_dot, makers.read_xsens_dot),
-    Format("Polar Flow", "signals", makers.is_polar_flow, makers.read_polar_flow),
+    Format("Apple Watch ECG", "signals", apple_watch.is_apple_ecg, apple_watch.read_apple_ecg),
+    Format("Empatica E4", "signals", empatica.is_empatica, empatica.read_empatica),
+    Format("Shimmer", "signals", shimmer.is_shimmer, shimmer.read_shimmer),
+    Format("Xsens DOT", "signals", xsens.is_xsens_dot, xsens.read_xsens_dot),
+    Format("Polar Flow", "signals", polar.is_polar_flow, polar.read_polar_flow),
     Format("Raven", "labels", raven.is_raven, raven.read_raven),
     Format("Adobe Audition", "labels", markers.is_audition, markers.read_audition),
     Format("Reaper", "labels", markers.is_reaper, markers.read_reaper),

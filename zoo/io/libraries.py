@@ -1,4 +1,4 @@
-"""The libraries behind single formats, which a device installs only if it meets the format."""
+"""Importing and calling the libraries that read single formats. Each is needed only for its format."""
 
 import warnings
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def library(module: str, path: Path) -> ModuleType:
 
 @contextmanager
 def parsing(path: Path, format_name: str) -> Iterator[None]:
-    """Around a library's parser, which meets a damaged file with whichever exception it runs into."""
+    """Turns whatever a library's parser raises for a damaged file into one `UserError`."""
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("ignore")

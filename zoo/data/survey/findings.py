@@ -21,7 +21,7 @@ MIN_SUBJECTS = 3  # one each for training, validation and test
 class Problem:
     level: str  # an error stops training or spoils its scores; a warning deserves a look
     message: str
-    unreadable: bool = False  # with the survey's options; a training has its own, and finds out for itself
+    unreadable: bool = False  # A training may have other reading options, so it does not repeat these.
 
 
 @dataclass

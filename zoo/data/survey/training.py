@@ -1,4 +1,4 @@
-"""Whatever `zoo inspect` would warn of, a training says too."""
+"""Makes a training warn of the same problems as `zoo inspect`."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -22,7 +22,7 @@ SURVEYS = {  # only the chosen one is imported, so no task's data brings in anot
 
 @contextmanager
 def with_findings(kind: str, data: ZooData, **options: Any) -> Iterator[None]:
-    """Around reading a data folder: adds those findings of its survey that the reading did not warn of."""
+    """Wraps the reading of a data folder, and then warns of the problems that the reading did not."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:

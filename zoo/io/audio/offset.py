@@ -12,9 +12,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 BLOCK_S = 0.05
 HISTORY_BLOCKS = 21
-FIRST_BLOCKS = 5  # these have no past, so they are held back and stand in for it
+FIRST_BLOCKS = 5  # These are held back and used as their own history.
 LEAST_OFFSET = 0.002  # of full scale
-LEAST_SPREADS = 8.0  # rumble moves the means about as much as it shifts them
+LEAST_SPREADS = 8.0  # An offset must be this many times the spread of the means, which rumble is not.
 
 
 class OffsetRemover:

@@ -1,4 +1,4 @@
-"""Labels in rows: what the readers of all such formats share."""
+"""Code that all readers of label tables share."""
 
 import math
 import re
@@ -40,7 +40,7 @@ class LabelTable:
     separator: str
 
     def column(self, headers: str) -> int | None:
-        """The first of these that the table has."""
+        """The position of the first of these space-separated headers that the table has."""
         keys = header_keys(self.names)
         return next((keys.index(key) for key in headers.split() if key in keys), None)
 
@@ -64,7 +64,7 @@ class LabelTable:
         return seconds
 
     def unit(self, column: int | None) -> str:
-        """That which the header states, or else the user."""
+        """The unit that the header states, or else the one that the user declared."""
         stated = self._units[column] if column is not None and column < len(self._units) else ""
         return stated or self.document.reading.time_unit or ""
 

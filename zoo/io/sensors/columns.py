@@ -51,7 +51,7 @@ def steady_channels(
     document: Document,
     sample_numbers: np.ndarray | None = None,
 ) -> list[Channel]:
-    """For a format that states its rate."""
+    """Evenly sampled channels, for a format that states its rate."""
     if not 1e-6 < rate < 1e9:
         raise UserError(f"{document.path} states a sample rate of {rate:g} Hz. Export it again.")
     numbers = np.arange(len(table)) if sample_numbers is None else sample_numbers
@@ -91,7 +91,7 @@ def table_channels(table: pd.DataFrame, path: Path, reading: Reading) -> list[Ch
             times_s, clock_s, pd.DataFrame({f"{bare_name(chosen)} [s]": times_s}, table.index), path
         )
     _warn_if_stacked(values, path)
-    for other in candidates:  # a sensor's own count is steadier, but the phone beside it knows the hour
+    for other in candidates:  # The sensor's clock is steadier, but only the phone's has the time of day.
         if table[other].dtype.kind not in "fiu" and table[chosen].dtype.kind in "fiu":
             clock_s = _clock_beside(table[other], times_s, path, reading) or clock_s
     channels = timed_channels(times_s, clock_s, values, path)
@@ -204,7 +204,7 @@ def _warn_if_stacked(values: pd.DataFrame, path: Path) -> None:
 
 
 def _tells_time(header: str, cells: pd.Series) -> bool:
-    """`Time [s]` does by its name alone, `beat_time_s` because it rises, and `stance_time_s` does not."""
+    """Whether a column could be the time: `Time [s]` by its name, and `beat_time_s` because it rises."""
     words = set(words_of(split_header(header)[0]))
     timely = {word for word in words if word in TIME_WORDS or quantity_of(word) == "time"} - {"h", "min"}
     if cells.dtype.kind not in "fiub":

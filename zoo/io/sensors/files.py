@@ -22,7 +22,7 @@ __all__ = ["SIGNAL_SUFFIXES", "Channel", "Reading", "pick", "read_signals"]
 
 ACTIVITY_SUFFIXES = (".tcx", ".gpx", ".fit", ".tcx.gz", ".gpx.gz", ".fit.gz")
 SIGNAL_SUFFIXES = (*TABLE_SUFFIXES, ".edf", ".bdf", ".hea", *ACTIVITY_SUFFIXES)
-TEXT_SUFFIXES = (".txt", ".dat")  # these are as often something else
+TEXT_SUFFIXES = (".txt", ".dat")  # A file with these endings is often no sensor's.
 
 
 def read_signals(path: Path, reading: Reading | None = None) -> dict[str, Channel]:
@@ -72,7 +72,7 @@ def note_unused_units(reading: Reading, channels: Collection[Channel], place: ob
 
 
 def find_sensor_files(folder: Path) -> list[Path]:
-    """Those with a sensor's ending, and those text files that hold rows of numbers."""
+    """The files with a sensor's ending, and the text files that hold rows of numbers."""
     files = find_files(folder, (*SIGNAL_SUFFIXES, *TEXT_SUFFIXES))
     return [path for path in files if path.suffix.lower() not in TEXT_SUFFIXES or _is_sensor_text(path)]
 
@@ -88,7 +88,7 @@ def _is_sensor_text(path: Path) -> bool:
 
 
 def _names(channels: Sequence[Channel], reading: Reading) -> list[str]:
-    """Ours where the user maps them, else the file's. Those lose a unit in brackets where they can."""
+    """The names that the user mapped, and else the file's, without their units if that keeps them unique."""
     headers = [channel.name for channel in channels]
     ours = {find_name(headers, str(theirs)): name for name, theirs in reading.columns.items()}
     bare = [bare_name(header) for header in headers]

@@ -8,7 +8,7 @@ from zoo.errors import UserError
 from zoo.io.channels import how_to_declare
 
 MAX_LATE_S = 2.0  # packets overtake each other by less; a longer step back is a clock that started again
-FAST_HZ = 10  # below this, a clock can tell all samples apart
+FAST_HZ = 10  # Below this rate, any clock gives each sample a time stamp of its own.
 
 
 def time_order(times_s: np.ndarray, place: Callable[[int], str]) -> np.ndarray:
@@ -30,7 +30,7 @@ def time_order(times_s: np.ndarray, place: Callable[[int], str]) -> np.ndarray:
 
 
 def without_repeats(times_s: np.ndarray, values: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray | slice]:
-    """Strictly rising times for sorted ones, and the samples that they belong to."""
+    """Makes sorted times strictly rising. Also returns the positions of the samples that are kept."""
     repeats = np.flatnonzero(np.diff(times_s) == 0) + 1
     if not len(repeats):
         return times_s, slice(None)

@@ -42,7 +42,7 @@ class Layout:
     preamble: Sequence[Row]
     names: Sequence[str]  # with the units of a unit row in brackets; none where the file has no header
     header_end_line: int
-    body: Sequence[Row]  # as much of it as was looked at
+    body: Sequence[Row]  # Only the rows among the file's first lines.
 
 
 def split_rows(lines: Sequence[str], separator: str, path: Path, quoted: bool = True) -> Iterator[Row]:
@@ -65,7 +65,7 @@ def split_rows(lines: Sequence[str], separator: str, path: Path, quoted: bool = 
 
 
 def find_separator(lines: Sequence[str], path: Path) -> str:
-    """The one that the file states, or else the one that leaves most of its text as whole values."""
+    """The separator that the file states, or else the one that leaves most of its text as whole values."""
     if lines and (stated := _STATED_SEPARATOR.match(lines[0])):
         return "\t" if lines[0].startswith(r"\t", stated.start(1)) else stated[1]
     filled = [line for line in lines if line.strip()]

@@ -24,7 +24,7 @@ _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?"
 def timeline_of(
     cells: pd.Series, header: str, path: Path, reading: Reading
 ) -> tuple[np.ndarray, float | None]:
-    """Times and the clock at their zero. Elapsed times keep their origin; those of a clock start at 0."""
+    """Times in seconds, and the clock time at their zero. Clock times are shifted to start at 0."""
     seconds, is_clock = _seconds(cells, header, path, reading)
     first = float(np.fmin.reduce(seconds, initial=np.inf))
     if not np.isfinite(first) or (not is_clock and first < UNIX_TIMES_S[0] / 10):
@@ -41,6 +41,15 @@ def clock_seconds(text: str) -> float | None:
     )
 
 
+def clock_of(cell: str) -> float | None:
+    """An ISO 8601 date and time, or a Unix time, in seconds since 1970. None for anything else."""
+    if re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:", cell):
+        stamp = pd.to_datetime(cell, utc=True, errors="coerce")
+        return None if pd.isna(stamp) else stamp.timestamp()
+    number = to_number(cell) or np.nan
+    return number if UNIX_TIMES_S[0] < number < UNIX_TIMES_S[1] else None
+
+
 def stated_time_unit(header: str) -> str | None:
     """The unit in `Time [s]`, `t_ms` or `seconds_elapsed`."""
     spellings = [split_header(header)[1], *words_of(header)]
@@ -48,7 +57,7 @@ def stated_time_unit(header: str) -> str | None:
 
 
 def _seconds(cells: pd.Series, header: str, path: Path, reading: Reading) -> tuple[np.ndarray, bool]:
-    """Numbers in their unit, clock times since midnight or dates since 1970; and if it is a clock."""
+    """The cells in seconds (since midnight or 1970 for clock times), and whether they are clock times."""
     if cells.dtype.kind == "m":
         return cells.dt.total_seconds().to_numpy(float), False
     if cells.dtype.kind == "M":
@@ -89,9 +98,8 @@ def _scaled(numbers: np.ndarray, header: str, path: Path, reading: Reading) -> n
         return numbers
     steps = np.abs(np.diff(stamps))
     step = float(np.median(steps)) if len(steps) else 0.0
-    for (
-        scale
-    ) in UNITS.values():  # they are a thousand apart, so a Unix time or a declared rate fits one at most
+    # The units are a factor of 1000 apart, so a Unix time or a declared rate fits one of them at most.
+    for scale in UNITS.values():
         is_unix_time = UNIX_TIMES_S[0] < stamps[0] * scale < UNIX_TIMES_S[1] and step * scale <= 60
         if is_unix_time or 0.8 < step * scale * (reading.sample_rate or 0) < 1.25:
             return numbers * scale

@@ -11,7 +11,7 @@ from zoo.io.channels import Reading, find_name, how_to_declare
 from zoo.io.document import Document
 from zoo.io.names import words_of
 from zoo.io.sensors.files import read_signals
-from zoo.io.sensors.wristbands import EMPATICA_INTERVALS, is_empatica
+from zoo.io.sensors.wearables.empatica import EMPATICA_INTERVALS, is_empatica
 from zoo.io.tables.files import number_column, read_table
 from zoo.io.tables.times import stated_time_unit
 from zoo.io.units import unit_factor

@@ -1,4 +1,4 @@
-"""Released helpers whose job the table of formats has taken over. Nothing in the zoo calls them."""
+"""Released functions that the zoo no longer calls. They stay for users' programs."""
 
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,9 @@ import pandas as pd
 
 from zoo.io.channels import Channel, Reading, find_name
 from zoo.io.document import Document
-from zoo.io.labels.guess import read_label_table
+from zoo.io.labels.plain_tables import read_label_table
 from zoo.io.labels.rows import Interval
-from zoo.io.sensors import makers
+from zoo.io.sensors.wearables import polar, xsens
 from zoo.io.tables.layout import Row
 
 
@@ -19,7 +19,7 @@ def heart_rates(cells: pd.Series) -> pd.Series:
 
 
 def is_export_header(row: Row) -> bool:
-    return makers._is_polar_header(row) or makers._is_xsens_header(row)
+    return polar._is_polar_header(row) or xsens._is_xsens_header(row)
 
 
 def export_channels(
@@ -27,10 +27,10 @@ def export_channels(
 ) -> list[Channel] | None:
     if table.empty or not is_export_header(Row(0, list(table.columns))):
         return None
-    if not find_name(table.columns, makers.XSENS_CLOCK):
-        return makers._polar_flow(table, preamble, path, reading)
+    if not find_name(table.columns, xsens.XSENS_CLOCK):
+        return polar._polar_flow(table, preamble, path, reading)
     is_other = reading.time_unit or any(row.cells[0].startswith("//") for row in preamble)
-    return None if is_other else makers._xsens_dot(table, preamble, path)
+    return None if is_other else xsens._xsens_dot(table, preamble, path)
 
 
 def table_intervals(lines: Sequence[str], path: Path, reading: Reading) -> Iterator[Interval]:

@@ -1,4 +1,4 @@
-"""Label tables that no program signed: Audacity's tracks, DCASE's lists and people's own spreadsheets.
+"""Label tables without a program's signature: Audacity's tracks, DCASE's lists and people's own spreadsheets.
 
 Their columns are guessed from headers or shapes, so the answer is checked before it is given.
 """
@@ -11,6 +11,7 @@ from statistics import median, mode
 
 from zoo.errors import UserError, warn
 from zoo.io.document import Document
+from zoo.io.labels.formats.yolo import read_yolo, starts_with_box
 from zoo.io.labels.rows import (
     FILE_HEADERS,
     SESSION_HEADERS,
@@ -26,7 +27,6 @@ from zoo.io.labels.rows import (
     label_rows,
     label_table,
 )
-from zoo.io.labels.yolo import read_yolo, starts_with_box
 from zoo.io.tables.cells import is_value, restored, to_number
 from zoo.io.tables.layout import SPACES, Row
 from zoo.io.tables.times import clock_seconds
@@ -42,7 +42,7 @@ HEADERS = {
     "session": SESSION_HEADERS,
     "subject": SUBJECT_HEADERS,
 }
-ROUNDING_S = 0.0021  # of three times that are each written to the millisecond
+ROUNDING_S = 0.0021  # The rounding error of three times that are each written to the millisecond.
 LONG_EVENT_S = 100
 HEADER_HINT = (
     "Put a header row above the labels that names each column: start_s, end_s or duration_s, and label. "
@@ -70,7 +70,7 @@ def is_label_header(row: Row) -> bool:
 
 
 def is_label_table(document: Document) -> bool:
-    """Rather than a sensor's table. Both can be CSV or TXT."""
+    """Whether it holds labels rather than a sensor's samples. Both can be CSV or TXT."""
     if document.suffix not in (".txt", ".csv", ".tsv", ".xlsx"):
         return document.suffix == ".lab"
     rows, separator = label_rows(document.head, document.path)
@@ -206,7 +206,7 @@ def _is_its_length(interval: Interval) -> bool:
 
 
 def _are_spans(rows: Sequence[Row]) -> bool:
-    """Whether rows of numbers begin with a start and an end: as a rule, one ends before its like starts."""
+    """Whether rows of numbers begin with a start and an end. Events of one class rarely overlap."""
     spans: dict[str, list[tuple[float, float]]] = {}
     for row in rows:
         times = [to_number(cell) or clock_seconds(cell) or 0 for cell in row.cells if is_time(cell)]

@@ -1,0 +1,1 @@
+"""The label files of particular programs and data sets, a module for each."""

@@ -1,0 +1,1 @@
+"""The files of wearables and phones."""
