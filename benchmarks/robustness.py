@@ -12,13 +12,14 @@ import pandas as pd
 
 from zoo.cli.console import print_table
 from zoo.data.events.augment.acoustics import CODECS, Codec
-from zoo.data.events.augment.basic import Gate, Step, Stretch, coloured_noise
+from zoo.data.events.augment.basic import Gate, Step, Stretch
 from zoo.data.events.augment.timing import Faint, RoomTone
 from zoo.data.events.degrading import AddedNoise, Degradation, LowRateCopy
 from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND, NEGATIVE
 from zoo.data.recordings import Recording
+from zoo.data.synthesis.noise import coloured_noise
 from zoo.progress import track
 from zoo.report.robustness import snr_curves
 from zoo.runs.single.trained import TrainedRun

@@ -29,6 +29,9 @@ MOVED = {
     "zoo.data.channel": "zoo.data.events.augment.acoustics",
     "zoo.data.clips": "zoo.data.events.clips",
     "zoo.data.degrade": "zoo.data.events.degrading",
+    "zoo.data.events.augment.outdoors": "zoo.data.synthesis.outdoors",
+    "zoo.data.events.augment.sounds": "zoo.data.synthesis.barn",
+    "zoo.data.events.field.synthetic": "zoo.data.synthesis.held_out",
     "zoo.data.events.lessons": "zoo.data.events.pseudo_labels",
     "zoo.data.events.takes": "zoo.data.events.labelled_audio",
     "zoo.data.events.teaching": "zoo.data.events.teacher",
@@ -173,6 +176,16 @@ MOVED = {
 # Names that have left a module or were renamed, under the module's current path.
 # A value is the module that has the name now, or `module:new_name`.
 MOVED_NAMES = {
+    "zoo.data.events.augment.basic": {
+        "WHITE_NOISE_SAMPLES": "zoo.data.synthesis.noise",
+        "coloured_noise": "zoo.data.synthesis.noise",
+        "looped": "zoo.data.synthesis.noise",
+        "white_noise": "zoo.data.synthesis.noise",
+    },
+    "zoo.data.events.augment.filters": {
+        "Section": "zoo.data.synthesis.filters",
+        "peak": "zoo.data.synthesis.filters",
+    },
     "zoo.data.events.augment.surroundings": {
         "Impostors": "zoo.data.events.augment.surroundings:HardNegatives"
     },
@@ -190,6 +203,7 @@ MOVED_NAMES = {
         "OWN_THRESHOLD": "zoo.data.events.teacher:SELF_TRAINING_THRESHOLD",
         "lessons_of": "zoo.data.events.teacher:pseudo_labelled_segments",
     },
+    "zoo.data.synthesis.barn": {"reverberate": "zoo.data.synthesis.filters"},
     "zoo.io.labels.rows": {
         "Columns": "zoo.io.labels.plain_tables",
         "is_label_header": "zoo.io.labels.plain_tables",

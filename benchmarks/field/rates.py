@@ -23,7 +23,7 @@ from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.rate.module import RateData
 from zoo.data.rate.references import PHASES, AnyReference, Phases
 from zoo.data.recordings import Recording
-from zoo.data.simulators.microphones import RATE, simulate
+from zoo.data.synthesis.rhythms import RATE, simulate
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files

@@ -12,7 +12,8 @@ from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
 from zoo.io.names import plain
 from zoo.runtime.outputs import is_prediction, is_proposal
 
-BACKGROUND = "background"  # the condition of a sound of the surroundings, which is nobody's
+BACKGROUND = "background"  # the condition of a background sound, which has no subject
+NEGATIVE = "negative"  # the condition of a subject's recording without events, such as speech
 PART_NAMES = {"train": "train", "training": "train", "test": "test", "testing": "test"}
 PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
 

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from zoo.data.events.augment.basic import Colour, Gain, Gate, Noise, Stretch, coloured_noise
+from zoo.data.events.augment.basic import Colour, Gain, Gate, Noise, Stretch
 from zoo.data.events.augment.pace import Pace
 from zoo.data.events.clips import Augmenter, RandomClips, TiledClips
 from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.simulators.breathing import BreathingSimulator
+from zoo.data.synthesis.noise import coloured_noise
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.frames import runs_of
 from zoo.runtime.events.timeline.rates import median_rate_per_min

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from tests.runtime.rate.test_predictor import joined, predictor
 from zoo import load
-from zoo.data.simulators.microphones import RATE, simulate
+from zoo.data.synthesis.rhythms import RATE, simulate
 from zoo.errors import DataWarning, UserError
 from zoo.io.audio.files import write_audio
 from zoo.signals.rate.sound import SoundMeter

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soxr
 
-from zoo.data.events.augment.sounds import cough
+from zoo.data.synthesis.barn import cough
 from zoo.signals.events.cough_features import group_of_feature, measure
 from zoo.signals.events.denoising import SAMPLE_RATE, power_frames, subtract_noise, track_noise
 from zoo.signals.events.selection import CORE_FRAMES, FRAME_S, Selection, SoundSelector

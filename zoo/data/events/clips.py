@@ -9,10 +9,11 @@ import torch
 from numpy.random import Generator
 from torch.utils.data import Dataset
 
-from zoo.data.events.augment.basic import NoiseSource, Step
+from zoo.data.events.augment.basic import Step
 from zoo.data.events.augment.pace import Pace
 from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.data.recordings import Recording
+from zoo.data.synthesis.noise import NoiseSource
 from zoo.moved import keeps_old_names
 from zoo.runtime.events.timeline.events import with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min

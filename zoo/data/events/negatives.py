@@ -8,14 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from zoo.data.background import find_background, kind_of
-from zoo.data.events.augment.basic import coloured_noise, looped
 from zoo.data.events.labelled_audio import LabelledAudio
-from zoo.data.recordings import BACKGROUND, Recording
+from zoo.data.recordings import BACKGROUND, NEGATIVE, Recording
+from zoo.data.synthesis.noise import coloured_noise, looped
 from zoo.errors import UserError
 
 __all__ = ["BACKGROUND", "NEGATIVE", "BackgroundNoise", "find_background", "find_negatives", "kind_of"]
-
-NEGATIVE = "negative"
 
 
 class BackgroundNoise:

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from zoo.data.events.augment.basic import coloured_noise
-from zoo.data.events.augment.sounds import OTHER_SOUNDS, cough, reverberate
+from zoo.data.synthesis.barn import OTHER_SOUNDS, cough
+from zoo.data.synthesis.filters import reverberate
+from zoo.data.synthesis.noise import coloured_noise
 from zoo.io.audio.files import write_audio
 from zoo.io.labels.files import Label, write_audacity
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy import signal
 
+from zoo.data.synthesis.breath import breathing
 from zoo.io.audio.files import write_audio
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import Label, write_audacity
@@ -42,34 +42,9 @@ class BreathingSimulator:
         write_table(folder / INDEX_FILE, pd.DataFrame(rows))
 
     def breathe(self, rate_per_min: float, subject: int, rng: Generator) -> tuple[np.ndarray, list[Label]]:
-        """One take: an inhale is a soft, high hiss and an exhale a louder, lower rush."""
+        """One recording in this subject's voice, and its labels."""
         voice = np.random.default_rng([self.seed, subject])
-        centres_hz = {"inhale": voice.uniform(1500, 2600), "exhale": voice.uniform(450, 900)}
-        levels = {"inhale": voice.uniform(0.25, 0.6), "exhale": 1.0}
-        shares = {"inhale": voice.uniform(0.3, 0.38), "exhale": voice.uniform(0.38, 0.46)}
-        pause_share = (1 - sum(shares.values())) / 2
-
-        audio = rng.normal(0, voice.uniform(0.005, 0.03), round(self.duration_s * self.sample_rate))
-        labels = []
-        time_s = -rng.uniform(0, 60 / rate_per_min)  # so that takes begin anywhere in the cycle
-        while time_s < self.duration_s:
-            cycle_s = 60 / rate_per_min * rng.uniform(0.95, 1.05)
-            for phase, share in shares.items():
-                end_s = time_s + share * cycle_s
-                if time_s >= 0 and end_s <= self.duration_s:
-                    span = audio[round(time_s * self.sample_rate) : round(end_s * self.sample_rate)]
-                    span += (
-                        levels[phase] * rng.uniform(0.7, 1.3) * self._rush(len(span), centres_hz[phase], rng)
-                    )
-                    labels.append(Label(time_s, end_s, phase))
-                time_s = end_s + pause_share * cycle_s
-        return (audio / np.abs(audio).max() * rng.uniform(0.1, 0.9)).astype(np.float32), labels
-
-    def _rush(self, length: int, centre_hz: float, rng: Generator) -> np.ndarray:
-        band_hz = [centre_hz / 1.8, min(centre_hz * 1.8, 0.48 * self.sample_rate)]
-        sections = signal.butter(2, band_hz, "bandpass", fs=self.sample_rate, output="sos")
-        noise = signal.sosfilt(sections, rng.standard_normal(length))
-        return noise / noise.std() * np.sin(np.linspace(0, np.pi, length)).clip(0) ** 0.6
+        return breathing(rate_per_min, self.duration_s, self.sample_rate, voice, rng)
 
 
 def write_stranger(path: Path, rate_per_min: float = 24.0) -> None:

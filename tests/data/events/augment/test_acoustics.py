@@ -5,10 +5,10 @@ import pytest
 from scipy import signal
 
 from zoo.data.events.augment.acoustics import CODECS, Codec, Distance, Distractors, Dynamics, Reverberation
-from zoo.data.events.augment.basic import coloured_noise
-from zoo.data.events.augment.sounds import cough
 from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.simulators.barn import BarnSimulator
+from zoo.data.synthesis.barn import cough
+from zoo.data.synthesis.noise import coloured_noise
 from zoo.errors import UserError
 from zoo.runtime.events.timeline.events import Event
 

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from tests.data.events.augment.support import RATE, breaths
 from zoo.data.events.augment.filters import BandLimit, Overdrive, Resonances
-from zoo.data.events.augment.outdoors import SOUNDS
 from zoo.data.events.augment.surroundings import HardNegatives, Surroundings
 from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import BackgroundNoise
+from zoo.data.synthesis.outdoors import SOUNDS
 from zoo.errors import UserError
 
 STEADY = BackgroundNoise([], None)

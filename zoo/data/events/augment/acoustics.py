@@ -11,9 +11,11 @@ import soxr
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range, log_uniform
-from zoo.data.events.augment.sounds import OTHER_SOUNDS, reverberate
+from zoo.data.events.augment.basic import Augmentation
 from zoo.data.events.labelled_audio import LabelledAudio
+from zoo.data.synthesis.barn import OTHER_SOUNDS
+from zoo.data.synthesis.filters import reverberate
+from zoo.data.synthesis.noise import NoiseSource, Range, log_uniform
 from zoo.errors import UserError
 
 # The sample rate that each runs at, and how libsndfile writes it. None of them shifts the audio in time.
@@ -48,7 +50,7 @@ class Distractors(Augmentation):
             else:
                 sound = _sudden_moment([noise(2 * take.sample_rate, rng) for _ in range(5)], take.sample_rate)
             span = audio[int(start_s * take.sample_rate) :][: len(sound)]
-            span += sound[: len(span)] * peak * 10 ** (_uniform(rng, self.level_db) / 20)
+            span += sound[: len(span)] * peak * 10 ** (rng.uniform(*self.level_db) / 20)
         return audio
 
 
@@ -72,7 +74,7 @@ class Reverberation(Augmentation):
     direct_db: Range = (-3.0, 15.0)
 
     def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
-        rt60_s, direct_db = log_uniform(rng, self.rt60_s), _uniform(rng, self.direct_db)
+        rt60_s, direct_db = log_uniform(rng, self.rt60_s), rng.uniform(*self.direct_db)
         return reverberate(take.audio, rng, take.sample_rate, rt60_s, direct_db)
 
 
@@ -86,7 +88,7 @@ class Distance(Augmentation):
     def apply(self, take: LabelledAudio, rng: Generator, noise: NoiseSource) -> np.ndarray:
         pole = np.exp(-2 * np.pi * log_uniform(rng, self.corner_hz) / take.sample_rate)
         dull = lfilter([1 - pole], [1, -pole], take.audio)
-        hiss = np.abs(dull).max() * 10 ** (-_uniform(rng, self.above_hiss_db) / 20)
+        hiss = np.abs(dull).max() * 10 ** (-rng.uniform(*self.above_hiss_db) / 20)
         return dull + hiss * rng.standard_normal(len(dull), np.float32)
 
 
@@ -103,7 +105,7 @@ class Dynamics(Augmentation):
         power = np.add.reduceat(np.square(take.audio), starts)
         keep = np.exp(-step / take.sample_rate / log_uniform(rng, self.response_s))
         level = lfilter([1], [1, -keep], power) + 1e-12
-        gain = (level / level.max() + 1e-4) ** ((_uniform(rng, self.slope) - 1) / 2)
+        gain = (level / level.max() + 1e-4) ** ((rng.uniform(*self.slope) - 1) / 2)
         return take.audio * np.interp(np.arange(len(take.audio)), starts, gain)
 
 
@@ -127,8 +129,3 @@ class Codec(Augmentation):
         file.seek(0)
         decoded, _ = soundfile.read(file, len(padded), dtype="float32")
         return scale * soxr.resample(decoded, rate, take.sample_rate)[: len(take.audio)]
-
-
-def _uniform(rng: Generator, bounds: Range) -> float:
-    low, high = bounds
-    return rng.uniform(low, high)

@@ -4,32 +4,17 @@ A pair of numbers is a range to draw from; give the same number twice to fix it.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import Protocol
 
 import numpy as np
 import torch
 import torchaudio.functional as audio_functional
 from numpy.random import Generator
 from scipy import fft
-from scipy.signal import lfilter
 
 from zoo.data.events.labelled_audio import LabelledAudio
-
-Range = tuple[float, float]
-WHITE_NOISE_SAMPLES = 1 << 21
-
-
-class NoiseSource(Protocol):
-    """Gives that many samples of background sound from the training side of the split.
-
-    With `kinds`, it first draws one of those kinds (or any, if the data has none of them), then a recording.
-    """
-
-    def __call__(self, length: int, rng: Generator, kinds: Sequence[str] | None = None, /) -> np.ndarray: ...
-
+from zoo.data.synthesis.noise import NoiseSource, Range, log_uniform
 
 # What `data.augment` holds. Those that change the audio alone derive from `Augmentation`.
 Step = Callable[[LabelledAudio, Generator, NoiseSource], LabelledAudio]
@@ -140,32 +125,3 @@ def mix_at_snr(audio: np.ndarray, noise: np.ndarray, snr_db: float) -> np.ndarra
     if min(np.abs(audio).max(initial=0), np.abs(noise).max(initial=0)) < 1e-9:
         return audio
     return audio_functional.add_noise(torch.tensor(audio), torch.tensor(noise), torch.tensor(snr_db)).numpy()
-
-
-def coloured_noise(length: int, rng: Generator) -> np.ndarray:
-    """Steady noise between white and brown."""
-    pole = np.float32(1 - log_uniform(rng, (0.02, 1.0)))
-    return lfilter(
-        np.ones(1, np.float32), np.array([1, -pole], np.float32), rng.standard_normal(length, np.float32)
-    )
-
-
-def white_noise(length: int, rng: Generator) -> np.ndarray:
-    """Cut from one cached buffer, because generating fresh noise would cost more than filtering it."""
-    return looped(_long_white_noise(), length, rng)
-
-
-@cache
-def _long_white_noise() -> np.ndarray:
-    return np.random.default_rng(0).standard_normal(WHITE_NOISE_SAMPLES, np.float32)
-
-
-def looped(sound: np.ndarray, length: int, rng: Generator) -> np.ndarray:
-    """A copy of `length` samples from a random place, going round as often as it takes."""
-    start = rng.integers(len(sound))
-    first = sound[start : start + length]
-    return np.concatenate([first, np.resize(sound[: length - len(first)], length - len(first))])
-
-
-def log_uniform(rng: Generator, bounds: Range) -> float:
-    return float(np.exp(rng.uniform(*np.log(bounds))))

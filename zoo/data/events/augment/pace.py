@@ -7,8 +7,9 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-from zoo.data.events.augment.basic import Range, log_uniform, overlap_grains
+from zoo.data.events.augment.basic import overlap_grains
 from zoo.data.events.labelled_audio import LabelledAudio
+from zoo.data.synthesis.noise import Range, log_uniform
 from zoo.runtime.events.timeline.events import Event
 
 LONGEST_PAUSE_S = 4.0

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range
-from zoo.data.events.augment.outdoors import SOUNDS, Outdoors, rms
+from zoo.data.events.augment.basic import Augmentation
 from zoo.data.events.labelled_audio import LabelledAudio
+from zoo.data.synthesis.noise import NoiseSource, Range, rms
+from zoo.data.synthesis.outdoors import SOUNDS, Outdoors
 from zoo.errors import UserError
 
 

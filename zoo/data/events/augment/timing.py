@@ -8,8 +8,9 @@ import soxr
 from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d
 
-from zoo.data.events.augment.basic import Augmentation, NoiseSource, Range, log_uniform, overlap_grains
+from zoo.data.events.augment.basic import Augmentation, overlap_grains
 from zoo.data.events.labelled_audio import LabelledAudio, join
+from zoo.data.synthesis.noise import NoiseSource, Range, log_uniform
 
 GRAIN_S = 0.04
 QUIET_SHARE = 0.06  # the quietest grains, which are taken as the room tone

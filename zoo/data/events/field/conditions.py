@@ -19,8 +19,8 @@ from zoo.data.events.field.effects import (
     placed,
 )
 from zoo.data.events.field.sounds import Sounds, unit_power
-from zoo.data.events.field.synthetic import between, drone
 from zoo.data.events.labelled_audio import LabelledAudio
+from zoo.data.synthesis.held_out import between, drone
 
 SCENE_S = 20
 

@@ -12,8 +12,8 @@ from torchaudio.functional import phase_vocoder
 
 from zoo.data.cache import cached_array
 from zoo.data.events.field.sounds import Sounds, unit_power
-from zoo.data.events.field.synthetic import band_passed
 from zoo.data.events.labelled_audio import LabelledAudio, join
+from zoo.data.synthesis.held_out import band_passed
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 

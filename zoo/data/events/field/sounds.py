@@ -7,24 +7,24 @@ import numpy as np
 from numpy.random import Generator
 
 from zoo.data.cache import cached_audio
-from zoo.data.events.field import synthetic
 from zoo.data.events.negatives import kind_of
 from zoo.data.recordings import Recording
+from zoo.data.synthesis import held_out
 from zoo.signals.events.stretches import runs_of
 
 Synthesiser = Callable[[int, Generator], np.ndarray]
 
-SYNTHETIC: dict[str, Synthesiser] = {"gusts": synthetic.gusts, "sawing": synthetic.sawing}
+SYNTHETIC: dict[str, Synthesiser] = {"gusts": held_out.gusts, "sawing": held_out.sawing}
 STAND_INS: dict[str, Synthesiser] = {
-    "animals": synthetic.calls,
-    "footsteps": synthetic.thuds,
-    "machines": synthetic.drone,
-    "speech": synthetic.calls,
-    "things": synthetic.thuds,
-    "traffic": synthetic.drone,
-    "water": synthetic.drone,
-    "wind": synthetic.gusts,
-    "words": synthetic.calls,
+    "animals": held_out.calls,
+    "footsteps": held_out.thuds,
+    "machines": held_out.drone,
+    "speech": held_out.calls,
+    "things": held_out.thuds,
+    "traffic": held_out.drone,
+    "water": held_out.drone,
+    "wind": held_out.gusts,
+    "words": held_out.calls,
 }
 LONGEST_EXCERPT_S = 60
 LONGEST_BURST_S = 2.5

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import soxr
 from numpy.random import Generator
 
-from zoo.data.events.augment.basic import NoiseSource, log_uniform, white_noise
-from zoo.data.events.augment.filters import edge, filtered, peak, recoloured
-from zoo.data.events.augment.sounds import call
-from zoo.data.events.labelled_audio import LabelledAudio
-from zoo.data.events.negatives import NEGATIVE
+from zoo.data.recordings import NEGATIVE
+from zoo.data.synthesis.barn import call
+from zoo.data.synthesis.filters import edge, filtered, peak, recoloured, sample_times_s
+from zoo.data.synthesis.noise import NoiseSource, log_uniform, rms, white_noise
+from zoo.runtime.events.timeline.events import Event
 
 # Kinds of background, as its folders name them. One named twice is drawn twice as often.
 VOICES = ("animals", "animals", "speech", "speech", "words", "words", "people", NEGATIVE)
@@ -19,11 +20,22 @@ TEXTURES = ("water", "things", "machines", "traffic")
 ENVELOPE_HZ = 500
 
 
+class Foreground(Protocol):
+    """The labelled audio that a sound is made for."""
+
+    @property
+    def audio(self) -> np.ndarray: ...
+    @property
+    def sample_rate(self) -> int: ...
+    @property
+    def events(self) -> Sequence[Event]: ...
+
+
 @dataclass
 class Outdoors:
-    """Each method gives a sound as long as `take`, at any level."""
+    """Each method gives a sound as long as the foreground, at any level."""
 
-    take: LabelledAudio
+    take: Foreground
     rng: Generator
     noise: NoiseSource
 
@@ -42,14 +54,14 @@ class Outdoors:
 
     def wind(self) -> np.ndarray:
         """Gusts: a rumble that buffets the microphone, or a howl that brightens as it swells."""
-        swell = self._wander(log_uniform(self.rng, (0.3, 3)), self.rng.uniform(2, 8))
+        swell = self._wander(self._log_uniform(0.3, 3), self.rng.uniform(2, 8))
         buffeting = self._wander(self.rng.uniform(6, 25), self.rng.uniform(0, 4))
         low = self._rumble(self.length, (50, 700))
-        howl = peak(log_uniform(self.rng, (250, 2500)) / self.rate, log_uniform(self.rng, (0.7, 8)), 18)
+        howl = peak(self._log_uniform(250, 2500) / self.rate, self._log_uniform(0.7, 8), 18)
         high = filtered(
             low if self.rng.random() < 0.6 else white_noise(self.length, self.rng), [howl], self.rng
         )
-        share = log_uniform(self.rng, (0.05, 2)) * rms(low) / rms(high)
+        share = self._log_uniform(0.05, 2) * rms(low) / rms(high)
         return self._shaped(low, swell * buffeting) + self._shaped(high, share * swell**1.5)
 
     def traffic(self) -> np.ndarray:
@@ -58,12 +70,12 @@ class Outdoors:
             self._excerpt(self.length, ("traffic", "machines")),
             self._rumble(self.length, (200, 2500)),
         )
-        road = engines / rms(engines) + tyres * (log_uniform(self.rng, (0.3, 3)) / rms(tyres))
-        return self._shaped(road, self._wander(log_uniform(self.rng, (0.2, 1)), self.rng.uniform(1, 7)))
+        road = engines / rms(engines) + tyres * (self._log_uniform(0.3, 3) / rms(tyres))
+        return self._shaped(road, self._wander(self._log_uniform(0.2, 1), self.rng.uniform(1, 7)))
 
     def steps(self) -> np.ndarray:
         """From a walk to a gallop. Runners often lock their stride to their breath."""
-        period_s = log_uniform(self.rng, (0.24, 0.7))
+        period_s = self._log_uniform(0.24, 0.7)
         times_s = self._beats(period_s, 0.03)
         starts_s = [event.start_s for event in self.take.events if event.label == self.take.events[-1].label]
         if len(starts_s) > 2 and self.rng.random() < 0.4:
@@ -76,7 +88,7 @@ class Outdoors:
 
     def calls(self) -> np.ndarray:
         """Animals or words, one after another at a pace that breath could have."""
-        period_s = log_uniform(self.rng, (0.45, 3.5))
+        period_s = self._log_uniform(0.45, 3.5)
         if self.rng.random() < 0.2:
             sounds = [self._hoarse(call(self.rng, self.rate)) for _ in range(2)]
         else:
@@ -85,13 +97,13 @@ class Outdoors:
 
     def clatter(self) -> np.ndarray:
         """The loudest moments of any background, over and over."""
-        period_s = log_uniform(self.rng, (0.3, 3))
+        period_s = self._log_uniform(0.3, 3)
         sounds = self._moments((), period_s * self.rng.uniform(0.3, 0.9), (0.6, 1.6))
         return self._placed(sounds, self._beats(period_s, self.rng.uniform(0.02, 0.25)))
 
     def laughter(self) -> np.ndarray:
         """Bouts of short, breathy syllables."""
-        period_s = log_uniform(self.rng, (0.15, 0.35))
+        period_s = self._log_uniform(0.15, 0.35)
         syllables = self._moments(VOICES, period_s * self.rng.uniform(0.45, 0.9), (0.8, 1.7))[
             : self.rng.integers(1, 4)
         ]
@@ -101,43 +113,35 @@ class Outdoors:
 
     def impacts(self) -> np.ndarray:
         """Doors, buckets and breaking glass: a thump, a ring and a shower of splinters, in any mixture."""
-        times_s = np.arange(round(0.8 * self.rate), dtype=np.float32) / self.rate
-        decay = np.exp(-times_s / log_uniform(self.rng, (0.01, 0.2)))
+        times_s = sample_times_s(0.8, self.rate)
+        decay = np.exp(-times_s / self._log_uniform(0.01, 0.2))
         body = recoloured(self._texture(len(times_s)), self.rng, self.rate, 12)
         rings = [
-            peak(
-                log_uniform(self.rng, (80, 7000)) / self.rate,
-                log_uniform(self.rng, (8, 80)),
-                self.rng.uniform(10, 35),
-            )
+            peak(self._log_uniform(80, 7000) / self.rate, self._log_uniform(8, 80), self.rng.uniform(10, 35))
             for _ in range(self.rng.integers(1, 6))
         ]
         splinters = np.exp(
             self.rng.uniform(0, 1.5) * white_noise(len(times_s) // 128 + 1, self.rng).repeat(128)
         )
         sound = filtered(body * decay * splinters[: len(times_s)], rings, self.rng) * (1 - times_s / 0.8)
-        period_s = log_uniform(self.rng, (0.12, 2.5))
+        period_s = self._log_uniform(0.12, 2.5)
         times_s = self._beats(period_s, self.rng.uniform(0.05, 0.5))
         return self._placed([sound], times_s[self.rng.random(len(times_s)) < 0.7])
 
     def strokes(self) -> np.ndarray:
         """A saw, a broom or a brush: to and fro like breath, but rough where breath is smooth."""
-        period_s, sounds = log_uniform(self.rng, (0.15, 0.8)), []
+        period_s, sounds = self._log_uniform(0.15, 0.8), []
         size = max(8, round(period_s * self.rng.uniform(0.7, 1) * self.rate))
-        teeth_hz, arch = log_uniform(self.rng, (25, 700)), np.sin(np.linspace(0, np.pi, size)).clip(0)
+        teeth_hz, arch = self._log_uniform(25, 700), np.sin(np.linspace(0, np.pi, size)).clip(0)
         rasp = self._texture(2 * size)
         rings = [
-            peak(
-                log_uniform(self.rng, (300, 6000)) / self.rate,
-                self.rng.uniform(4, 25),
-                self.rng.uniform(5, 20),
-            )
+            peak(self._log_uniform(300, 6000) / self.rate, self.rng.uniform(4, 25), self.rng.uniform(5, 20))
             for _ in range(3)
         ]
-        roughness = log_uniform(self.rng, (0.25, 3))
+        roughness = self._log_uniform(0.25, 3)
         rings = [
             *rings[: self.rng.integers(4)],
-            edge(log_uniform(self.rng, (80, 1500)) / self.rate, 0.7, True),
+            edge(self._log_uniform(80, 1500) / self.rate, 0.7, True),
         ]
         for half in np.split(filtered(rasp, rings, self.rng), 2):
             teeth = 1 - np.cumsum(arch * teeth_hz * self.rng.uniform(0.8, 1.2) / self.rate) % 1
@@ -145,19 +149,22 @@ class Outdoors:
             sounds.append(recoloured(stroke, self.rng, self.rate, 4))
         return self._placed(sounds, self._beats(period_s, 0.04))
 
+    def _log_uniform(self, low: float, high: float) -> float:
+        return log_uniform(self.rng, (low, high))
+
     def _recorded_steps(self) -> list[np.ndarray]:
         return self._moments(("footsteps",), self.rng.uniform(0.2, 0.45), (0.55, 1.7))
 
     def _made_steps(self) -> list[np.ndarray]:
         """A thud, and the crunch or swish of the ground under heel and toe."""
-        times_s = np.arange(round(0.45 * self.rate), dtype=np.float32) / self.rate
-        attack_s, decay_s = log_uniform(self.rng, (0.002, 0.05)), log_uniform(self.rng, (0.015, 0.12))
+        times_s = sample_times_s(0.45, self.rate)
+        attack_s, decay_s = self._log_uniform(0.002, 0.05), self._log_uniform(0.015, 0.12)
         heel = np.minimum(times_s / attack_s, 1) ** 2 * np.exp(-times_s / decay_s)
         toe = self.rng.random() * np.roll(heel, round(self.rng.uniform(0.03, 0.14) * self.rate))
         ground = recoloured(self._texture(4 * len(times_s)), self.rng, self.rate, 9).reshape(4, -1)
         thuds = self._rumble(ground.size, (50, 400)).reshape(4, -1) * np.exp(-times_s / 0.03)
         steps = ground * (heel + toe) * (1 - times_s / 0.45)
-        return list(steps / rms(steps) + thuds * (log_uniform(self.rng, (0.1, 3)) / rms(thuds)))
+        return list(steps / rms(steps) + thuds * (self._log_uniform(0.1, 3) / rms(thuds)))
 
     def _texture(self, length: int) -> np.ndarray:
         if self.rng.random() < 0.5:
@@ -166,14 +173,14 @@ class Outdoors:
         return self._rumble(length, (500, 8000)) * np.exp(self.rng.uniform(0, 1.2) * grit)
 
     def _hoarse(self, voice: np.ndarray) -> np.ndarray:
-        roughness = log_uniform(self.rng, (0.03, 1)) * white_noise(len(voice), self.rng)
+        roughness = self._log_uniform(0.03, 1) * white_noise(len(voice), self.rng)
         return recoloured(voice * (1 + roughness), self.rng, self.rate, 10)
 
     def _moments(
         self, kinds: Sequence[str], duration_s: float, speed: tuple[float, float]
     ) -> list[np.ndarray]:
         """The loudest `duration_s` in each third of one recording's excerpt, faded in and out."""
-        size, factor = max(64, round(duration_s * self.rate)), log_uniform(self.rng, speed)
+        size, factor = max(64, round(duration_s * self.rate)), self._log_uniform(*speed)
         part = max(size + size // 2, round(0.7 * self.rate))
         excerpt = self._varied(self._excerpt(3 * part, kinds, factor), 0.6)
         ramp = np.arange(size, dtype=np.float32) / size
@@ -186,7 +193,7 @@ class Outdoors:
         return [moment for moment in moments if rms(moment) >= loudest / 8]
 
     def _excerpt(self, length: int, kinds: Sequence[str], speed: float | None = None) -> np.ndarray:
-        speed = speed or (log_uniform(self.rng, (0.6, 1.5)) if self.rng.random() < 0.6 else 1.0)
+        speed = speed or (self._log_uniform(0.6, 1.5) if self.rng.random() < 0.6 else 1.0)
         sound = self.noise(int(length * speed) + 8, self.rng, kinds)
         return (sound if speed == 1 else soxr.resample(sound, speed, 1, "QQ"))[:length]
 
@@ -194,9 +201,7 @@ class Outdoors:
         return recoloured(sound, self.rng, self.rate, 8) if self.rng.random() < chance else sound
 
     def _rumble(self, length: int, corner_hz: tuple[float, float]) -> np.ndarray:
-        low_pass = edge(
-            log_uniform(self.rng, corner_hz) / self.rate, log_uniform(self.rng, (0.15, 0.8)), False
-        )
+        low_pass = edge(self._log_uniform(*corner_hz) / self.rate, self._log_uniform(0.15, 0.8), False)
         return filtered(white_noise(length, self.rng), [low_pass], self.rng)
 
     def _wander(self, changes_hz: float, spread_db: float) -> np.ndarray:
@@ -210,7 +215,7 @@ class Outdoors:
 
     def _beats(self, period_s: float, unevenness: float) -> np.ndarray:
         intervals_s = period_s * np.exp(
-            self.rng.normal(0, unevenness, int(self.take.duration_s / period_s) + 3)
+            self.rng.normal(0, unevenness, int(self.length / self.rate / period_s) + 3)
         )
         return np.cumsum(intervals_s) - period_s * self.rng.uniform(1, 2)
 
@@ -226,8 +231,3 @@ class Outdoors:
 SOUNDS: dict[str, Callable[[Outdoors], np.ndarray]] = {
     name: method for name, method in vars(Outdoors).items() if callable(method) and not name.startswith("_")
 }
-
-
-def rms(sound: np.ndarray) -> float:
-    """Never 0, so that it can divide."""
-    return float(np.sqrt(np.vdot(sound, sound) / sound.size)) + 1e-9

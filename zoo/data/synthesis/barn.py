@@ -1,15 +1,16 @@
-"""Synthetic sounds of a barn, each with a peak of 1, and the rooms that they sound in."""
+"""Synthetic sounds of a barn, each with a peak of 1."""
 
 import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from zoo.data.events.augment.basic import log_uniform
+from zoo.data.synthesis.filters import sample_times_s
+from zoo.data.synthesis.noise import log_uniform
 
 
 def cough(rng: Generator, sample_rate: int, formant_hz: float) -> np.ndarray:
     """An explosion, a rush of air that dies away, and often a voiced end."""
-    times_s = _times_s(rng.uniform(0.22, 0.5), sample_rate)
+    times_s = sample_times_s(rng.uniform(0.22, 0.5), sample_rate)
     share = times_s / times_s[-1]
     air = sum(
         level * _band_noise(len(times_s), formant_hz * ratio * rng.uniform(0.9, 1.1), rng, sample_rate)
@@ -23,7 +24,7 @@ def cough(rng: Generator, sample_rate: int, formant_hz: float) -> np.ndarray:
 
 def call(rng: Generator, sample_rate: int) -> np.ndarray:
     """A voice, from a short bleat to a long moo."""
-    times_s = _times_s(log_uniform(rng, (0.15, 1.2)), sample_rate)
+    times_s = sample_times_s(log_uniform(rng, (0.15, 1.2)), sample_rate)
     share = times_s / times_s[-1]
     bend = rng.uniform(-0.3, 0.3) * share + rng.uniform(0, 0.3) * np.sin(np.pi * share)
     voice = _harmonics(log_uniform(rng, (90, 900)) * np.exp(bend), rng.uniform(0.5, 1.5), sample_rate)
@@ -33,7 +34,7 @@ def call(rng: Generator, sample_rate: int) -> np.ndarray:
 def clang(rng: Generator, sample_rate: int) -> np.ndarray:
     """Struck metal, such as a gate or a bucket."""
     decay_s = log_uniform(rng, (0.03, 0.25))
-    times_s = _times_s(4 * decay_s, sample_rate)
+    times_s = sample_times_s(4 * decay_s, sample_rate)
     modes_hz = np.exp(rng.uniform(np.log(150), np.log(0.45 * sample_rate), (rng.integers(3, 12), 1)))
     levels = rng.uniform(0.1, 1, len(modes_hz))
     ring = levels @ np.sin(2 * np.pi * modes_hz.astype(np.float32) * times_s) * np.exp(-times_s / decay_s)
@@ -43,29 +44,12 @@ def clang(rng: Generator, sample_rate: int) -> np.ndarray:
 def knock(rng: Generator, sample_rate: int) -> np.ndarray:
     """A hoof, a clap or a door: over sooner than any cough, and often repeated."""
     decay_s, period_s = log_uniform(rng, (0.004, 0.025)), rng.uniform(0.1, 0.3)
-    times_s = _times_s(period_s * rng.integers(1, 4), sample_rate)
+    times_s = sample_times_s(period_s * rng.integers(1, 4), sample_rate)
     noise = _band_noise(len(times_s), log_uniform(rng, (100, 3000)), rng, sample_rate, order=1)
     return _normalised(noise * np.exp(-(times_s % period_s) / decay_s))
 
 
 OTHER_SOUNDS = (call, clang, knock)
-
-
-def reverberate(
-    audio: np.ndarray, rng: Generator, sample_rate: int, rt60_s: float, direct_db: float
-) -> np.ndarray:
-    """Add a diffuse tail that falls by 60 dB in `rt60_s`, with `direct_db` less energy than the sound."""
-    times_s = _times_s(rt60_s, sample_rate)
-    noise = rng.standard_normal(len(times_s))
-    dull = signal.lfilter([0.4], [1, -0.8], noise)  # walls and air take the highs first
-    tail = (dull + noise * 10 ** (-2 * times_s / rt60_s)) * 10 ** (-3 * times_s / rt60_s)
-    response = (tail * 10 ** (-direct_db / 20) / np.linalg.norm(tail)).astype(np.float32)
-    response[0] += 1
-    return signal.fftconvolve(audio, response)[: len(audio)]
-
-
-def _times_s(duration_s: float, sample_rate: int) -> np.ndarray:
-    return np.arange(max(2, round(duration_s * sample_rate)), dtype=np.float32) / sample_rate
 
 
 def _band_noise(

@@ -1,4 +1,7 @@
-"""Made-up sounds: those that no folder has, and stand-ins for the kinds that a user's folder lacks."""
+"""The field conditions' own sounds: gusts, sawing, and stand-ins for kinds that a folder lacks.
+
+They test what the other sources trained, so they share no code with them.
+"""
 
 import numpy as np
 from numpy.random import Generator
