@@ -244,6 +244,18 @@ MOVED_NAMES = {
         "MOST_TAKES": "zoo.tasks.events.field:MAX_RECORDINGS",
         "detecting": "zoo.tasks.events.field:candidate_finder",
     },
+    "zoo.tasks.events.quality": {
+        "FALSE_TO_REAL": "zoo.scoring.calibration:NEGATIVE_WEIGHT",
+        "PULL": "zoo.scoring.calibration:PRIOR_PRECISION",
+        "USUAL": "zoo.tasks.events.quality:PRIOR",
+    },
+    "zoo.tasks.rate.quality": {
+        "AS_STATED": "zoo.tasks.rate.quality:IDENTITY",
+        "BREATHLESS_TO_REAL": "zoo.scoring.calibration:NEGATIVE_WEIGHT",
+        "LEAST_SLOPE": "zoo.tasks.rate.quality:MIN_SLOPE",
+        "PULL": "zoo.scoring.calibration:PRIOR_PRECISION",
+        "fit_chance": "zoo.tasks.rate.quality:fit_platt",
+    },
 }
 # Config keys. An old key works on the command line, in users' YAML files and in stored runs.
 RENAMED_KEYS: dict[str, str] = {

@@ -7,7 +7,7 @@ from tests.bundles import LOUDNESS
 from zoo.runtime.events.timeline.events import Event
 from zoo.scoring.reliability import calibration_error
 from zoo.tasks.events.device import device_scores
-from zoo.tasks.events.quality import ACCEPT_FROM, USUAL, chances, fit_quality, quality_section, rate_table
+from zoo.tasks.events.quality import ACCEPT_FROM, PRIOR, chances, fit_quality, quality_section, rate_table
 from zoo.tasks.events.scores import rate_error_per_min
 from zoo.tasks.events.thresholds import Detections
 
@@ -31,7 +31,7 @@ def test_a_missed_exhale_costs_error_unless_its_rate_is_refused():
     assert plain["exhale/device_rate_mae"] == pytest.approx(7.5 / 13)
     assert plain["exhale/device_coverage"] == pytest.approx(13 / 14)
     assert (plain["device/rates"], plain["device/gross_rates"]) == (13, 1)
-    judged = scores(found, spec=LOUDNESS.using("envelope", rate_quality=asdict(USUAL)))
+    judged = scores(found, spec=LOUDNESS.using("envelope", rate_quality=asdict(PRIOR)))
     assert (judged["exhale/device_rate_mae"], judged["device/gross_rates"]) == (0, 0)
     assert 0.6 < judged["exhale/device_coverage"] < 13 / 14
 
@@ -72,12 +72,12 @@ def test_the_quality_holds_for_other_scenes():
 
 
 def test_a_model_that_mistook_no_sound_still_distrusts_doubtful_ones():
-    assert fit_quality(rate_table({"with": simulated(60, 0)}, {})).breathing == USUAL.breathing
+    assert fit_quality(rate_table({"with": simulated(60, 0)}, {})).breathing == PRIOR.breathing
 
 
 @pytest.mark.parametrize("scenes", [[], simulated(3, 0, False)], ids=["no rates", "only false rates"])
 def test_a_model_that_was_never_right_is_held_to_the_strictest(scenes):
     rates = rate_table({"any": scenes}, {})
     quality = fit_quality(rates)
-    assert (quality.accept_from, quality.right) == (ACCEPT_FROM[-1], USUAL.right)
+    assert (quality.accept_from, quality.right) == (ACCEPT_FROM[-1], PRIOR.right)
     assert "mixed, not recorded" in quality_section(quality, rates, []).text

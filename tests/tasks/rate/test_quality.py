@@ -6,7 +6,7 @@ from tests.support import read_json, refusal, train
 from zoo.runtime.rate.estimators import accepted, calibrated
 from zoo.scoring.reliability import calibration_error
 from zoo.tasks.rate.coverage import are_right, gross_scores
-from zoo.tasks.rate.quality import AS_STATED, binned, fit_chance
+from zoo.tasks.rate.quality import IDENTITY, binned, fit_platt
 from zoo.tasks.rate.sweeps import swept
 
 
@@ -21,11 +21,11 @@ def boastful(subjects, seed):
 
 
 def test_a_quality_comes_true_as_often_as_it_says():
-    chance, strangers = fit_chance(binned(boastful(20, 0))), boastful(100, 1)
+    chance, strangers = fit_platt(binned(boastful(20, 0))), boastful(100, 1)
     scores, right = strangers.score.to_numpy(), are_right(strangers)
     assert calibration_error(scores, right) > 0.2
     assert calibration_error(calibrated(scores, chance), right) < 0.05
-    assert fit_chance([]) == AS_STATED
+    assert fit_platt([]) == IDENTITY
 
 
 def test_a_model_from_before_calibration_gives_its_score_and_nmq_stays_of_the_score():
@@ -55,7 +55,7 @@ def test_a_final_model_is_calibrated_on_its_folds_validation_too(fast_run, tmp_p
     final = read_json(train(tmp_path / "final", "rate_audio_clie", "split=no_test", pool) / "spec.json")[
         "parameters"
     ]
-    assert final["chance"] == fit_chance(final["validation"] + theirs) != fit_chance(final["validation"])
+    assert final["chance"] == fit_platt(final["validation"] + theirs) != fit_platt(final["validation"])
     command = ("train", "debug=fast", pool, f"out='{tmp_path}/refused'")
     assert "split=no_test" in refusal(capsys, *command, "experiment=rate_audio_clie")
     assert "another kind" in refusal(capsys, *command, "experiment=rate_clie", "split=no_test")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,25 @@ from zoo.io.sensors.files import Channel
 from zoo.runtime.declared import SampleRate
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.rate.beats import check_pace
+from zoo.runtime.rate.estimators import RateEstimator
 from zoo.runtime.rate.inputs import check_rate, named_arrays
 from zoo.signals.rate.kinds import AUDIO, is_sound_alone, owners
 from zoo.signals.rate.traces import Tracer, block_and_margin_s
 
 if TYPE_CHECKING:
-    from zoo.runtime.rate.predictor import RatePredictor
     from zoo.runtime.rate.sound import SoundBuffer
 
 JUDGED_BEATS = 16  # a stream's first, which show whether it counts in seconds
 SOUND_HELD_S = 1.0  # by the resampler and a frame's second half, at most
+
+
+class TracePredictor(Protocol):
+    """What a stream needs of its predictor."""
+
+    kinds: dict[str, str]
+    estimator: RateEstimator
+
+    def from_traces(self, traces: np.ndarray, start_s: int, last_s: float, first_s: int) -> Prediction: ...
 
 
 class RateStream:
@@ -29,7 +38,7 @@ class RateStream:
 
     def __init__(
         self,
-        predictor: "RatePredictor",
+        predictor: TracePredictor,
         sample_rate: SampleRate,
         names: Sequence[str] | None,
         audio_channel: int | None = None,

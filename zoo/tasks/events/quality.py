@@ -5,18 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import expit
 
 from zoo.report.page import Section
 from zoo.report.reliability import reliability_figure
 from zoo.runtime.events.timeline.quality import Evidence, EvidenceTracker, RateQuality
+from zoo.scoring.calibration import NEGATIVE_WEIGHT, fit_logistic
 from zoo.tasks.events.device import GROSS_FACTOR, is_gross, is_right, ratio_to_truth
 from zoo.tasks.events.thresholds import Detections
 
-# Five or six people are few, and a good model finds next to nothing where nobody breathes. So the fit
-# starts from the weights that suit many models and people, and moves as far as the validation data insist.
-USUAL = RateQuality(
+# Weights that suit many models and people. A validation set is too small to fit them from nothing.
+PRIOR = RateQuality(
     breathing={"bias": -0.2, "sureness": 1.7, "turns": 0.3},
     right={
         "bias": -2.8,
@@ -30,11 +28,7 @@ USUAL = RateQuality(
     },
     accept_from=0.85,
 )
-PULL = 2.0  # towards them: the precision of a normal prior
 RATES_PER_SCENE = 8  # more than these are not independent, and share their weight
-# Rates without breathing weigh this much against the others, however many there are. More, and a model that
-# mistakes one kind of sound could accept nothing. Fewer, and one that mistook none would trust any sound.
-FALSE_TO_REAL = 0.1
 KEPT_SHARE = 0.85  # of the right rates
 MOST_GROSS = 0.02
 ACCEPT_FROM = np.arange(50, 91) / 100
@@ -63,8 +57,8 @@ def rate_table(
 
 def fit_quality(rates: pd.DataFrame) -> RateQuality:
     real = rates[rates.breathing]
-    breathing = _fit(_balanced(rates), "breathing", USUAL.breathing)
-    quality = replace(USUAL, breathing=breathing, right=_fit(real, "right", USUAL.right))
+    breathing = _fit(_balanced(rates), "breathing", PRIOR.breathing)
+    quality = replace(PRIOR, breathing=breathing, right=_fit(real, "right", PRIOR.right))
     return replace(quality, accept_from=_accept_from(real, chances(quality, real)))
 
 
@@ -93,30 +87,21 @@ def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequen
 
 
 def _balanced(rates: pd.DataFrame) -> pd.DataFrame:
-    """With the side that is too heavy for FALSE_TO_REAL made lighter."""
+    """Scales down the rates with breathing or those without, until their weights have the right ratio."""
     real, false = (rates.weight[rates.breathing == each].sum() for each in (True, False))
     if not (real and false):
         return rates.assign(weight=0.0)
-    excess = false / (FALSE_TO_REAL * real)
+    excess = false / (NEGATIVE_WEIGHT * real)
     return rates.assign(weight=rates.weight * np.where(rates.breathing, excess, 1 / excess).clip(max=1))
 
 
-def _fit(rates: pd.DataFrame, outcome: str, usual: Mapping[str, float]) -> dict[str, float]:
-    """Logistic regression with no negative weights, which only chance could have brought about."""
-    inputs, start = rates.assign(bias=1.0)[list(usual)].to_numpy(), np.array(list(usual.values()))
-    happened, weight = rates[outcome].to_numpy(float), rates.weight.to_numpy()
-
-    def cost(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        log_odds, moved = inputs @ weights, weights - start
-        loss = weight @ (np.logaddexp(0, log_odds) - happened * log_odds) + PULL * moved @ moved / 2
-        return loss, inputs.T @ (weight * (expit(log_odds) - happened)) + PULL * moved
-
-    bounds = [(None if name == "bias" else 0, None) for name in usual]
-    return dict(zip(usual, minimize(cost, start, jac=True, bounds=bounds).x.round(3).tolist(), strict=True))
+def _fit(rates: pd.DataFrame, outcome: str, prior: Mapping[str, float]) -> dict[str, float]:
+    happened, weight = rates[outcome].to_numpy(bool), rates.weight.to_numpy()
+    return fit_logistic(rates, weight * happened, weight * ~happened, prior)
 
 
 def _accept_from(rates: pd.DataFrame, qualities: np.ndarray) -> float:
-    """As strict as KEPT_SHARE allows, and stricter while more than MOST_GROSS of the accepted are far off."""
+    """The highest threshold that keeps KEPT_SHARE, raised until at most MOST_GROSS are gross errors."""
     if not rates.right.any():
         return float(ACCEPT_FROM[-1])
     accepted = (qualities >= ACCEPT_FROM[:, None]) * rates.weight.to_numpy()

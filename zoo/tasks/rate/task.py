@@ -33,7 +33,7 @@ from zoo.tasks.rate.coverage import (
     left_out_verdicts,
     verdicts,
 )
-from zoo.tasks.rate.quality import AS_STATED, binned, bins_of_folds, fit_chance
+from zoo.tasks.rate.quality import IDENTITY, binned, bins_of_folds, fit_platt
 from zoo.tasks.rate.sweeps import threshold_sweeps
 
 NOISE_WINDOWS = 20  # the length of the noise that calibration tries
@@ -76,7 +76,7 @@ class RateTask(Task):
             bins_of_folds(self.pool, spec)
 
     def calibrate(self, spec: Spec, graph: Graph | None, data: RateData) -> Calibration:
-        spec = self._with_chance(spec, graph, data)
+        spec = self._with_platt(spec, graph, data)
         noise = np.array([_noise_score(spec, graph)])
         noise += NOISE_MARGIN * np.minimum(noise, 1 - noise)
         floor = float(calibrated(noise, spec.parameters["chance"])[0])
@@ -100,9 +100,9 @@ class RateTask(Task):
             replace(spec, thresholds=thresholds), [report.thresholds(thresholds, floor, scores)]
         )
 
-    def _with_chance(self, spec: Spec, graph: Graph | None, data: RateData) -> Spec:
+    def _with_platt(self, spec: Spec, graph: Graph | None, data: RateData) -> Spec:
         """Also from each channel alone, as a device may lack the others. CLIE has learned from nobody."""
-        self.check(spec := spec.using(spec.method, chance=AS_STATED), data)
+        self.check(spec := spec.using(spec.method, chance=IDENTITY), data)
         recordings = [*data.split.val, *([] if graph else data.split.train)]
         real = [each for each in recordings if not data.is_simulated(each)]
         alone = [[name] for name in spec.channels if graph and len(spec.channels) > 1]
@@ -110,7 +110,7 @@ class RateTask(Task):
             pd.concat([estimate_windows(spec, graph, data, real, names) for names in (None, *alone)])
         )
         others = bins_of_folds(self.pool, spec) if self.pool else []
-        return spec.using(spec.method, chance=fit_chance([*own, *others]), validation=own)
+        return spec.using(spec.method, chance=fit_platt([*own, *others]), validation=own)
 
     def quick_scores(self, spec: Spec, graph: Graph | None, data: RateData) -> dict[str, float]:
         windows = estimate_windows(spec, graph, data, data.with_breathing(data.split.val))
