@@ -8,6 +8,7 @@ defaults:
   - model: null
   - task: breath
   - split: kfold
+  - loss: null # the network's own
   - optimizer: null # AdamW, with model.lr and model.weight_decay
   - scheduler: null # one_cycle or none, by model.one_cycle
   - callbacks: null # checkpoints by model.keep_last, and early stopping by model.patience

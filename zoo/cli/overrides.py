@@ -52,7 +52,11 @@ def with_quotes(arguments: Sequence[str], multirun: bool) -> list[str]:
             key = key.removesuffix(typed) + name
             argument = f"{key}{equals}{value}"
         one_path = name in FOLDER_KEYS or ("," in value and os.path.exists(os.path.expanduser(value)))  # noqa: PTH110, PTH111 (these never raise)
-        if (
+        is_list = value[:1] + value[-1:] == "[]" and not os.path.exists(value)  # noqa: PTH110
+        if name == "data.root" and is_list:
+            if not _parses(argument):
+                argument = f"{key}=[{','.join(quoted(item.strip()) for item in value[1:-1].split(','))}]"
+        elif (
             value
             and not GRAMMAR.match(value)
             and (name in (*FOLDER_KEYS, *SWEPT_PATH_KEYS) or value[0] not in "[{")

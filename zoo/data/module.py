@@ -16,7 +16,7 @@ from torch.utils.data import DataLoader, Dataset
 
 from zoo.data.batches import EpochLoader, SharedBatches
 from zoo.data.cache import cached_folder, content_key
-from zoo.data.recordings import Recording
+from zoo.data.recordings import Recording, Roots
 from zoo.data.splits import PARTS, KFold, Split, Splitter
 from zoo.errors import UserError
 from zoo.runtime.spec import Spec
@@ -38,12 +38,14 @@ class ZooData(LightningDataModule, ABC):
     It divides the recordings by subject, and serves batches that follow from the seed and the epoch.
 
     Args:
-        root: The data folder. Without one, the `simulator` writes one.
+        root: The data folder, or a list of them. Without one, the `simulator` writes one.
         batch_size: Examples in a batch, over all processes.
         workers: Processes that prepare batches.
+        same_subjects: Whether a name means the same subject in each of several folders.
         credit: Who made the data and under what licence, for the model card.
     """
 
+    root: Any  # a Path, or the Roots of several folders. `find_recordings` takes both.
     split: Split
     settings: dict[str, Any] | None = None  # the `data` and `split` configs, if it was built from them
     collate: Callable[[list[Any]], Any] | None = None
@@ -51,19 +53,30 @@ class ZooData(LightningDataModule, ABC):
     def __init__(
         self,
         *,
-        root: str | None,
+        root: str | Sequence[str] | None,
         simulator: Simulator | None,
         batch_size: int,
         workers: int = 0,
         seed: int = 0,
         credit: str | None = None,
+        same_subjects: bool = False,
     ) -> None:
         super().__init__()
         if batch_size < 1:
             raise UserError(f"data.batch_size is {batch_size}; it must be 1 or more.")
         self.batch_size, self.workers, self.seed = batch_size, workers, seed
         self.simulated, self.credit = root is None, credit
-        if root is not None:
+        if isinstance(root, list | tuple) and len(root) < 2:
+            root = root[0] if root else ""
+        if same_subjects and not isinstance(root, list | tuple):
+            raise UserError(
+                "data.same_subjects is for several folders, as in 'data.root=[A,B]'. Leave it out."
+            )
+        if root == "":
+            raise UserError("data.root is empty. Give a folder.")
+        if isinstance(root, list | tuple):
+            self.root = Roots(tuple(Path(str(each)).expanduser() for each in root), same_subjects)
+        elif root is not None:
             self.root = Path(str(root)).expanduser()
         elif isinstance(simulator, Simulator):  # debug=fast sets its keys even where there is none
             self.root = cached_folder("simulated", [simulator], simulator.write)
@@ -104,12 +117,12 @@ class ZooData(LightningDataModule, ABC):
 
     def fingerprint(self) -> str:
         """Changes when any file's content, subject or side of the split does."""
-        return content_key(
-            [
-                [(r.name, r.subject, r.condition, dict(r.columns), r.files) for r in self.split[p]]
-                for p in PARTS
-            ]
-        )
+
+        def facts(r: Recording) -> list[Any]:
+            later_rows = [dict(span.columns) for span in r.spans[1:]]
+            return [r.name, r.subject, r.condition, dict(r.columns), r.files, *later_rows]
+
+        return content_key([[facts(recording) for recording in self.split[part]] for part in PARTS])
 
     def describe(self) -> dict[str, Any]:
         """Its credit and the size of each part, without names or paths."""

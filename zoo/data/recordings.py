@@ -1,6 +1,7 @@
 """Which recordings a data folder holds, and whose they are."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -19,6 +20,39 @@ PART_NAMES |= dict.fromkeys(["val", "valid", "validation"], "val")
 
 
 @dataclass(frozen=True)
+class Span:
+    """A stretch of a recording that was labelled, and its row of recordings.csv."""
+
+    start_s: float
+    end_s: float
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Several data folders as one. Their subjects are different people, unless `same_subjects` is set."""
+
+    paths: tuple[Path, ...]
+    same_subjects: bool = False
+
+    def __str__(self) -> str:
+        return " and ".join(map(str, self.paths))
+
+    @property
+    def names(self) -> list[str]:
+        """The shortest endings of the paths that tell them apart."""
+        parts = [path.resolve().parts for path in self.paths]
+        for length in range(1, max(map(len, parts))):
+            if len({own[-length:] for own in parts}) == len(parts):
+                return ["-".join(own[1:][-length:]) for own in parts]
+        raise UserError(f"data.root names a folder twice: {self}. Give each once.")
+
+
+def folders_of(root: Path | Roots) -> tuple[Path, ...]:
+    return root.paths if isinstance(root, Roots) else (root,)
+
+
+@dataclass(frozen=True)
 class Recording:
     """One recording of a data folder, with its subject and its other files."""
 
@@ -30,6 +64,7 @@ class Recording:
     split: str = ""  # train, val or test, where the data fixes it
     companions: tuple[Path, ...] = ()  # further files that belong to it, such as other sensors
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)  # its row of recordings.csv
+    spans: tuple[Span, ...] = ()  # what was labelled, by start_s and end_s there; none means all of it
 
     @property
     def proposed(self) -> bool:
@@ -42,12 +77,26 @@ class Recording:
 
 
 def find_recordings(
-    root: Path, endings: Collection[str], label_endings: Collection[str] = ()
+    root: Path | Roots,
+    endings: Collection[str],
+    label_endings: Collection[str] = (),
+    *,
+    with_spans: bool = False,
 ) -> list[Recording]:
-    """The rows of `recordings.csv`, or else each file with one of `endings`, a subfolder per subject.
+    """The rows of `recordings.csv`, or else each file with one of `endings`, in a subfolder per subject.
 
-    A label file has its recording's name, with one of `label_endings` in place of the ending.
+    Args:
+        root: A data folder, or the several of a `ZooData`.
+        endings: Those of the recordings' names, such as ".wav".
+        label_endings: A label file has its recording's name, with one of these in place of the ending.
+        with_spans: Whether the caller heeds `Recording.spans`. If not, their use is warned of or refused.
     """
+    if isinstance(root, Roots):
+        return [
+            _within(name, recording, root.same_subjects)
+            for name, folder in zip(root.names, root.paths, strict=True)
+            for recording in find_recordings(folder, endings, label_endings, with_spans=with_spans)
+        ]
     if not root.is_dir():
         raise UserError(f"data.root: {root} is not a folder.")
     recordings, problems = survey_recordings(root, endings, label_endings)
@@ -56,7 +105,17 @@ def find_recordings(
         raise UserError(problems[0] + more)
     if not recordings:
         raise UserError(f"{root} holds no recordings: no file ends in {', '.join(endings)}. Check data.root.")
+    if not with_spans and any(recording.spans for recording in recordings):
+        message = f"{root / INDEX_FILE} has start_s and end_s, but this recipe uses whole recordings."
+        if any(len(recording.spans) > 1 for recording in recordings):
+            raise UserError(f"{message} Give each file one row, or use one of the sensor_ recipes.")
+        warn(message)
     return recordings
+
+
+def _within(folder: str, recording: Recording, same_subjects: bool) -> Recording:
+    subject = recording.subject if same_subjects or not recording.subject else f"{folder}:{recording.subject}"
+    return replace(recording, name=f"{folder}/{recording.name}", subject=subject)
 
 
 def survey_recordings(
@@ -105,14 +164,35 @@ def _from_index(index: Path, pairing: Pairing) -> Iterator[Recording | str]:
     if table.columns.has_duplicates:
         yield f"{index} has two columns for {table.columns[table.columns.duplicated()][0]}. Rename one."
         return
-    lines: dict[Path, int] = {}
+    listed: dict[Path, tuple[int, Recording]] = {}
     for line, row in zip(table.index, table.to_dict("records"), strict=True):
         found = _from_row(row, pairing)
-        if isinstance(found, Recording) and lines.setdefault(found.path.resolve(), line) != line:
-            found = (
-                f"{found.name} is listed twice, also in line {lines[found.path.resolve()]}. Remove one row."
-            )
-        yield found if isinstance(found, Recording) else f"{index}, line {line}: {found}"
+        if isinstance(found, Recording):
+            first_line, first = listed.get(path := found.path.resolve(), (line, None))
+            if isinstance(found := _joined(first, found, first_line) if first else found, Recording):
+                listed[path] = (first_line, found)
+        if isinstance(found, str):
+            yield f"{index}, line {line}: {found}"
+    yield from (recording for _, recording in listed.values())
+
+
+def _joined(first: Recording, later: Recording, first_line: int) -> Recording | str:
+    """A file has several rows only if each gives a span of it."""
+    if not (first.spans and later.spans):
+        return f"{later.name} is listed twice, also in line {first_line}. Remove one row."
+    for key in ("subject", "labels", "split"):
+        if plain(getattr(first, key)) != plain(getattr(later, key)):
+            return f"{later.name} has another {key} in line {first_line}. A file's rows must agree on it."
+    return replace(first, spans=(*first.spans, *later.spans))
+
+
+def _spans_of(row: dict[str, str]) -> tuple[Span, ...] | str:
+    """An empty start is the recording's start, and an empty end is its end."""
+    start, end = (row.get(key, "").strip().replace(",", ".") for key in ("start_s", "end_s"))
+    with suppress(ValueError):
+        if (span := Span(float(start or "-inf"), float(end or "inf"), row)).start_s < span.end_s:
+            return (span,) if start or end else ()
+    return f"start_s is {start!r} and end_s is {end!r}. Give seconds, with the end after the start."
 
 
 def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
@@ -124,6 +204,8 @@ def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
     split = plain(row.get("split", "")).rstrip(".")
     if split and split not in PART_NAMES:
         return f"split is {row['split']!r}. Write train, val or test."
+    if isinstance(spans := _spans_of(row), str):
+        return spans
     return Recording(
         (path.relative_to(pairing.root) if path.is_relative_to(pairing.root) else path).as_posix(),
         path,
@@ -133,6 +215,7 @@ def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
         PART_NAMES.get(split, ""),
         pairing.companions_of(path),
         row,
+        spans,
     )
 
 

@@ -17,6 +17,7 @@ from zoo.models.weights import load_weights
 from zoo.moved import with_current_targets
 from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.recipe import config_of, recipe_of
+from zoo.runs.settings import resolved
 from zoo.runs.single.folder import RunFolder
 from zoo.runs.single.lineage import lineage_of_bundle
 from zoo.runs.single.trained import TrainedRun
@@ -54,7 +55,7 @@ class Source:
 
 def open_source(options: DictConfig) -> Source:
     path = Path(str(options.run)).expanduser()
-    root = options.data.root and str(Path(str(options.data.root)).expanduser().absolute())
+    root = resolved(DictConfig({"data": {"root": options.data.root}})).data.root
     if RunFolder(path).started:
         return _from_run(TrainedRun.open(path), root)
     if is_checkpoint(path):
@@ -66,17 +67,21 @@ def is_checkpoint(path: Path) -> bool:
     return path.is_file() or path.suffix == ".ckpt"
 
 
+def _is_missing(root: Any) -> bool:
+    return bool(root) and not all(Path(each).exists() for each in ([root] if isinstance(root, str) else root))
+
+
 def published(metrics: dict[str, float]) -> dict[str, float]:
     """The test scores, or the validation scores of a run without any. Subjects' names stay behind."""
     part = "test/" if any(key.startswith("test/") for key in metrics) else "val/"
     return {key: value for key, value in metrics.items() if key.startswith(part) and "/subject/" not in key}
 
 
-def _from_run(run: TrainedRun, root: str | None) -> Source:
+def _from_run(run: TrainedRun, root: Any) -> Source:
     if root:
         run = replace(run, config=run.config.copy())
         run.config.data.root = root
-    if run.config.data.root and not Path(run.config.data.root).exists():
+    if _is_missing(run.config.data.root):
         raise UserError(
             f"Exporting checks the model on its validation data, but {run.config.data.root} does not exist. "
             "Say where it is now with data.root=."
@@ -94,7 +99,7 @@ def _from_run(run: TrainedRun, root: str | None) -> Source:
     return Source(run.spec, run.model.graph(), about, network, run.task, data)
 
 
-def _from_checkpoint(path: Path, root: str | None) -> Source:
+def _from_checkpoint(path: Path, root: Any) -> Source:
     """It has no thresholds and no scores yet: both come from the data that it names, or from `root`."""
     network = Network.load_from_checkpoint(path)
     trained_on, task = network.trained_on, network.task
@@ -104,7 +109,7 @@ def _from_checkpoint(path: Path, root: str | None) -> Source:
         dict(network.hparams) | {group: trained_on[group] for group in ("data", "split")}
     )
     config.data.root = root or config.data.root
-    if config.data.root and not Path(config.data.root).exists():
+    if _is_missing(config.data.root):
         raise UserError(
             f"Thresholds are set on validation data, but {config.data.root} does not exist. "
             "Say where it is now, or give other labelled recordings, with data.root=."
@@ -153,7 +158,7 @@ def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) 
     return data
 
 
-def _from_bundle(bundle: Bundle, root: str | None) -> Source:
+def _from_bundle(bundle: Bundle, root: Any) -> Source:
     manifest = bundle.manifest
     about = {key: manifest[key] for key in CARRIED_OVER if key in manifest}
     about = with_current_targets(about) | {"lineage": lineage_of_bundle(bundle).to_json()}

@@ -3,7 +3,9 @@
 import inspect
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import is_dataclass
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -29,6 +31,17 @@ def build(config: DictConfig | Mapping[str, Any], group: str, *arguments: Any, *
         raise UserError(f"The {group} config cannot be used: {cause}") from error
     except (TypeError, ValueError) as error:
         raise UserError(f"The {group} config cannot be used: {error}") from error
+
+
+def build_callable(config: DictConfig | Mapping[str, Any], group: str) -> Any:
+    """An instance of the class that the group names, or its function with the other keys as arguments."""
+    settings = dict(config[group]) if isinstance(config[group], Mapping) else {}
+    if "_target_" not in settings:
+        raise UserError(f"The {group} config names no class. Choose {group}=, or give +{group}._target_=.")
+    with suppress(ImportError, AttributeError, ValueError):  # `build` explains these
+        if inspect.isfunction(function := resolve_name(settings.pop("_target_"))):
+            return partial(function, **{key: value for key, value in settings.items() if key != "_partial_"})
+    return build(config, group)
 
 
 def is_our_class(target: Any) -> bool:

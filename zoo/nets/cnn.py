@@ -1,4 +1,4 @@
-"""A plain convolutional network that sums up a sequence."""
+"""Plain convolutional networks over a sequence."""
 
 import math
 from collections.abc import Sequence
@@ -39,3 +39,23 @@ class CNN(nn.Module):
     def forward(self, sequence: Tensor) -> Tensor:
         hidden = self.convolutions(sequence)
         return self.dense(hidden.flatten(1) if self.pool else hidden.mean(dim=2))
+
+
+class ConvEncoder(nn.Module):
+    """[batch, steps, in_features] -> [batch, steps, width], with `depth` convolutions.
+
+    With a `stride`, each convolution after the first keeps only one step in that many.
+    """
+
+    def __init__(self, in_features: int, width: int, depth: int, kernel: int = 5, stride: int = 1) -> None:
+        super().__init__()
+        self.out_features = width
+        layers: list[nn.Module] = []
+        for index in range(depth):
+            before, step = (width, stride) if index else (in_features, 1)
+            convolution = nn.Conv1d(before, width, kernel, step, padding=kernel // 2, bias=False)
+            layers += [convolution, nn.BatchNorm1d(width), nn.ReLU()]
+        self.layers = nn.Sequential(*layers)
+
+    def forward(self, sequence: Tensor) -> Tensor:
+        return self.layers(sequence.transpose(1, 2)).transpose(1, 2)

@@ -16,6 +16,7 @@ GROUPS = (
     "frontend",
     "data",
     "task",
+    "loss",
     "split",
     "trainer",
     *TRAINING_GROUPS,

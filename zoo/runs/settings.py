@@ -25,6 +25,7 @@ ADDED_KEYS: dict[str, Any] = {
     "data.echo_factor": 1,
     "data.pseudo_label_share": 0.3,
     "model.encoder.stride": 1,
+    "data.same_subjects": False,
 }
 MAX_NAME_LENGTH = 120
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from zoo.data.cache import cached_array
 from zoo.data.module import ZooData
+from zoo.data.recordings import folders_of
 from zoo.errors import warn
 from zoo.io.files import find_files
 
@@ -31,9 +32,10 @@ def with_findings(kind: str, data: ZooData, **options: Any) -> Iterator[None]:
         for each in caught:
             warnings.showwarning(each.message, each.category, each.filename, each.lineno)
     said = {str(each.message) for each in caught}
-    for message in () if data.simulated else _findings(kind, data.root, options):
-        if message not in said:
-            warn(message)
+    for folder in () if data.simulated else folders_of(data.root):
+        for message in _findings(kind, folder, options):
+            if message not in said:
+                warn(message)
 
 
 def _findings(kind: str, root: Path, options: Mapping[str, Any]) -> list[str]:

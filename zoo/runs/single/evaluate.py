@@ -8,7 +8,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.lineage import Exposure
 from zoo.data.module import ZooData
-from zoo.data.recordings import Recording
+from zoo.data.recordings import Recording, folders_of
 from zoo.errors import UserError
 from zoo.io.files import file_digest
 from zoo.io.names import plain
@@ -30,7 +30,8 @@ def evaluate(options: DictConfig) -> Outcome:
     if options.data.root is not None:
         data = other_data(model, options.data)
         recordings, part, scored = data.recordings(), "test", str(data.root)
-        suffix, exposure = f"-{data.root.resolve().name}", model.lineage.exposure(model.name, recordings)
+        suffix = "".join(f"-{folder.resolve().name}" for folder in folders_of(data.root))
+        exposure = model.lineage.exposure(model.name, recordings)
         notes = _check_unseen(run, recordings) if run else []
         if unscored := data.unscored():
             notes.append(
@@ -79,6 +80,8 @@ def other_data(run: TrainedRun | ScoredModel, changes: DictConfig) -> ZooData:
     """Another folder, read with the run's data settings."""
     config = OmegaConf.merge(run.config, {"data": OmegaConf.to_container(changes, resolve=True)})
     assert isinstance(config, DictConfig)
+    if "same_subjects" in config.data and "same_subjects" not in changes:  # it spoke of other folders
+        config.data.same_subjects = False
     if config.data.get("teacher"):  # with one, a recording that lacks its labels would be passed over
         config.data.teacher = None
     return build(config, "data")

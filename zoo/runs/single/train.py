@@ -21,6 +21,7 @@ from zoo.runs.settings import Origin, resolved, wandb_sweep
 from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
 from zoo.runs.single.lineage import lineage_of_run
 from zoo.runs.single.results import Outcome, data_notes, interpretation_sections, split_notes, write_results
+from zoo.runs.single.summarised_warnings import once_per_kind
 from zoo.runs.single.trainer import make_trainer
 from zoo.runs.tracking.tracker import Tracker, other_loggers, tracking
 from zoo.tasks.base import Task, prefixed
@@ -40,12 +41,14 @@ def train(
     task: Task = build(config, "task")
     make_trainer(config)  # only to check its settings before any work
     loggers = other_loggers(config, run.path)
-    data = build_split_data(config)
-    run.check_holds_no_other(config, data)
-    if run.finished:
-        return _as_finished(config, run)
-    model = build_untrained(config, data)
-    task.check(model.spec, data)
+    warned_of: set[str] = set()
+    with once_per_kind(warned_of):
+        data = build_split_data(config)
+        run.check_holds_no_other(config, data)
+        if run.finished:
+            return _as_finished(config, run)
+        model = build_untrained(config, data)
+        task.check(model.spec, data)
 
     with writing_to(run.path, OUT_REMEDY), run.locked():
         run.check_holds_no_other(config, data)  # another process may have got here first
@@ -60,7 +63,8 @@ def train(
                 return make_trainer(config, [tracker, *callbacks], label, tracker.loggers, run.path)
 
             model.fit(data, Workspace(run.path, trainer_with))
-            outcome = _calibrate_and_test(config.name, run, task, model, data, tracker)
+            with once_per_kind(warned_of):
+                outcome = _calibrate_and_test(config.name, run, task, model, data, tracker)
             if config.logger.get("artifacts"):
                 if (run.path / BEST_CHECKPOINT).exists():
                     tracker.wandb.log_artifact("model", lambda: run.path / BEST_CHECKPOINT)

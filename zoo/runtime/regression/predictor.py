@@ -1,17 +1,15 @@
 """The regression task on a device: sensor channels in, a curve and its crossings out."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from zoo.errors import UserError
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
-from zoo.io.names import plain_header
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.runtime.declared import array_rate, file_reading
+from zoo.runtime.inputs.sensors import amended
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
 from zoo.runtime.regression.estimator import Estimator
@@ -33,8 +31,8 @@ class RegressionPredictor(Predictor):
 
     def signals_of(self, path: Path, reading: Reading | None = None) -> dict[str, Channel]:
         declared, given = self.spec.parameters, reading or Reading()
-        readings = {part: _amended(own, given) for part, own in declared["readings"].items()}
-        reading = _amended(declared["reading"], given)
+        readings = {part: amended(own, given) for part, own in declared["readings"].items()}
+        reading = amended(declared["reading"], given)
         return read_session(path, self.spec.channels, reading, readings, insisted=given).channels
 
     def predict(
@@ -81,15 +79,3 @@ class RegressionPredictor(Predictor):
             grid = windowing.grid(channels, rows, block_s, min(BLOCK_WINDOWS, count - first))
             parts.append(estimator.feed(windowing.cut(grid, rows, block_s)))
         return estimator.finish(parts)
-
-
-def _amended(trained: Mapping[str, Any], given: Reading) -> Reading:
-    """Files are read as the training files were, except where the caller says otherwise."""
-    stated = {name: value for name, value in asdict(given).items() if value}
-    units = {  # a full name would win over the caller's pattern
-        name: unit
-        for name, unit in trained["units"].items()
-        if not any(fnmatchcase(plain_header(name), plain_header(pattern)) for pattern in given.units)
-    }
-    merged = {"columns": {**trained["columns"], **given.columns}, "units": {**units, **given.units}}
-    return Reading(**{**trained, **stated, **merged})

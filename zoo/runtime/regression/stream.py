@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from zoo.errors import UserError
-from zoo.io.sensors.files import Channel
+from zoo.runtime.inputs.sensors import ChannelBuffer, arrays_by_name
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.regression.estimator import Estimator, joined
 
@@ -30,7 +30,7 @@ class RegressionStream:
                 f"sample_rate is {sample_rate}. Give a rate above 0 for {', '.join(self.needed)}."
             )
         self._buffers = {
-            name: _Buffer(name, rates[name], self.windowing.reach_s(name, rates[name]))
+            name: ChannelBuffer(name, rates[name], self.windowing.reach_s(name, rates[name]))
             for name in self.rows
             if name in rates
         }
@@ -43,7 +43,7 @@ class RegressionStream:
         """Takes [samples, channels] in the order of `spec.channels`, or arrays of any lengths by name."""
         if self._finished:
             raise UserError("This stream has been flushed. Start a new one.")
-        for name, values in self._by_name(chunk).items():
+        for name, values in arrays_by_name(chunk, self._buffers).items():
             self._buffers[name].extend(values)
         return joined(self._advance(min(b.last_s - b.reach_s for b in self._buffers.values())))
 
@@ -64,43 +64,3 @@ class RegressionStream:
             for buffer in self._buffers.values():
                 buffer.forget(next_s)
         return parts
-
-    def _by_name(self, chunk: Any) -> dict[str, np.ndarray]:
-        names = list(self._buffers)
-        wanted = f"Give [samples, {len(names)}] in the order {', '.join(names)}, or a 1-D array by each name."
-        if not hasattr(chunk, "keys"):
-            array = np.asarray(chunk, float)
-            array = array[:, None] if array.ndim == 1 else array
-            if array.ndim != 2 or array.shape[1] != len(names):
-                raise UserError(f"The chunk has the shape {np.shape(chunk)}. {wanted}")
-            if len({buffer.sample_rate for buffer in self._buffers.values()}) > 1:
-                raise UserError("Channels at different rates cannot share an array. Give them by name.")
-            return dict(zip(names, array.T, strict=True))
-        arrays = {name: np.asarray(chunk[name], float) for name in chunk}
-        if strange := [name for name, values in arrays.items() if name not in names or values.ndim != 1]:
-            raise UserError(f"The chunk's {strange[0]!r} does not fit this stream. {wanted}")
-        return arrays
-
-
-class _Buffer:
-    """The samples of one channel that windows still to come may need."""
-
-    def __init__(self, name: str, sample_rate: float, reach_s: float) -> None:
-        self.name, self.sample_rate, self.reach_s = name, sample_rate, reach_s
-        self.first, self.values = 0, np.zeros(0)
-
-    @property
-    def last_s(self) -> float:
-        return (self.first + len(self.values) - 1) / self.sample_rate
-
-    def extend(self, values: np.ndarray) -> None:
-        self.values = np.concatenate([self.values, values])
-
-    def channel(self, until_s: float) -> Channel:
-        values = self.values[: int((until_s + self.reach_s) * self.sample_rate) + 2 - self.first]
-        known = np.flatnonzero(np.isfinite(values))
-        return Channel(self.name, (self.first + known) / self.sample_rate, values[known], self.sample_rate)
-
-    def forget(self, before_s: float) -> None:
-        count = int(np.clip((before_s - self.reach_s) * self.sample_rate - self.first, 0, len(self.values)))
-        self.first, self.values = self.first + count, self.values[count:]

@@ -1,0 +1,2 @@
+# For values: absolute error
+_target_: torch.nn.L1Loss

@@ -1,0 +1,2 @@
+# For values: squared error
+_target_: torch.nn.MSELoss

@@ -1,0 +1,6 @@
+# An encoder that serves any of the sensor_ and sound_ recipes, whose `wrapper` names the class around it.
+defaults:
+  - _network
+  - _self_
+
+_target_: ${wrapper.network}

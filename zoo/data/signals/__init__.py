@@ -1,0 +1,1 @@
+"""Signals of any kind for training: sensor channels and their augmentation, and windows over them."""
