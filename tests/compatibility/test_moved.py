@@ -1,4 +1,4 @@
-"""modules.txt lists every released module, with the names that are no longer defined in it."""
+"""modules.txt lists every module of the first release, with the names that are no longer defined in it."""
 
 import pickle
 import re

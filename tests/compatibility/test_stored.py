@@ -1,4 +1,4 @@
-"""A run folder and a bundle as the first release wrote them. Migrate; never write these files again."""
+"""Runs and bundles as each release wrote them, on simulated data. Migrate; never write these files again."""
 
 import re
 import shutil
@@ -15,21 +15,26 @@ from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.predictor import make_predictor
 
 
-@pytest.fixture
-def stored(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "stored"))
+@pytest.fixture(params=[1, 2], ids="format_{}".format)
+def stored(request, tmp_path, monkeypatch):
+    """Works in a copy of one release's files, and gives the format of its bundles."""
+    here = Path(__file__).parent
+    monkeypatch.chdir(shutil.copytree(here / f"format_{request.param}", tmp_path / "stored"))
+    shutil.copytree(here / "format_1/data", "data", dirs_exist_ok=True)
+    return request.param
 
 
-def assert_as_recorded(prediction):
+def assert_as_recorded(prediction, stem="take"):
+    assert set(prediction.tables) == {path.suffixes[0][1:] for path in Path("expected").glob(f"{stem}.*.csv")}
     for name, table in prediction.tables.items():
-        expected = pd.read_csv(f"expected/take.{name}.csv")
+        expected = pd.read_csv(f"expected/{stem}.{name}.csv")
         assert len(expected) >= 3
         pd.testing.assert_frame_equal(table, expected, check_dtype=False, atol=1e-3)
 
 
 @pytest.mark.filterwarnings("error::zoo.errors.DataWarning")
 def test_the_bundle_gives_the_same_predictions(stored):
-    assert read_json(Path("bundle/bundle.json"))["format_version"] == 1
+    assert read_json(Path("bundle/bundle.json"))["format_version"] == stored
     assert_as_recorded(package.load("bundle").predict("data/p05/take.flac"))
 
 
@@ -50,6 +55,16 @@ def test_both_export_again(stored, source):
     assert_as_recorded(package.load("again").predict("data/p05/take.flac"))
 
 
+@pytest.mark.filterwarnings("error::zoo.errors.DataWarning")
+@pytest.mark.parametrize("stored", [2], indirect=True)
+def test_a_rate_model_keeps_its_calibration_and_counts_as_the_same_run(stored, capsys):
+    assert zoo("export", "run=rate_run", "out=again") == 0
+    for bundle in ("rate_bundle", "again"):
+        assert_as_recorded(package.load(bundle).predict("beats/dog0/night_beats.csv"), "night")
+    assert zoo(*command_of("rate_run"), "out=rate_run") == 0
+    assert "had already finished" in capsys.readouterr().out
+
+
 def test_the_bundle_fine_tunes(stored):
     assert zoo("train", "init=bundle", "data.root=data", "debug=fast", "logger=csv", "out=tuned") == 0
     old, new = (yaml.safe_load(Path(run, "config.yaml").read_text()) for run in ("run", "tuned"))
@@ -58,7 +73,8 @@ def test_the_bundle_fine_tunes(stored):
 
 def command_of(run):
     typed = read_json(Path(run, "run.json"))["overrides"]
-    return ["train", *(f"{key}={value}" for key, value in typed.items()), "logger=csv"]
+    typed = {key: value for key, value in typed.items() if key != "out"} | {"logger": "csv"}
+    return ["train", *(f"{key}={value}" for key, value in typed.items())]
 
 
 def test_its_command_skips_the_finished_run(stored, capsys):
