@@ -9,6 +9,7 @@ from zoo.errors import UserError
 from zoo.extras import needing
 from zoo.io.channels import Channel, Reading
 from zoo.plugins.registry import task_plugin
+from zoo.runtime.pipeline import Pipeline
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 
@@ -63,6 +64,10 @@ class Predictor(ABC):
     @abstractmethod
     def stream(self, *arguments: Any, **options: Any) -> Stream:
         """A new stream, for chunks of [samples] or [samples, channels] at `sample_rate` Hz."""
+
+    def pipeline(self) -> Pipeline | None:
+        """The whole way from samples to rows, for pipeline.onnx. None if a step of it needs Python."""
+        return None
 
 
 def make_predictor(spec: Spec, graph: Graph | None) -> Predictor:

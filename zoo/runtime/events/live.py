@@ -24,7 +24,9 @@ class LiveFrames:
         if self._heard is None:
             self._heard = np.pad(clips[0][:after], (before, 0))
             if isinstance(self._graph, SteppedGraph):
-                self._step(self._graph, self._heard)
+                core = self._layout.core  # a step has this one size, and more silence changes nothing
+                for samples in np.pad(self._heard, (-len(self._heard) % core, 0)).reshape(-1, core):
+                    self._step(self._graph, samples)
         if isinstance(self._graph, SteppedGraph):
             # One at a time: kernels round differently by length, and results must not depend on chunking.
             return np.concatenate([self._step(self._graph, samples) for samples in fresh])
