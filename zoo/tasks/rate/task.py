@@ -67,6 +67,10 @@ class RateTask(Task):
         }
         return errors | {"accepted_max_error": "1/min"}
 
+    @staticmethod
+    def hop_s(spec: Spec) -> float:
+        return spec.parameters.get("every_s") or 1
+
     def check(self, spec: Spec, data: RateData) -> None:
         if self.pool and data.split.test:
             raise UserError(
