@@ -28,6 +28,11 @@ init: null # a pretrained model, a bundle or an exported run to start from
 direction: null # min or max, for a task.objective whose direction no task declares
 seed: 0
 fold: 0
+budget: # a model that costs more is not trained; amounts are written as 64k or 2M
+  parameters: null
+  macs_per_s: null
+  bytes: null
+  peak_ram_bytes: null
 logger:
   wandb: false
 

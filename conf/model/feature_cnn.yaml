@@ -6,6 +6,8 @@ defaults:
 _target_: zoo.models.regression.networks.FeatureCNN
 view: features
 filters: [32, 128]
+width: null # scales the filters, so that the widest layer has this many
+depth: null # convolutions; the list of filters is cut, or its last is repeated
 kernel: 7
 pool: 2
 dense: 128

@@ -5,6 +5,8 @@ defaults:
 
 _target_: zoo.models.regression.networks.WindowCNN
 filters: [32, 128]
+width: null # scales the filters, so that the widest layer has this many
+depth: null # convolutions; the list of filters is cut, or its last is repeated
 kernel: 7
 pool: 2 # null takes the mean over the whole window
 dense: 128

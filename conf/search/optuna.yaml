@@ -3,6 +3,12 @@
 defaults:
   - override /hydra/sweeper: optuna
 
+search:
+  cost: null # a second objective: parameters, macs_per_s, bytes or peak_ram_bytes
+  prune: true # stop the trials that fall behind on validation
+  reduction_factor: 3 # one trial in this many goes on at each rung
+  first_rung: 0.25 # the share of its epochs after which a trial's first run is judged
+
 hydra:
   mode: MULTIRUN
   sweeper:

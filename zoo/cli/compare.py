@@ -7,8 +7,10 @@ from pathlib import Path
 
 from zoo.errors import UserError
 
+PRINTED_ROWS = 40
 EXAMPLES = """examples:
   zoo compare runs/depths
+  zoo compare runs/depths --budget bytes=2M --budget macs_per_s=50M
   zoo compare runs/depths --baseline model.depth=4 --block fold
 """
 
@@ -21,9 +23,16 @@ def main(arguments: Sequence[str]) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("grids", metavar="GRID", nargs="+", type=Path, help="folders that hold runs")
+    add("grids", metavar="GRID", nargs="+", type=Path, help="folders that hold runs or evaluations")
     add("--metric", help="a key of metrics.json without val/ or test/ (default: the task's objective)")
     add("--direction", choices=["min", "max"], help="which way the metric improves, if no task declares it")
+    add(
+        "--budget",
+        metavar="COST=AMOUNT",
+        action="append",
+        default=[],
+        help="the most parameters, macs_per_s, bytes or peak_ram_bytes that the winner may have",
+    )
     add("--baseline", metavar="KEY=VALUE", action="append", default=[], help="test the others against this")
     add("--block", metavar="KEY", help="the setting whose values are the blocks (default: fold)")
     add(
@@ -35,6 +44,8 @@ def main(arguments: Sequence[str]) -> None:
     options = parser.parse_intermixed_args(arguments)
     if malformed := [setting for setting in options.baseline if "=" not in setting]:
         raise UserError(f"--baseline {malformed[0]}: write KEY=VALUE, such as frontend=static.")
+    if malformed := [limit for limit in options.budget if "=" not in limit]:
+        raise UserError(f"--budget {malformed[0]}: write COST=AMOUNT, such as bytes=64k.")
     if options.block and not options.baseline:
         raise UserError("--block needs a --baseline to compare with, such as --baseline frontend=static.")
     _compare(options)
@@ -49,12 +60,17 @@ def _compare(options: argparse.Namespace) -> None:
     from zoo.data.disk import writing_to
     from zoo.runs.grid.compare import PAGE, Comparison
     from zoo.runs.grid.study import Study, grouped
+    from zoo.scoring.cost import Budget
 
+    limits = dict(limit.split("=", 1) for limit in options.budget)
+    if len(limits) < len(options.budget):
+        raise UserError("--budget names one cost twice. Give each once.")
+    budget = Budget.parse(limits, "--budget ")
     grids = [grid.expanduser() for grid in options.grids]
     study = replace(Study.read(grids), direction=options.direction)
     baseline = dict(setting.split("=", 1) for setting in options.baseline)
     metric = options.metric and options.metric.removeprefix("test/").removeprefix("val/")
-    metrics = {key.partition("/")[2] for run in study.runs for key in run.metrics}
+    metrics = {key.partition("/")[2] for run in study.runs for key in run.metrics if key[:5] != "cost/"}
     if metric and metric not in metrics:
         raise UserError(
             f"--metric: no run has {metric}.{suggestion(metric, metrics)} See a run's metrics.json."
@@ -65,12 +81,17 @@ def _compare(options: argparse.Namespace) -> None:
             choices = f"These did: {', '.join(varied)}." if varied else "Nothing did."
             raise UserError(f"{key} did not vary between these runs.{suggestion(key, varied)} {choices}")
 
-    comparison = Comparison.of(study, metric, baseline, options.block)
+    comparison = Comparison.of(study, metric, baseline, options.block, budget)
     for title, table in comparison.tables().items():
-        print_table(title, table)
+        more = [f"The page has {len(table) - PRINTED_ROWS} more rows."] * (len(table) > PRINTED_ROWS)
+        print_table(title, table.head(PRINTED_ROWS), more)
     for note in comparison.notes:
         print(note)
     out = (options.out or grids[0]).expanduser().absolute()
     with writing_to(out, "Choose another folder with --out."):
         comparison.write(out, f"{', '.join(grid.resolve().name for grid in grids)}: {len(study.runs)} runs")
     print(f"Report: {short(out / PAGE)}")
+    if budget and not any(choice.eligible for choice in comparison.choices.values()):
+        raise UserError(" ".join(verdict for verdict, _ in comparison.verdicts()))
+    for verdict, command in comparison.verdicts():
+        print(verdict, *[f"Next:   {command}"] * bool(command), sep="\n")

@@ -20,6 +20,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from zoo.cli.hydra_internals import argument_parser, compose
 from zoo.cli.overrides import by_key, listed_values, parse, suggestion, with_quotes
+from zoo.cli.sweeper import admitting_sweeper, register_sweeper
 from zoo.data.cache import keep_library_files_in_cache
 from zoo.errors import UserError
 from zoo.runs.keys import check_all_is_read
@@ -27,7 +28,7 @@ from zoo.runs.settings import flatten
 
 CONFIGS = "pkg://zoo.conf"
 UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
-EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "slurm", "optuna": "optuna"}  # by plugin
+EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "slurm"}  # by plugin
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class HydraCommand:
 
     @classmethod
     def parse(cls, config_name: str, arguments: Sequence[str]) -> "HydraCommand":
+        register_sweeper()
         parser = argument_parser()
         parser.prog, parser.usage = f"zoo {config_name}", "%(prog)s [-m] key=value ..."
         options = parser.parse_intermixed_args(arguments)
@@ -76,6 +78,7 @@ class HydraCommand:
             patch.object(sys, "argv", [sys.argv[0], *self.overrides, *self.flags]),
             patch.dict(os.environ, HYDRA_FULL_ERROR="1"),  # raise errors, rather than print them and exit
             _own_wandb_service(),
+            admitting_sweeper(),
         ):
             app()
             if mistakes:

@@ -13,6 +13,7 @@ from zoo.errors import UserError
 from zoo.moved import keeps_old_names
 from zoo.report.interpretation import Interpretation
 from zoo.runtime.spec import Graph, Spec
+from zoo.scoring.cost import SignalCost
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Model(ABC):
 
     def graph(self) -> Graph | None:
         """The part that exports to ONNX, if there is one."""
+        return None
+
+    def signal_cost(self) -> SignalCost | None:
+        """That of any features or filters that are computed outside the graph, where none is counted."""
         return None
 
     def interpretation(self, data: ZooData) -> dict[str, Interpretation]:

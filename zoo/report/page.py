@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +25,14 @@ class Section:
     text: str = ""
     tables: Sequence[pd.DataFrame] = ()
     figures: Sequence["Figure"] = ()
+    command: str = ""  # to copy into a shell
+
+
+@dataclass(frozen=True)
+class Links:
+    """A cell of a table: addresses by their texts."""
+
+    targets: Mapping[str, str]
 
 
 def write_page(path: Path, title: str, notes: Sequence[str], sections: Sequence[Section]) -> None:
@@ -34,6 +42,7 @@ def write_page(path: Path, title: str, notes: Sequence[str], sections: Sequence[
         "cell": format_cell,
         "png": lambda figure: base64.b64encode(png_of(figure)).decode(),
     }
+    templates.tests["links"] = lambda value: isinstance(value, Links)
     write_text(path, templates.get_template("page.html").render(title=title, notes=notes, sections=sections))
 
 

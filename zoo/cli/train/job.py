@@ -1,5 +1,6 @@
 """One training, alone or as a job of a grid."""
 
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from zoo.cli.overrides import by_key
 from zoo.runs.settings import BOOKKEEPING, Origin, folder_name, is_under, wandb_sweep
 
 if TYPE_CHECKING:
+    from zoo.runs.single.folder import RunFolder
     from zoo.runs.single.results import Outcome
 
 
@@ -25,7 +27,12 @@ def origin_of_job(grid: Path | None = None) -> Origin:
     return Origin(overrides, choices, grid.name if grid else None)
 
 
-def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
+def run_job(
+    config: DictConfig,
+    out: Path,
+    origin: Origin,
+    is_hopeless: Callable[["RunFolder", Mapping[str, float]], bool] | None = None,
+) -> "Outcome":
     quieten_lightning()
     find_own_code()  # again, for a launcher's worker
     from zoo.runs.single.train import (
@@ -33,7 +40,7 @@ def run_job(config: DictConfig, out: Path, origin: Origin) -> "Outcome":
     )
 
     config.out = str(out)
-    return train(config, origin, _export_bundle)
+    return train(config, origin, _export_bundle, is_hopeless)
 
 
 def _export_bundle(run: Path) -> Path:
@@ -52,7 +59,7 @@ def run_alone(config: DictConfig, out: Path) -> None:
     origin = origin_of_job(out if in_sweep else None)
     outcome = run_job(config, out / folder_name(origin.overrides) if in_sweep else out, origin)
     if outcome.summary is None:
-        print(outcome.title)
+        print(outcome.title, *outcome.notes, sep="\n")
     else:
         print_table(outcome.title, outcome.summary, outcome.notes)
     print(f"Report: {short(outcome.folder / 'report.html')}")

@@ -1,6 +1,7 @@
 """What a grid's command sweeps, and what Hydra's sweepers and launchers have to be told."""
 
 import math
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from omegaconf import DictConfig
 from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.overrides import by_key, listed_values, parse, quoted
 from zoo.errors import UserError
+from zoo.runs.grid.halving import SearchSettings
 from zoo.scoring.direction import higher_is_better
 
 
@@ -20,9 +22,21 @@ def sweeps(command: HydraCommand, first: DictConfig) -> dict[str, Override]:
     return {key: override for key, override in overrides.items() if override.is_sweep_override()}
 
 
+def search_settings(config: DictConfig) -> SearchSettings:
+    try:
+        return SearchSettings(**(config.get("search") or {}))
+    except TypeError as error:
+        known = ", ".join(vars(SearchSettings()))
+        raise UserError(f"The search config cannot be used. Its keys are {known}.") from error
+
+
+def is_search(first: DictConfig) -> bool:
+    return first.hydra.runtime.choices["hydra/sweeper"] == "optuna"
+
+
 def repeats_of_a_trial(command: HydraCommand, first: DictConfig) -> list[dict[str, int]]:
     """The folds and seeds that each trial of a search is the mean of. Optuna would pick the luckiest."""
-    if first.hydra.runtime.choices["hydra/sweeper"] != "optuna":
+    if not is_search(first):
         return [{}]
     axes = {
         key: listed_values(axis) for key, axis in sweeps(command, first).items() if key in ("seed", "fold")
@@ -40,14 +54,19 @@ def sweep_overrides(command: HydraCommand, first: DictConfig, out: Path) -> list
     if any(axis in first.hydra.runtime.choices for axis in axes):
         overrides = [_left_to_jobs(argument) for argument in overrides]
     defaults = {"hydra.sweep.dir": quoted(out), "hydra.sweep.subdir": "."}
-    if first.hydra.runtime.choices["hydra/sweeper"] == "optuna":
+    if is_search(first):
+        if not find_spec("optuna"):
+            raise UserError("A search needs Optuna. Install it: pip install 'vitalzoo[optuna]'")
         hidden = repeats_of_a_trial(command, first)[0]
         overrides = [each for each in overrides if not by_key([each]).keys() & hidden.keys()]
         defaults |= {key: str(value) for key, value in hidden.items()}
         if "hydra.sweeper.direction" not in by_key(overrides):
             higher = higher_is_better(first.task.objective, first.get("direction"))
-            defaults["hydra.sweeper.direction"] = "maximize" if higher else "minimize"
-        defaults["hydra.sweeper.max_failure_rate"] = "1.0"
+            direction = "maximize" if higher else "minimize"
+            with_cost = search_settings(first).cost
+            defaults["hydra.sweeper.direction"] = f"[{direction},minimize]" if with_cost else direction
+        elif search_settings(first).cost:
+            raise UserError("search.cost sets hydra.sweeper.direction itself. Give direction= for the score.")
     if first.hydra.runtime.choices["hydra/launcher"] == "joblib" and first.hydra.launcher.n_jobs == -1:
         import joblib
 

@@ -1,5 +1,6 @@
 """The rate estimator with no network."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -9,7 +10,12 @@ from zoo.data.rate.estimates import estimate_windows
 from zoo.data.rate.module import RateData
 from zoo.errors import UserError
 from zoo.models.base import Interpretation, Model, Workspace
+from zoo.models.rate.cost import cost_of_traces
 from zoo.runtime.spec import Spec
+from zoo.scoring.cost import SignalCost
+from zoo.signals.rate.clie import lag_range
+from zoo.signals.rate.presets import Preset
+from zoo.signals.rate.robust_clie import LAG_RATIO
 from zoo.signals.rate.views import EVIDENCE
 from zoo.tasks.rate.coverage import absolute_errors
 
@@ -39,6 +45,14 @@ class Clie(Model):
         ranked = sorted(self.spec.channels, key=lambda name: error([name]))
         best = min((ranked[:count] for count in range(2, len(ranked) + 1)), key=error)
         self.spec = self.spec.using(self.spec.method, fused=best)
+
+    def signal_cost(self) -> SignalCost:
+        """Each lag keeps two running sums. The robust estimator tries fewer lags."""
+        preset = Preset(**self.spec.parameters["preset"])
+        shortest, longest = lag_range(preset)
+        robust = self.spec.method == METHODS["robust"]
+        lags = min(longest, math.log(longest, LAG_RATIO)) if robust else longest - shortest + 1
+        return cost_of_traces(self.spec, 2 * lags * preset.sample_rate)
 
     def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
         fused = self.spec.parameters.get("fused")

@@ -1,4 +1,4 @@
-"""Networks that give a belief about the rate. Its median is the rate, and its mass near that the score."""
+"""Networks that give a posterior over rates. Its median is the rate, and its mass nearby the score."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,18 +8,20 @@ from torch import Tensor, nn
 
 from zoo.errors import UserError
 from zoo.models.network import Network
+from zoo.models.rate.cost import cost_of_evidence, cost_of_traces
 from zoo.nets.fusion import FusionNet
 from zoo.nets.rhythm import RhythmNet
 from zoo.runtime.rate.estimators import NETWORK
 from zoo.runtime.spec import Spec
-from zoo.signals.rate.belief import SUBSTEPS, candidate_rates
+from zoo.scoring.cost import SignalCost
 from zoo.signals.rate.evidence import HEART_MEASURES, MEASURES
 from zoo.signals.rate.kinds import owners
+from zoo.signals.rate.posterior import SUBSTEPS, candidate_rates
 from zoo.signals.rate.presets import Preset
 from zoo.signals.rate.views import EVIDENCE, HEART_EVIDENCE, WAVES
 
 
-class BeliefNetwork(Network):
+class PosteriorNetwork(Network):
     """`net` gives a logit for each rate and, if it `rejects`, one more for no breathing."""
 
     net: nn.Module
@@ -37,18 +39,20 @@ class BeliefNetwork(Network):
         self.rejects = rejects
 
     def forward(self, evidence: Tensor) -> Tensor:
-        belief = self.net(evidence).softmax(1)
-        return belief[:, :-1] if self.rejects else belief
+        posterior = self.net(evidence).softmax(1)
+        return posterior[:, :-1] if self.rejects else posterior
 
     def loss(self, batch: tuple[Tensor, Tensor]) -> Tensor:
-        evidence, belief = batch
-        nothing = (belief.sum(1, keepdim=True) == 0).to(belief.dtype)
-        # For one that cannot say so, every rate is as good as any other where nobody breathes.
-        target = torch.cat([belief, nothing], 1) if self.rejects else belief + nothing / belief.shape[1]
+        evidence, posterior = batch
+        nothing = (posterior.sum(1, keepdim=True) == 0).to(posterior.dtype)
+        # Without an output for no breathing, the target is then uniform over the rates.
+        target = (
+            torch.cat([posterior, nothing], 1) if self.rejects else posterior + nothing / posterior.shape[1]
+        )
         return nn.functional.cross_entropy(self.net(evidence), target)
 
 
-class RateNetwork(BeliefNetwork):
+class RateNetwork(PosteriorNetwork):
     """Weighs the evidence of all traces for each candidate: [batch, traces, measures, candidates] in."""
 
     def __init__(
@@ -68,8 +72,11 @@ class RateNetwork(BeliefNetwork):
         along_rates = encoder(2 * trace_width, width, depth)
         self.net = FusionNet(traces, measures, trace_width, along_rates, SUBSTEPS, self.rejects)
 
+    def signal_cost(self) -> SignalCost:
+        return cost_of_evidence(self.spec, len(candidate_rates(Preset(**self.spec.parameters["preset"]))))
 
-class RhythmNetwork(BeliefNetwork):
+
+class RhythmNetwork(PosteriorNetwork):
     """Reads the traces themselves, which lets it judge a sound's timbre: [batch, rows, samples] in."""
 
     def __init__(
@@ -95,3 +102,6 @@ class RhythmNetwork(BeliefNetwork):
             encoder=encoder(RhythmNet.features(waves), width, depth),
             substeps=SUBSTEPS,
         )
+
+    def signal_cost(self) -> SignalCost:
+        return cost_of_traces(self.spec)

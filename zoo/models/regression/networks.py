@@ -12,10 +12,21 @@ from torch.nn import functional
 from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.models.regression.checks import check_suits
+from zoo.models.regression.cost import cost_of_features
 from zoo.nets.cnn import CNN
 from zoo.nets.normalise import Normalise
 from zoo.runtime.regression.windows import FEATURES, RAW, SEQUENCE, WindowInputs
 from zoo.runtime.spec import Spec
+from zoo.scoring.cost import SignalCost
+
+
+def resized(layers: Sequence[int], width: int | None, depth: int | None) -> list[int]:
+    """The layers' widths, scaled so that the widest has `width`, and cut or continued to `depth` layers."""
+    for name, size in (("width", width), ("depth", depth)):
+        if size is not None and (not isinstance(size, int) or size < 1):
+            raise UserError(f"model.{name} is {size}. Give a whole number, 1 or more.")
+    scaled = [max(1, round(each * width / max(layers))) if width else each for each in layers]
+    return (scaled + scaled[-1:] * depth)[:depth] if depth else scaled
 
 
 class WindowNetwork(Network):
@@ -53,6 +64,9 @@ class WindowNetwork(Network):
         scores = self._score(inputs)
         return error(scores, wanted[:, None].expand_as(scores))
 
+    def signal_cost(self) -> SignalCost | None:
+        return cost_of_features(self.spec)
+
     def _score(self, inputs: Tensor) -> Tensor:
         """[batch, members]: each learns alone, and the estimate is their mean."""
         return self.head(self.summarise(self.normalise(inputs if inputs.dim() == 3 else inputs[..., None])))
@@ -72,10 +86,12 @@ class WindowCNN(WindowNetwork):
         stride: int = 1,
         batch_norm: bool = False,
         dropout: float = 0.0,
+        width: int | None = None,
+        depth: int | None = None,
         **common: Any,
     ) -> None:
         super().__init__(spec, **common)
-        features = self.normalise.out_features
+        features, filters = self.normalise.out_features, resized(filters, width, depth)
         self.cnn = CNN(features, self.steps, filters, kernel, pool, dense, stride, batch_norm, dropout)
         self.head = nn.Linear(dense, 1)
 
@@ -89,10 +105,19 @@ class FeatureCNN(WindowNetwork):
     views = (FEATURES,)
 
     def __init__(
-        self, spec: Spec, *, filters: Sequence[int], kernel: int, pool: int, dense: int, **common: Any
+        self,
+        spec: Spec,
+        *,
+        filters: Sequence[int],
+        kernel: int,
+        pool: int,
+        dense: int,
+        width: int | None = None,
+        depth: int | None = None,
+        **common: Any,
     ) -> None:
         super().__init__(spec, **common)
-        self.cnn = CNN(1, self.normalise.out_features, filters, kernel, pool, dense)
+        self.cnn = CNN(1, self.normalise.out_features, resized(filters, width, depth), kernel, pool, dense)
         self.head = nn.Linear(dense, 1)
 
     def summarise(self, scores: Tensor) -> Tensor:
@@ -111,11 +136,14 @@ class WindowEnsemble(WindowNetwork):
         kernel: int,
         dense: int,
         stride: int,
+        width: int | None = None,
+        depth: int | None = None,
         **common: Any,
     ) -> None:
         super().__init__(spec, **common)
         if members < 1:
             raise UserError(f"model.members is {members}. Give 1 or more.")
+        filters = resized(filters, width, depth)
         layout = (self.normalise.out_features, self.steps, filters, kernel, None, dense, stride, True)
         self.members = nn.ModuleList(nn.Sequential(CNN(*layout), nn.Linear(dense, 1)) for _ in range(members))
         self.head = nn.Identity()
@@ -163,10 +191,20 @@ class WindowMLP(WindowNetwork):
     views = (FEATURES,)
     NARROWEST = 8  # heart rate alone is one feature, and one ReLU cannot bend
 
-    def __init__(self, spec: Spec, *, hidden: Sequence[float], l2: float, **common: Any) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        hidden: Sequence[float],
+        l2: float,
+        width: int | None = None,
+        depth: int | None = None,
+        **common: Any,
+    ) -> None:
         super().__init__(spec, **common)
         features = len(spec.parameters["normalisation"]["names"])
-        widths = [self.normalise.out_features, *(max(self.NARROWEST, round(s * features)) for s in hidden)]
+        layers = [max(self.NARROWEST, round(share * features)) for share in hidden]
+        widths = [self.normalise.out_features, *resized(layers, width, depth)]
         self.layers = nn.ModuleList(map(nn.Linear, widths, widths[1:]))
         self.head, self.l2 = nn.Linear(widths[-1], 1), l2
 

@@ -15,9 +15,11 @@ from zoo.errors import UserError
 from zoo.io.files import replacing
 from zoo.models.base import Model, Workspace
 from zoo.models.regression.checks import check_suits
+from zoo.models.regression.cost import cost_of_features
 from zoo.runtime.bundle import ONNX_FILE, OnnxGraph
 from zoo.runtime.regression.windows import FEATURES
 from zoo.runtime.spec import Spec
+from zoo.scoring.cost import SignalCost
 
 OPSETS = {"": 18, "ai.onnx.ml": 3}
 
@@ -26,10 +28,23 @@ class Trees(Model):
     """`estimator` is a scikit-learn regressor. With `relative` it learns the logarithm of the target.
 
     A missing feature becomes its training mean. The `strides` counts tell the trees when that happened.
+    `width` and `depth` stand for the estimator's `n_estimators` and `max_depth`, so that a grid can sweep
+    forests and networks together.
     """
 
-    def __init__(self, spec: Spec, *, estimator: Any, view: str, relative: bool = False) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        estimator: Any,
+        view: str,
+        relative: bool = False,
+        width: int | None = None,
+        depth: int | None = None,
+    ) -> None:
         check_suits(spec, view, [FEATURES], relative)
+        sizes = {"n_estimators": width, "max_depth": depth}
+        estimator.set_params(**{name: size for name, size in sizes.items() if size is not None})
         self.spec, self.estimator, self.relative = spec.using("trees"), estimator, relative
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
@@ -55,6 +70,9 @@ class Trees(Model):
 
     def graph(self) -> OnnxGraph:
         return self._graph
+
+    def signal_cost(self) -> SignalCost | None:
+        return cost_of_features(self.spec)
 
     def _as_onnx(self, pipeline: Pipeline, features: int) -> onnx.ModelProto:
         from skl2onnx import to_onnx  # takes a second to import, and only training needs it

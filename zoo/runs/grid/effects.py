@@ -29,7 +29,7 @@ def effects(study: Study, metric: str, baseline: Mapping[str, str], block: str |
     block = block or next((key for key in FOLD_KEYS if len(grouped(study.runs, [key])) > 1), None)
     if block in baseline:
         raise UserError(f"--block {block} is the setting under test. Choose another, such as fold.")
-    reference = tuple(_value_among(study, key, value) for key, value in baseline.items())
+    reference = tuple(value_among(study, key, value) for key, value in baseline.items())
     others = [axis for axis in study.axes if axis not in (*baseline, block)]
     alternative: Alternative = "greater" if study.higher_is_better(metric) else "less"
     within, pooled = [], []
@@ -57,7 +57,7 @@ def effects(study: Study, metric: str, baseline: Mapping[str, str], block: str |
     return Effects(metric, described, block, _table(within), _table(pooled), notes)
 
 
-def _value_among(study: Study, key: str, typed: str) -> str:
+def value_among(study: Study, key: str, typed: str) -> str:
     values = [value for (value,) in grouped(study.runs, [key])]
     for value in values:
         with suppress(ValueError):

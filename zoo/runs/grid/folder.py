@@ -9,18 +9,25 @@ from pathlib import Path
 from typing import Literal
 
 from zoo.errors import UserError
-from zoo.io.files import read_json, write_json
+from zoo.io.files import read_json, write_json, write_text
+from zoo.runs.grid.halving import Trial
 from zoo.runs.settings import folder_name
 from zoo.runs.single.folder import RunFolder
+
+PRUNED_FILE = "pruned.txt"
+
+# Skipped had finished before. Refused is a mistake that the user can mend.
+Status = Literal["trained", "skipped", "over budget", "pruned", "refused", "crashed"]
 
 
 @dataclass(frozen=True)
 class JobResult:
     number: int
     name: str
-    status: Literal["trained", "skipped", "refused", "crashed"]  # refused is a mistake that the user can mend
+    status: Status
     scores: Mapping[str, float] = field(default_factory=dict)  # the objective, on validation and test
     error: str = ""
+    costs: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,22 @@ class Grid:
 
     def report(self, result: JobResult) -> None:
         write_json(self._reports / f"{result.number}.json", asdict(result))
+
+    def report_trial(self, number: int, trial: Trial) -> None:
+        write_json(self._reports / f"trial-{number}.json", asdict(trial))
+
+    def trials_before(self, number: int) -> list[Trial]:
+        """Of this launch. A setting that was proposed again counts once."""
+        paths = (self._reports / f"trial-{earlier}.json" for earlier in range(number))
+        stored = {each["name"]: each for each in map(read_json, filter(Path.is_file, paths))}
+        return [
+            Trial(**each | {"rungs": {int(rung): score for rung, score in each["rungs"].items()}})
+            for each in stored.values()
+        ]
+
+    def mark_pruned(self, name: str) -> None:
+        """So that a comparison does not take a few folds for all of them."""
+        write_text(self.folder / name / PRUNED_FILE, "A search stopped this setting, on validation scores.\n")
 
     def close(self) -> list[JobResult]:
         results = [JobResult(**read_json(path)) for path in self._reports.glob("[0-9]*.json")]

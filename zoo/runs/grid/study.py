@@ -1,47 +1,43 @@
-"""The finished runs under some folders, and the settings that varied between them."""
+"""Finished runs, and the settings that varied between them."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from zoo.errors import UserError
 from zoo.progress import track
-from zoo.runs.settings import BOOKKEEPING, as_text, flatten
+from zoo.runs.grid.folder import PRUNED_FILE
+from zoo.runs.grid.reading import DATA_KEY, EVALUATION_KEY, Run, find_results
 from zoo.runs.single.folder import RunFolder
 from zoo.scoring.direction import higher_is_better
-from zoo.tasks.base import unit_of
 
 SEED_KEYS = ("seed", "data.seed")
 FOLD_KEYS = ("fold", "split.fold", "split.seed")
-DATA_KEY = "data_fingerprint"
+DATASET_KEYS = (EVALUATION_KEY, "data.root", "data.target")  # scores on two of these cannot be compared
 
 
-@dataclass(frozen=True)
-class Run:
-    path: Path
-    settings: Mapping[str, Any]  # the option of each config group, then the flat config
-    typed: Sequence[str]  # the keys that its command set
-    metrics: Mapping[str, float]
-    simulated: bool
-
-    @classmethod
-    def read(cls, path: Path) -> "Run":
-        folder = RunFolder.open(path)
-        record, config = folder.record(), flatten(folder.config(), BOOKKEEPING)
-        overrides = record.get("overrides", {})
-        settings = record.get("choices", {}) | overrides | config | {DATA_KEY: record[DATA_KEY][:8]}
-        return cls(path, settings, list(overrides), folder.metrics(), record["simulated"])
-
-    def unit_of(self, metric: str) -> str:
-        """Empty for counts and shares, and where the metric's name has its unit."""
+def read_runs(folders: Sequence[Path]) -> tuple[list[Run], list[str]]:
+    """The finished ones, and notes on what was left out."""
+    found, runs, notes = find_results(folders), [], []
+    unfinished = {path for path in found.runs if not RunFolder(path).finished}
+    if pruned := sorted(path for path in unfinished if (path / PRUNED_FILE).exists()):
+        notes.append(f"Left out, because a search stopped them in their first epochs: {_some(pruned)}.")
+    if cut := sorted(unfinished.difference(pruned)):
+        notes.append(f"Left out, because they did not finish: {_some(cut)}.")
+    if found.within_runs:
+        pattern = f"GRID/*/{found.within_runs[0].name}"
+        notes.append(f"Some runs hold evaluations. To compare those, name them, as in {pattern}.")
+    readers = {path: Run.read for path in found.runs if path not in unfinished}
+    readers |= dict.fromkeys(found.evaluations, Run.read_evaluation)
+    for path, read in track(readers.items(), "Reading runs"):
         try:
-            return unit_of(metric, RunFolder(self.path).spec())
-        except (UserError, OSError):  # the scores can be compared without it
-            return ""
-
-    def at(self, keys: Iterable[str]) -> tuple[str, ...]:
-        return tuple(as_text(self.settings.get(key)) for key in keys)
+            runs.append(read(path))
+        except (UserError, OSError) as error:
+            notes.append(f"Left out: {error}")
+    if not runs:
+        remedy = " ".join(notes) or "Give the out= of a grid."
+        raise UserError(f"{', '.join(map(str, folders))} holds no finished run. {remedy}")
+    return runs, notes
 
 
 @dataclass(frozen=True)
@@ -50,33 +46,46 @@ class Study:
     axes: Sequence[str]  # without seeds and folds, which are pooled
     notes: Sequence[str]
     direction: str | None = None  # the user's own, for the metric that is compared
+    dataset_axes: Sequence[str] = ()  # those of the axes that tell data sets apart
 
     @classmethod
     def read(cls, folders: Sequence[Path]) -> "Study":
-        if absent := [folder for folder in folders if not folder.is_dir()]:
-            raise UserError(f"{absent[0]} is not a folder. Give the out= of a grid.")
-        paths = sorted({record.parent.resolve() for folder in folders for record in folder.rglob("run.json")})
-        runs, notes = [], []
-        if unfinished := [path for path in paths if not RunFolder(path).finished]:
-            notes.append(f"Left out, because they did not finish: {_some(unfinished)}.")
-        for path in track([path for path in paths if path not in unfinished], "Reading runs"):
-            try:
-                runs.append(Run.read(path))
-            except (UserError, OSError) as error:
-                notes.append(f"Left out: {error}")
-        if not runs:
-            remedy = " ".join(notes) or "Give the out= of a grid."
-            raise UserError(f"{', '.join(map(str, folders))} holds no finished run. {remedy}")
-        varied = _varied(runs)
-        distinct = [same[0] for same in grouped(runs, varied).values()]
-        if copies := [run.path for run in runs if run not in distinct]:
+        return cls.of(*read_runs(folders))
+
+    @classmethod
+    def of(cls, runs: Sequence[Run], notes: Sequence[str] = ()) -> "Study":
+        notes, datasets = list(notes), _dataset_keys(runs)
+        varied = _varied(runs, datasets)
+        alike = grouped(runs, varied).values()
+        if copies := [run.path for same in alike for run in same[1:]]:
             notes.append(f"Left out, because they repeat another run's settings and seed: {_some(copies)}.")
+        axes = [key for key in varied if key not in (*SEED_KEYS, *FOLD_KEYS)]
+        settings = list(grouped([same[0] for same in alike], axes).values())
+        most = max(map(len, settings))
+        # A mean over their first folds is not comparable with a mean over all.
+        stopped = [own for own in settings if len(own) < most and any(run.pruned for run in own)]
+        if paths := {run.path: None for own in stopped for run in own}:
+            notes.append(f"Left out, because a search stopped their settings early: {_some(list(paths))}.")
         if any(run.simulated for run in runs):
             notes.append("Simulated data: these figures say nothing about real recordings.")
-        return cls(distinct, [key for key in varied if key not in (*SEED_KEYS, *FOLD_KEYS)], notes)
+        kept = [same[0] for same in alike if same[0].path not in paths]
+        return cls(kept, axes, notes, dataset_axes=[key for key in axes if key in (*datasets, DATA_KEY)])
+
+    def datasets(self) -> dict[str, "Study"]:
+        """The runs of each data set, by its name. A lone one has no name."""
+        return {
+            described(self.dataset_axes, values): replace(self, runs=runs)
+            for values, runs in grouped(self.runs, self.dataset_axes).items()
+        }
+
+    @property
+    def setting_axes(self) -> list[str]:
+        return [axis for axis in self.axes if axis not in self.dataset_axes]
 
     def objective(self) -> str:
-        objectives = sorted({run.settings["task.objective"] for run in self.runs})
+        objectives = sorted({run.settings["task.objective"] for run in self.runs} - {None})
+        if not objectives:
+            raise UserError("These evaluations do not name their objective. Give --metric.")
         if len(objectives) > 1:
             raise UserError(f"These runs have different objectives ({', '.join(objectives)}). Give --metric.")
         return objectives[0]
@@ -90,7 +99,9 @@ class Study:
         return higher_is_better(metric, direction, "--direction ")
 
     def with_unit(self, metric: str) -> str:
-        units = {run.unit_of(metric) for run in self.runs if f"test/{metric}" in run.metrics}
+        scored = [run for run in self.runs if f"test/{metric}" in run.metrics]
+        kinds = grouped(scored, ["task._target_", "data.target", "data.unit"]).values()
+        units = {alike[0].unit_of(metric) for alike in kinds}
         return f"{metric} ({', '.join(sorted(units))})" if any(units) else metric
 
 
@@ -102,6 +113,13 @@ def grouped(runs: Iterable[Run], keys: Sequence[str]) -> dict[tuple[str, ...], l
     return {values: groups[values] for values in sorted(groups, key=lambda each: list(map(_order, each)))}
 
 
+def described(keys: Sequence[str], values: Sequence[str]) -> str:
+    """As one would type it, without the keys that are not set."""
+    return " ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True) if value != "null") or (
+        " ".join(f"{key}=null" for key in keys)
+    )
+
+
 def _order(text: str) -> tuple[float, str]:
     try:
         return float(text), ""
@@ -109,17 +127,31 @@ def _order(text: str) -> tuple[float, str]:
         return float("inf"), text
 
 
-def _varied(runs: Sequence[Run]) -> list[str]:
-    """The typed keys that vary, then any other that tells apart runs which those do not.
+def _dataset_keys(runs: Sequence[Run]) -> list[str]:
+    """Simulated data has no root, and goes by the name of its config."""
+    keys = [key for key in DATASET_KEYS if len(grouped(runs, [key])) > 1]
+    rootless = [run for run in runs if not run.settings.get("data.root")]
+    return [*keys, "data"] if len(grouped(rootless, ["data"])) > 1 else keys
+
+
+def _varied(runs: Sequence[Run], first: Sequence[str] = ()) -> list[str]:
+    """The `first` and the typed keys that vary, then any other that tells apart runs which those do not.
 
     So `frontend` is an axis, and `frontend.trainable`, which follows from it, is none.
     """
-    typed = dict.fromkeys(key for run in runs for key in run.typed)
-    varied = [key for key in typed if len(grouped(runs, [key])) > 1]
+
+    def differs(key: str) -> bool:
+        value = runs[0].settings.get(key)
+        return any(run.settings.get(key) != value for run in runs)
+
+    typed = dict.fromkeys([*first, *(key for run in runs for key in run.typed)])
+    varied = [key for key in typed if differs(key) and len(grouped(runs, [key])) > 1]
     others = dict.fromkeys(key for run in runs for key in run.settings if key != DATA_KEY)
-    for key in ["experiment", "seed", "fold", *others, DATA_KEY]:
-        if len({run.at([*varied, key]) for run in runs}) > len({run.at(varied) for run in runs}):
-            varied.append(key)
+    groups = list(grouped(runs, varied).values())
+    for key in filter(differs, ["experiment", "seed", "fold", *others, DATA_KEY]):
+        groups = [group for group in groups if len(group) > 1]
+        if len(finer := [part for group in groups for part in grouped(group, [key]).values()]) > len(groups):
+            varied, groups = [*varied, key], finer
     return varied
 
 

@@ -1,19 +1,23 @@
 """Scoring a run or a bundle, with its thresholds frozen."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from omegaconf import DictConfig, OmegaConf
 
+from zoo.data.cache import content_key
 from zoo.data.lineage import Exposure
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording, folders_of
 from zoo.errors import UserError
-from zoo.io.files import file_digest
+from zoo.io.files import file_digest, write_json
 from zoo.io.names import plain
 from zoo.runs.build import build
-from zoo.runs.settings import folder_name
+from zoo.runs.grid.reading import DATA_KEY, EVALUATION_FILE
+from zoo.runs.settings import flatten, folder_name, resolved
 from zoo.runs.single.folder import RunFolder, write_metrics
 from zoo.runs.single.results import Outcome, data_notes, split_notes, write_results
 from zoo.runs.single.robustness import assess_degraded, degradations
@@ -73,7 +77,26 @@ def evaluate(options: DictConfig) -> Outcome:
         metrics, sections = metrics | degraded_metrics, [section]
         summary = pd.concat([summary.assign(**{table.columns[0]: "as recorded"}), table])[table.columns]
     write_results(out, title, notes, assessment, sections)
+    write_json(out / EVALUATION_FILE, _record(model, options, data, recordings, out))
     return Outcome(out, write_metrics(out, prefixed(part, metrics)), title, summary, notes)
+
+
+def _record(
+    model: ScoredModel, options: DictConfig, data: ZooData, recordings: Sequence[Recording], out: Path
+) -> dict[str, Any]:
+    """What `zoo compare` must know. The run is named from `out`, so that the two can move together."""
+    run = model.run.folder.path.resolve() if model.run else None
+    given = Path(str(options.run)).expanduser()
+    changes = resolved(DictConfig({"data": OmegaConf.to_container(options.data, resolve=True)})).data
+    return {
+        "model": str(given.resolve() if given.exists() else options.run),
+        "run": run
+        and (os.path.relpath(run, out.resolve()) if run.drive == out.resolve().drive else str(run)),
+        "objective": model.task.objective,
+        "data": flatten(changes) if changes.root is not None else {},
+        DATA_KEY: content_key([recording.files for recording in recordings]),
+        "simulated": data.simulated,
+    }
 
 
 def other_data(run: TrainedRun | ScoredModel, changes: DictConfig) -> ZooData:
