@@ -105,7 +105,7 @@ def test_two_ray_nodes_share_a_grid(expected, tmp_path):
 
 @pytest.mark.parametrize(("objective", "best"), [("exhale/f1", max), ("exhale/rate_mae", min)])
 def test_optuna_optimises_on_validation(objective, best, tmp_path, capsys):
-    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    pytest.importorskip("optuna")
     search = ("search=optuna", "hydra.sweeper.n_trials=2", "model.lr=tag(log,interval(1e-4,1e-1))")
     command = ("train", "-m", *CSV, *search, f"task.objective={objective}", f"out={tmp_path}")
     assert zoo(*command) == 0
@@ -120,20 +120,20 @@ def test_optuna_optimises_on_validation(objective, best, tmp_path, capsys):
 
 
 def test_optuna_goes_on_after_failed_trials(tmp_path, capsys):
-    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    pytest.importorskip("optuna")
     search = ("search=optuna", "hydra.sweeper.n_trials=2", "model.lr=interval(0.1,0.2)", "fold=9")
     assert zoo("train", *CSV, *search, f"out={tmp_path}") == 2
     assert "2 failed" in capsys.readouterr().out
 
 
 def test_optuna_does_not_search_folds(tmp_path, capsys):
-    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    pytest.importorskip("optuna")
     search = ("train", "search=optuna", "fold=interval(0,4)", f"out={tmp_path}")
     assert "luckiest fold" in refusal(capsys, *search)
 
 
 def test_a_trial_is_the_mean_of_its_folds(tmp_path):
-    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    pytest.importorskip("optuna")
     search = ("search=optuna", "hydra.sweeper.n_trials=1", "model.lr=interval(1e-3,1e-2)", "fold=0,1")
     assert zoo("train", *CSV, *search, "task.objective=exhale/rate_mae", f"out={tmp_path}") == 0
     tested = [read_json(tmp_path / job / "split.json")["test"]["subjects"] for job in jobs(tmp_path)]
