@@ -65,3 +65,9 @@ def test_its_bundle_names_the_package_and_no_code(python, folder, capsys):
     assert "the number of repetitions in a set" in (folder / "bundle/MODEL_CARD.md").read_text()
     message = refusal(capsys, "predict", folder / "bundle", folder / "grid", "--out", folder / "none")
     assert "the package 'vitalzoo-repetitions', which is not installed" in message
+
+
+def test_its_predictor_states_a_pipeline_that_export_checks(python, folder):
+    entry = read_json(folder / "bundle/bundle.json")["pipeline"]
+    assert entry["outputs"] == {"count": ["time_s", "repetitions"]}
+    assert entry["parity"]["rows"] == entry["parity"]["inputs"] > entry["parity"]["recordings"] > 0

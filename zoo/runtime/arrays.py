@@ -5,7 +5,7 @@ each NumPy operation as an ONNX node (`zoo.export.pipeline.tracing`). A traced t
 decoder must not branch or loop on one in Python, nor assign to its items. It uses the functions here instead.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
@@ -16,6 +16,7 @@ import numpy as np
 Array = Any  # a NumPy array, a number or a traced tensor
 Columns = dict[str, Array]  # a table: arrays of one length, by name
 Tree = TypeVar("Tree")  # an Array, or tuples, lists and dicts of them
+Table = TypeVar("Table", bound=Columns | tuple[Array, ...])  # Columns, or a NamedTuple of columns
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _tracer: ContextVar[Any] = ContextVar("tracer", default=None)
@@ -73,7 +74,16 @@ def scan(step: Callable[[Tree, Array], tuple[Tree, Any]], state: Tree, count: Ar
     for index in range(count):
         state, output = step(state, index)
         outputs.append(output)
-    return state, tree_map(lambda *parts: np.array(parts), *outputs) if outputs else ()
+    return state, _stacked(outputs) if outputs else ()
+
+
+def _stacked(trees: Sequence[Any]) -> Any:
+    """`tree_map` for many trees, at a fraction of its cost."""
+    if isinstance(first := trees[0], dict):
+        return {key: _stacked([tree[key] for tree in trees]) for key in first}
+    if not isinstance(first, tuple | list):
+        return np.array(trees)
+    return _like(first, [_stacked(parts) for parts in zip(*trees, strict=True)])
 
 
 @_primitive
@@ -86,10 +96,13 @@ def while_loop(goes_on: Callable[[Tree], Array], step: Callable[[Tree], Tree], s
 def tree_map(function: Callable[..., Any], tree: Any, *others: Any) -> Any:
     """Apply a function to the arrays at each place of one or more trees of the same structure."""
     if isinstance(tree, dict):
-        return {key: tree_map(function, tree[key], *(other[key] for other in others)) for key in tree}
+        return {key: tree_map(function, tree[key], *[other[key] for other in others]) for key in tree}
     if not isinstance(tree, tuple | list):
         return function(tree, *others)
-    parts = [tree_map(function, *each) for each in zip(tree, *others, strict=True)]
+    return _like(tree, [tree_map(function, *each) for each in zip(tree, *others, strict=True)])
+
+
+def _like(tree: Any, parts: list[Any]) -> Any:
     return type(tree)(*parts) if hasattr(tree, "_fields") else type(tree)(parts)
 
 
@@ -99,17 +112,26 @@ def leaves(tree: Any) -> list[Array]:
     return found
 
 
-def take(table: Tree, rows: Array) -> Tree:
+def take(table: Table, rows: Array) -> Table:
     """The same rows of each column, by indices, a mask or a slice."""
-    return tree_map(lambda column: column[rows], table)
+    if isinstance(table, dict):
+        return cast(Table, {name: column[rows] for name, column in table.items()})
+    return type(table)(*[column[rows] for column in table])
 
 
-def concatenate(*tables: Tree) -> Tree:
+def concatenate(*tables: Table) -> Table:
     """The rows of tables that have the same columns."""
-    return tree_map(lambda *columns: np.concatenate(columns), *tables)
+    if isinstance(first := tables[0], dict):
+        return tree_map(lambda *columns: np.concatenate(columns), *tables)
+    return type(first)(*[np.concatenate(columns) for columns in zip(*tables, strict=True)])
 
 
 def put(values: Array, mask: Array, new: Array) -> Array:
     """A copy of `values` after `values[mask] = new`."""
     count = values.shape[0]
     return np.concatenate([values, new])[np.where(mask, count + np.cumsum(mask) - 1, arange(count))]
+
+
+def previous(values: Array, first: Array) -> Array:
+    """The value before each, and `first` before the first."""
+    return np.concatenate([[first], values])[:-1]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from torch import Tensor, nn
 
-from repetitions.predictor import CHANNEL, STEPS, network_input
+from repetitions.predictor import CHANNEL, SAMPLE_RATE, STEPS, network_input, read_set
 from zoo import Assessment, Calibration, Graph, Network, Recording, Spec, Task, ZooData, find_recordings
 
 
@@ -37,10 +37,10 @@ class SetData(ZooData):
         return find_recordings(self.root, [".csv"])
 
     def spec(self) -> Spec:
-        return Spec("repetitions", sample_rate=50, channels=[CHANNEL])
+        return Spec("repetitions", sample_rate=SAMPLE_RATE, channels=[CHANNEL])
 
     def dataset(self, part: str, epoch: int) -> Any:
-        return [(network_input(each.path)[0], np.float32(count_of(each))) for each in self.split[part]]
+        return [(network_input(read_set(each.path)), np.float32(count_of(each))) for each in self.split[part]]
 
 
 class Counter(Network):

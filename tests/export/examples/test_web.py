@@ -128,6 +128,7 @@ def test_a_long_stream_gives_pythons_tables_from_its_last_seconds_alone(page):
     for found, expected in zip(
         tables.values(), load("breath").predict(audio, RATE).tables.values(), strict=True
     ):
+        assert len(expected) > 10
         pd.testing.assert_frame_equal(pd.DataFrame(found).astype(expected.dtypes), expected, atol=2e-3)
 
 

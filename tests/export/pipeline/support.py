@@ -11,12 +11,13 @@ from onnx import helper
 from zoo.export.graphs import OPSET
 from zoo.export.pipeline.build import build_pipeline
 from zoo.export.pipeline.check import Pipeline, predicted
-from zoo.export.pipeline.tracing import Scope, tracing
+from zoo.export.pipeline.tracing import Tracer
+from zoo.runtime.arrays import traced_by
 from zoo.runtime.bundle import OnnxGraph
 
 
 def network_of(forward):
-    with tracing(Scope()) as scope:
+    with traced_by(scope := Tracer()):
         output = forward(batch := scope.new(np.float32, "input"))
     graph = helper.make_graph(
         scope.nodes, "network", [batch.described()], [output.described()], scope.constants
@@ -32,14 +33,20 @@ class Pair:
         with TemporaryDirectory() as folder:
             onnx.save(network, Path(folder, "model.onnx"))
             onnx.save(build_pipeline(spec, network), Path(folder, "pipeline.onnx"))
+            onnx.save(build_pipeline(spec, network, np.float64), Path(folder, "double.onnx"))
+            self.double = Pipeline(Path(folder, "double.onnx"))
             self.graph = OnnxGraph(Path(folder, "model.onnx"))
             self.pipeline = Pipeline(Path(folder, "pipeline.onnx"))
 
     def agreed(self, recording):
-        """The tables, which must be alike to the precision of float32."""
+        """The tables. Traced in float64 they are alike to the last digit of float32, and else nearly so."""
         recording = np.asarray(recording, np.float32)
-        actual, expected = self.pipeline(recording).tables, predicted(self.spec, recording, self.graph).tables
-        assert list(actual) == list(expected)
-        for name, table in expected.items():
-            pd.testing.assert_frame_equal(actual[name], table, check_dtype=False, rtol=1e-6, atol=1e-6)
+        expected = predicted(self.spec, recording, self.graph).tables
+        for pipeline, tolerance in ((self.double, 1e-6), (self.pipeline, 1e-5)):
+            actual = pipeline(recording).tables
+            assert list(actual) == list(expected)
+            for name, table in expected.items():
+                pd.testing.assert_frame_equal(
+                    actual[name], table, check_dtype=False, rtol=tolerance, atol=tolerance
+                )
         return actual

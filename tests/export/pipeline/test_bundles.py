@@ -1,6 +1,7 @@
 """pipeline.onnx as `zoo export` writes it, around real networks."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import onnx
@@ -11,17 +12,22 @@ from tests.support import ROOT, read_json, refusal, zoo
 from zoo import load, pretrained
 from zoo.errors import DataWarning
 from zoo.export.parity import same_rows
-from zoo.export.pipeline.check import Pipeline, predicted
-from zoo.export.pipeline.events import detectors
+from zoo.export.pipeline.build import build_pipeline
+from zoo.export.pipeline.check import Pipeline, check_pipeline, predicted
 from zoo.io.audio.files import read_audio
-from zoo.runtime.bundle import Bundle
+from zoo.runtime.bundle import Bundle, graph_in
+from zoo.runtime.events.timeline.frames import FrameStitcher
 
 FORMAT_1 = ROOT / "tests/compatibility/format_1"
 
 
-def domains(graph):
+def graphs_in(graph):
     inner = [attribute.g for node in graph.node for attribute in node.attribute if attribute.HasField("g")]
-    return {node.domain for node in graph.node}.union(*map(domains, inner))
+    return [graph, *(each for body in inner for each in graphs_in(body))]
+
+
+def domains(graph):
+    return {node.domain for each in graphs_in(graph) for node in each.node}
 
 
 def assert_as_predicted(bundle, recording):
@@ -38,6 +44,12 @@ def test_the_file_keeps_its_contract_and_stands_alone(fast_run):
     )
     onnx.checker.check_model(model, full_check=True)
     assert domains(model.graph) == {""}
+    graphs = graphs_in(onnx.shape_inference.infer_shapes(model).graph)
+    names = [node.name for graph in graphs for node in graph.node]
+    assert len(set(names) - {""}) == len(names)  # or ONNX Runtime 1.20 refuses the file
+    types = {value.type.tensor_type.elem_type for graph in graphs for value in graph.value_info}
+    assert onnx.TensorProto.FLOAT in types
+    assert onnx.TensorProto.DOUBLE not in types  # which its WebGPU build lacks
     assert [
         onnx.helper.printable_value_info(each) for each in (*model.graph.input, model.graph.output[0])
     ] == [
@@ -52,8 +64,8 @@ def test_the_file_keeps_its_contract_and_stands_alone(fast_run):
 
 
 def test_a_pipeline_that_decodes_otherwise_stops_the_export(fast_run, tmp_path, monkeypatch, capsys):
-    stitch = detectors.stitch_frames
-    monkeypatch.setattr(detectors, "stitch_frames", lambda cores, *rest: stitch(cores[:, 1:], *rest))
+    whole = FrameStitcher.whole
+    monkeypatch.setattr(FrameStitcher, "whole", lambda self, clips: whole(self, clips[:, 1:]))
     options = [f"run='{fast_run(*SMALL_TCN)}'", f"out='{tmp_path}/new'", "torchscript=false"]
     assert "pipeline.onnx decodes" in refusal(capsys, "export", *options)
     assert not list(tmp_path.iterdir())
@@ -94,3 +106,12 @@ def test_a_shipped_pipeline_gives_the_rows_of_todays_runtime(name, real_data):
     takes = sorted((real_data / name.split("-")[0]).glob("*/*.flac"))[:6]
     audio = np.concatenate([read_audio(take, spec.sample_rate) for take in takes])
     assert len(assert_as_predicted(pretrained.ROOT / name, audio)) >= 5
+
+
+def test_a_check_that_met_no_row_has_not_passed(tmp_path):
+    bundle = shutil.copytree(FORMAT_1 / "bundle", tmp_path / "bundle")
+    spec = replace(Bundle.open(bundle).spec, thresholds={"inhale": 2.0, "exhale": 2.0})
+    onnx.save(build_pipeline(spec, onnx.load(bundle / "model.onnx")), path := bundle / "pipeline.onnx")
+    with pytest.warns(DataWarning, match="pipeline.onnx is unchecked"):
+        parity = check_pipeline(path, spec, graph_in(bundle), None, [])["parity"]
+    assert (parity["rows"], parity["passed"]) == (0, False)

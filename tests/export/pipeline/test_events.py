@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.export.pipeline.support import Pair, network_of
-from zoo.export.pipeline.events.offset import without_offset
 from zoo.io.audio import offset as runtime_offset
 from zoo.runtime.events.timeline.quality import Evidence
 from zoo.runtime.spec import Spec
@@ -18,7 +17,7 @@ RATE, HOP, BOXES = 2000, 100, 4
 CLIP = {"before": 1000, "core": 2000, "after": 500}
 CORE_FRAMES = CLIP["core"] // HOP
 CLASSES = ["inhale", "exhale"]  # not in the order of their names
-COMPANY = {"reach_s": 2, "count": 2, "enough": 0.8}
+RESCORING = {"reach_s": 2, "count": 2, "enough": 0.8}
 SCORES = [0, 0.0005, 0.125, 0.25, 0.5, 0.75, 1]  # few, so that they tie with each other and with thresholds
 WEIGHTS = dict(zip(Evidence._fields, np.linspace(0.3, 0.9, len(Evidence._fields)).tolist(), strict=True))
 JUDGED = {"rate_quality": {"breathing": WEIGHTS | {"bias": -1}, "right": {"turns": 2}, "accept_from": 0.4}}
@@ -26,9 +25,9 @@ FRAME_MODELS = {
     "plain": {"rules": {"min_duration_s": 0.1, "max_gap_s": 0.1, "max_duration_s": 1.5}} | JUDGED,
     "onsets": {"rules": {"min_duration_s": 0.1, "max_gap_s": 0.05, "split_above": 0.3}, "periodic": False},
     "stateful": {"rules": {"max_duration_s": 1.5}, "state_size": 1},
-    "turns": {"rules": {"active_above": 0.26, "max_gap_s": 0}, "alternate": True, "company": COMPANY},
+    "turns": {"rules": {"active_above": 0.26, "max_gap_s": 0}, "alternate": True, "company": RESCORING},
 }
-BOX_MODELS = {"plain": {}, "turns": {"alternate": True, "company": COMPANY} | JUDGED}
+BOX_MODELS = {"plain": {}, "turns": {"alternate": True, "company": RESCORING} | JUDGED}
 
 
 def spec_of(method, **parameters):
@@ -137,7 +136,7 @@ def test_samples_that_are_no_numbers_stop_no_loop(model, name):
 @cache
 def offset_remover():
     return onnxruntime.InferenceSession(
-        network_of(lambda audio: without_offset(audio, RATE)).SerializeToString()
+        network_of(lambda audio: runtime_offset.remove_offset(audio, RATE)).SerializeToString()
     )
 
 

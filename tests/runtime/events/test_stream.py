@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.bundles import LOUDNESS, breaths, joined
 from zoo.errors import DataWarning, UserError
 from zoo.runtime.events.predictor import EventPredictor
-from zoo.runtime.events.timeline.frames import runs_of
+from zoo.signals.events.stretches import runs_of
 
 HOP = 160
 
@@ -40,7 +40,7 @@ MODELS = {
     "split frames": EventPredictor(
         LOUDNESS.using("frames", clip=SHORT_CLIPS, rules={"split_above": 0.5}), loudness_frames
     ),
-    "in company": EventPredictor(
+    "rescored": EventPredictor(
         LOUDNESS.using("frames", clip=SHORT_CLIPS, company={"reach_s": 4.5, "count": 3, "enough": 1.0}),
         loudness_frames,
     ),

@@ -70,6 +70,7 @@ def test_a_new_horse_gets_its_curve_and_crossings(fast_run, horse, session, tmp_
         for name in ("values", "crossings")
     )
     assert list(values) == ["time_s", "lactate_mmol_l", "low", "high"]
+    assert values.lactate_mmol_l.notna().mean() > 0.5
     assert values.dropna().eval("low < lactate_mmol_l < high").all()
     assert values.low.isna().equals(values.lactate_mmol_l.isna())
     true = horse.curve(horse.heart_rate_bpm)[values.time_s.astype(int)]

@@ -1,5 +1,6 @@
 """pipeline.onnx: a network with all that the runtime does before and after it, in standard operators.
 
-`events` and `values` follow the runtime step by step and take their constants from it. The runtime cannot be
-traced itself, since it streams and branches on its data. `check` holds the two together at every export.
+The decoders are not written here. `tracing` records the runtime's own NumPy code as a graph.
 """
+
+from zoo.export.pipeline import functions  # noqa: F401 (it teaches traced tensors NumPy's functions)

@@ -2,44 +2,49 @@
 
 import numpy as np
 import onnx
+from numpy.typing import DTypeLike
 from onnx import helper
 
-from zoo.export.pipeline.events.detectors import DETECTORS
-from zoo.export.pipeline.events.predictor import event_tables
-from zoo.export.pipeline.tracing import Scope, Tensor, tracing
-from zoo.export.pipeline.values import value_tables
-from zoo.runtime.regression.windows import RAW
+from zoo.export.pipeline.tracing import STANDARD_DOMAINS, Tensor, Tracer, call
+from zoo.runtime.arrays import traced_by
+from zoo.runtime.pipeline import AUDIO, Pipeline
+from zoo.runtime.predictor import make_predictor
 from zoo.runtime.spec import Spec
+
+OUTPUT_OF = {"rate": "rates"}  # where an output is not named as its table
+
+
+def pipeline_of(spec: Spec) -> Pipeline | None:
+    return make_predictor(spec, lambda batch: batch).pipeline()  # the tracer brings the network
 
 
 def has_pipeline(spec: Spec) -> bool:
-    if spec.task == "events":
-        return spec.method in DETECTORS
-    return spec.task == "regression" and spec.parameters["view"] == RAW
+    return pipeline_of(spec) is not None
 
 
-def build_pipeline(spec: Spec, network: onnx.ModelProto) -> onnx.ModelProto:
+def build_pipeline(spec: Spec, network: onnx.ModelProto, floats: DTypeLike = np.float32) -> onnx.ModelProto:
     """Its metadata names each output's columns and the classes, a line each, for languages without JSON."""
-    with tracing(Scope()) as scope:
-        if spec.task == "events":
-            recording = Tensor("audio", np.dtype(np.float32))
-            described, tables = recording.described(["samples"]), event_tables(recording, spec, network)
-        else:
-            recording = Tensor("signals", np.dtype(np.float32))
-            described = recording.described([len(spec.channels), "samples"])
-            tables = value_tables(recording, spec, network)
-    outputs = []
-    for name, (rows, columns) in tables.items():
-        scope.nodes.append(helper.make_node("Cast", [rows.name], [name], to=onnx.TensorProto.FLOAT))
-        outputs.append(Tensor(name, recording.dtype).described([f"{name}_rows", len(columns)]))
-    graph = helper.make_graph(scope.nodes, "pipeline", [described], outputs, scope.constants)
-    standard = [each for each in network.opset_import if not each.domain]
-    model = helper.make_model(graph, opset_imports=standard, ir_version=network.ir_version)
-    metadata = {f"{name}.columns": "\n".join(table.columns) for name, table in tables.items()}
-    helper.set_model_props(model, metadata | {"labels": "\n".join(spec.classes)})
+    pipeline = pipeline_of(spec)
+    assert pipeline
+    recording, is_audio = Tensor(pipeline.input_name, np.float32), pipeline.input_name == AUDIO
+    with traced_by(tracer := Tracer(floats)):
+        tables = pipeline.tables(
+            recording[None] if is_audio else recording, lambda batch: call(network, batch)[0]
+        )
+        outputs, metadata = {}, {"labels": "\n".join(spec.classes)}
+        for table, columns in tables.items():
+            name = OUTPUT_OF.get(table, table)
+            rows = np.stack([column.astype(np.float32) for column in columns.values()], axis=1)
+            outputs[name], metadata[f"{name}.columns"] = (
+                (rows, [f"{name}_rows", len(columns)]),
+                "\n".join(columns),
+            )
+    described = recording.described(["samples"] if is_audio else [len(spec.channels), "samples"])
+    model = tracer.model("pipeline", [described], outputs, network)
+    helper.set_model_props(model, metadata)
     return model
 
 
 def is_standard(network: onnx.ModelProto) -> bool:
     """Whether it does without any runtime's own operators."""
-    return not any(node.domain for node in network.graph.node)
+    return all(node.domain in STANDARD_DOMAINS for node in network.graph.node)

@@ -1,31 +1,32 @@
 """Checking that pipeline.onnx gives the rows of `zoo predict`."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import soxr
 
 from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
 from zoo.data.simulators.barn import BarnSimulator
 from zoo.data.simulators.breathing import BreathingSimulator
-from zoo.errors import DataWarning, UserError
+from zoo.errors import DataWarning, UserError, warn
 from zoo.export.parity import NO_BUNDLE, is_tie, same_rows
+from zoo.export.pipeline.build import OUTPUT_OF, pipeline_of
 from zoo.runtime.bundle import PIPELINE_FILE, OnnxGraph
+from zoo.runtime.pipeline import AUDIO, to_dataframe
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import make_predictor
-from zoo.runtime.regression.windows import WindowInputs
 from zoo.runtime.spec import Graph, Spec
 
 CHECKED_S = 30  # of each recording, which spans several clips or windows and keeps an export quick
+MOST_RECORDINGS = 40  # that are searched for a row to compare
 ROUNDING = 1e-5  # of a network's outputs, where the same runtime runs it inside a loop
-TABLE_OF = {"rates": "rate"}  # where an output is not named as its table
-LEFT_OUT = ("crossings", "crossing_bounds")  # their heart rate and speed need not be among the inputs
+TABLE_OF = {output: table for table, output in OUTPUT_OF.items()}
+LEFT_OUT = ("crossings", "crossing_bounds")
 
 
 class Pipeline:
@@ -33,19 +34,18 @@ class Pipeline:
 
     def __init__(self, path: Path) -> None:
         self.graph = OnnxGraph(path)
-        self.metadata = self.graph.session.get_modelmeta().custom_metadata_map
-        outputs = self.graph.session.get_outputs()
-        self.columns = {each.name: self.metadata[f"{each.name}.columns"].split("\n") for each in outputs}
+        metadata = self.graph.session.get_modelmeta().custom_metadata_map
+        self.classes = metadata["labels"].split("\n") if metadata["labels"] else []
+        self.columns = {
+            o.name: metadata[f"{o.name}.columns"].split("\n") for o in self.graph.session.get_outputs()
+        }
 
     def __call__(self, recording: np.ndarray) -> Prediction:
-        outputs = self.graph.session.run(None, {self.graph.input_name: recording})
-        tables = {}
+        name, tables = self.graph.input_name, {}
+        outputs = self.graph.session.run(None, {name: recording.reshape(-1) if name == AUDIO else recording})
         for (name, columns), rows in zip(self.columns.items(), outputs, strict=True):
-            tables[TABLE_OF.get(name, name)] = table = pd.DataFrame(rows.astype(float), columns=columns)
-            if "label" in table and self.metadata["labels"]:
-                table["label"] = np.array(self.metadata["labels"].split("\n"))[table.label.astype(int)]
-            if "accepted" in table:
-                table["accepted"] = table.accepted == 1
+            table = to_dataframe(dict(zip(columns, rows.T, strict=True)), self.classes)
+            tables[TABLE_OF.get(name, name)] = table.astype({"accepted": bool} if "accepted" in table else {})
         return Prediction(tables)
 
 
@@ -53,49 +53,83 @@ def check_pipeline(
     path: Path, spec: Spec, network: Graph, data: ZooData | None, recordings: Sequence[Recording]
 ) -> dict[str, Any]:
     """The manifest's entry. The input's and the outputs' names are for those who run the file."""
-    pipeline, rows, ties = Pipeline(path), 0, 0
-    inputs = [*_made_up(spec), *((each.name, _excerpt(data, each, spec)) for each in recordings)]
-    for name, recording in inputs:
-        actual, decode = pipeline(recording), partial(predicted, spec, recording)
-        expected = decode(network)
-        if same_rows(actual, expected):
-            rows += sum(map(len, actual.tables.values()))
-        elif is_tie(decode, network, expected, ROUNDING):
-            ties += 1
-        else:
-            raise UserError(f"{PIPELINE_FILE} decodes {name} differently from zoo predict, {NO_BUNDLE}.")
-    parity = {"inputs": len(inputs), "recordings": len(recordings), "rows": rows, "ties": ties}
+    pipeline = Pipeline(path)
+    parity = check_rows(PIPELINE_FILE, pipeline, spec, network, data, recordings)
     return {"input": pipeline.graph.input_name, "outputs": pipeline.columns, "parity": parity}
 
 
-def predicted(spec: Spec, recording: np.ndarray, network: Graph) -> Prediction:
+def check_rows(
+    what: str,
+    run: Callable[[np.ndarray], Prediction],
+    spec: Spec,
+    network: Graph,
+    data: ZooData | None,
+    recordings: Sequence[Recording],
+) -> dict[str, Any]:
+    """Compare `run` with `predict` on made-up inputs and recordings, and on more until it meets a row."""
+    counts = dict.fromkeys(["inputs", "recordings", "rows", "ties"], 0)
+
+    def compare(name: str, recording: np.ndarray) -> None:
+        actual = run(recording)
+        decode = partial(predicted, spec, recording, tables=list(actual.tables))
+        counts["inputs"] += 1
+        if same_rows(actual, expected := decode(network)):
+            counts["rows"] += sum(map(len, actual.tables.values()))
+        elif is_tie(decode, network, expected, ROUNDING):
+            counts["ties"] += 1
+        else:
+            raise UserError(f"{what} decodes {name} differently from zoo predict, {NO_BUNDLE}.")
+
+    for made_up in made_up_inputs(spec):
+        compare(*made_up)
+    others = [each for each in (*data.split.val, *data.split.train) if each not in recordings] if data else []
+    for recording in [*recordings, *others[:MOST_RECORDINGS]]:
+        if counts["rows"] and recording not in recordings:
+            break
+        counts["recordings"] += 1
+        compare(recording.name, excerpt(recording.path, spec))
+    if not counts["rows"]:
+        warn(
+            f"{what} is unchecked: the model gave no row on {counts['inputs']} inputs, so none was compared. "
+            "Export it with a data.root= in which it finds something."
+        )
+    return counts | {"passed": counts["rows"] > 0}
+
+
+def predicted(spec: Spec, recording: np.ndarray, network: Graph, tables: Sequence[str] = ()) -> Prediction:
+    """The named tables of `predict`, or else all that a pipeline can have."""
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # about input that is not the user's
-        tables = make_predictor(spec, network).predict(recording.T, spec.sample_rate).tables
-    return Prediction({name: table for name, table in tables.items() if name not in LEFT_OUT})
+        found = make_predictor(spec, network).predict(recording.T, spec.sample_rate).tables
+    return Prediction({name: found[name] for name in tables or found if name not in LEFT_OUT})
 
 
-def _made_up(spec: Spec) -> Iterator[tuple[str, np.ndarray]]:
-    rng = np.random.default_rng(0)
-    if spec.task == "events":
-        rate = round(spec.sample_rate)
+def made_up_inputs(spec: Spec) -> Iterator[tuple[str, np.ndarray]]:
+    pipeline, rng, rate = pipeline_of(spec), np.random.default_rng(0), round(spec.sample_rate)
+    assert pipeline
+    if pipeline.input_name == AUDIO:
         breaths, _ = BreathingSimulator(duration_s=10.3).breathe(30, 0, rng)
         barn = BarnSimulator(duration_s=8.1, bouts_per_min=60)
-        yield "silence", np.zeros(rate, np.float32)
-        yield "one sample", np.ones(1, np.float32)
-        yield "simulated breaths", soxr.resample(breaths, BreathingSimulator.sample_rate, rate)
-        yield "simulated coughs", soxr.resample(barn.scene(0, rng)[0], barn.sample_rate, rate)
+        yield "silence", np.zeros((1, max(rate, pipeline.shortest)), np.float32)
+        yield "the shortest input", np.ones((1, pipeline.shortest), np.float32)
+        yield "simulated breaths", soxr.resample(breaths, BreathingSimulator.sample_rate, rate)[None]
+        yield "simulated coughs", soxr.resample(barn.scene(0, rng)[0], barn.sample_rate, rate)[None]
         return
-    windowing, scales = WindowInputs.of(spec).windowing, spec.parameters["normalisation"]
-    shape = (6 * windowing.length + 1, len(spec.channels))
-    signals = rng.normal(scales["mean"], scales["sd"], shape).T.astype(np.float32, order="C")
-    signals[:, 5] = signals[0, 3 * windowing.length : 5 * windowing.length] = np.nan
-    yield "one window of zeros", np.zeros_like(signals[:, : windowing.length])
-    yield "noise with dropouts", signals
+    samples = max(6 * pipeline.shortest, round(CHECKED_S * spec.sample_rate)) + 1
+    scales = spec.parameters.get("normalisation") or {"mean": 0, "sd": 1}
+    noise = rng.normal(scales["mean"], scales["sd"], (samples, len(spec.channels))).T.astype(np.float32, "C")
+    yield "the shortest input", np.zeros_like(noise[:, : pipeline.shortest])
+    noise[0, samples // 2 : 5 * samples // 6] = np.nan  # too long to be bridged
+    yield "noise with a dropout", noise
 
 
-def _excerpt(data: Any, recording: Recording, spec: Spec) -> np.ndarray:
-    samples = round(CHECKED_S * spec.sample_rate)
-    if spec.task == "events":
-        return np.array(data.take(recording).audio[:samples])
-    session = data.session(recording)
-    return np.array(session.grid[: len(spec.channels), : max(samples, session.windowing.length)])
+def excerpt(path: Path, spec: Spec) -> np.ndarray:
+    """The start of a recording, as a pipeline takes it."""
+    pipeline, blocks = pipeline_of(spec), []
+    assert pipeline
+    samples = max(round(CHECKED_S * spec.sample_rate), pipeline.shortest)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # training has said them
+        for block in pipeline.read(path):
+            blocks.append(block)
+            if sum(each.shape[1] for each in blocks) >= samples:
+                break
+    return np.ascontiguousarray(np.concatenate(blocks, axis=1)[:, :samples], np.float32)

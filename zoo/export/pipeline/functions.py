@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from zoo.export.pipeline.tracer import FUNCTIONS, Tensor, op, ops, tensor, vector
+from zoo.export.pipeline.tracing import FUNCTIONS, Tensor, op, ops, tensor, vector
 from zoo.runtime.arrays import arange, while_loop
 
 UFUNCS = {

@@ -1,1 +1,1 @@
-"""Audio in, events and their rates out."""
+"""Audio or sensors in, events and their rates out."""

@@ -1,20 +1,20 @@
-"""Audio in, candidate events out, a chunk at a time."""
+"""Samples in, candidate events out, a chunk at a time."""
 
 from dataclasses import replace
-from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-import soxr
 
-from zoo.io.audio.offset import OffsetRemover
+from zoo.moved import keeps_old_names
+from zoo.runtime.arrays import Array
 from zoo.runtime.events.live import LiveFrames
 from zoo.runtime.events.timeline.alternation import alternating_frames
 from zoo.runtime.events.timeline.boxes import BoxStitcher
 from zoo.runtime.events.timeline.clips import ClipCutter, ClipLayout
-from zoo.runtime.events.timeline.company import Company
 from zoo.runtime.events.timeline.events import Event
 from zoo.runtime.events.timeline.frames import FrameRules, FrameStitcher
+from zoo.runtime.events.timeline.rescoring import ContextRescoring
+from zoo.runtime.inputs.choice import input_of
 from zoo.runtime.predictor import look_up
 from zoo.runtime.spec import Graph, Spec
 
@@ -45,69 +45,68 @@ class Stitcher(Protocol):
 
 
 def make_detector(spec: Spec, graph: Graph | None) -> Detector:
-    """A fresh detector for mono audio at `spec.sample_rate`. It applies no thresholds."""
-    detector = look_up(DETECTORS, spec.method)(spec, graph)
-    company = spec.parameters.get("company")
-    return CompanyDetector(detector, Company(**company), spec.sample_rate) if company else detector
+    """A fresh detector, which applies no thresholds.
+
+    It takes audio as [samples] and sensors as [channels, samples], both at `spec.sample_rate`.
+    """
+    detector, rescoring = look_up(DETECTORS, spec.method)(spec, graph), ContextRescoring.of(spec)
+    return RescoredDetector(detector, rescoring, spec.sample_rate) if rescoring else detector
 
 
-class CompanyDetector:
+def reads_audio(spec: Spec) -> bool:
+    return "sensors" not in spec.parameters
+
+
+@keeps_old_names
+class RescoredDetector:
     """A detector whose events are weighed by those around them."""
 
-    def __init__(self, detector: Detector, company: Company, sample_rate: float) -> None:
-        self._detector, self._company, self._sample_rate = detector, company, sample_rate
+    def __init__(self, detector: Detector, rescoring: ContextRescoring, sample_rate: float) -> None:
+        self._detector, self._rescoring, self._sample_rate = detector, rescoring, sample_rate
         self._samples_seen = 0
-        self.delay_s = detector.delay_s + company.reach_s
+        self.delay_s = detector.delay_s + rescoring.reach_s
 
     def feed(self, chunk: np.ndarray) -> list[Event]:
-        self._samples_seen += len(chunk)
+        self._samples_seen += chunk.shape[-1]
         complete_to_s = self._samples_seen / self._sample_rate - self._detector.delay_s
-        return self._company.feed(self._detector.feed(chunk), complete_to_s)
+        return self._rescoring.feed(self._detector.feed(chunk), complete_to_s)
 
     def flush(self) -> list[Event]:
-        return self._company.flush(self._detector.flush())
+        return self._rescoring.flush(self._detector.flush())
 
 
 class ResamplingDetector:
-    """A spec's detector, for audio at another rate and with any DC offset."""
+    """A spec's detector, for chunks as a user has them: at any rate, and audio with any DC offset."""
 
-    def __init__(self, spec: Spec, graph: Graph | None, sample_rate: float) -> None:
-        self._rates = (sample_rate, spec.sample_rate)
-        self._detector = make_detector(spec, graph)
-        self._offset = OffsetRemover(sample_rate)
-        self._resampler = soxr.ResampleStream(*self._rates, num_channels=1)
+    def __init__(self, spec: Spec, graph: Graph | None, sample_rate: Any, channel: int | None = None) -> None:
+        self._resampler = input_of(spec).resampler(sample_rate, channel)
+        self._detector, self._rows = make_detector(spec, graph), 0 if reads_audio(spec) else slice(None)
 
     @property
     def delay_s(self) -> float:
-        return max(self._detector.delay_s + _resampling_delay_s(*self._rates), self._offset.held_s)
+        return max(self._detector.delay_s + self._resampler.delay_s, self._resampler.held_s)
 
-    def feed(self, chunk: np.ndarray) -> list[Event]:
-        return self._detector.feed(self._resampler.resample_chunk(self._offset.feed(chunk)))
+    def feed(self, chunk: Any) -> list[Event]:
+        return self._detector.feed(self._resampler.feed(chunk)[self._rows])
 
     def flush(self) -> list[Event]:
-        rest = self._resampler.resample_chunk(self._offset.flush(), last=True)
-        return self._detector.feed(rest) + self._detector.flush()
-
-
-@cache
-def _resampling_delay_s(from_rate: float, to_rate: float) -> float:
-    """soxr works in blocks whose sizes it does not state, so watch the most that it holds back."""
-    resampler, step = soxr.ResampleStream(from_rate, to_rate, 1), np.zeros(int(from_rate // 1000), np.float32)
-    most = 0.0
-    for _ in range(10_000):
-        resampler.resample_chunk(step)
-        most = max(most, resampler.delay())
-    return most / to_rate + len(step) / from_rate
+        return self._detector.feed(self._resampler.flush()[self._rows]) + self._detector.flush()
 
 
 class ClipDetector:
-    """Cuts audio into clips, runs a graph on each, and lets a stitcher join the outputs."""
+    """Cuts samples into clips, runs a graph on each, and lets a stitcher join the outputs."""
 
     def __init__(
-        self, layout: ClipLayout, sample_rate: float, graph: Graph, stitcher: Stitcher, held_s: float
+        self,
+        layout: ClipLayout,
+        sample_rate: float,
+        graph: Graph,
+        stitcher: Stitcher,
+        held_s: float,
+        padding: float = 0.0,
     ) -> None:
         """`held_s` is how far past an event's end the cores must reach before the stitcher lets it go."""
-        self.cutter = ClipCutter(layout)
+        self.cutter = ClipCutter(layout, padding)
         self.delay_s = held_s + (layout.core + layout.after) / sample_rate
         self.sample_rate, self.graph, self.stitcher = sample_rate, graph, stitcher
 
@@ -130,15 +129,16 @@ class ClipDetector:
 class LiveClipDetector(ClipDetector):
     """For a network that remembers, so that its clips need not hold the past."""
 
+    stitcher: FrameStitcher
+
     def __init__(self, spec: Spec, graph: Graph, stitcher: FrameStitcher) -> None:
         layout = ClipLayout(**spec.parameters["clip"])
         super().__init__(replace(layout, before=0), spec.sample_rate, graph, stitcher, stitcher.held_s)
         self._frames = LiveFrames(graph, layout, spec.parameters["hop"], spec.parameters["state_size"])
+        self._core_frames = layout.core // spec.parameters["hop"]
 
     def _detect(self, clips: list[np.ndarray]) -> list[Event]:
-        # A core at a time, or the chunks would decide where an event that goes on and on is cut.
-        cores = np.split(self._frames(clips), len(clips)) if clips else []
-        return [event for frames in cores for event in self.stitcher.feed(frames)]
+        return self.stitcher.feed(self._frames(clips), self._core_frames) if clips else []
 
 
 def box_stitcher(spec: Spec) -> BoxStitcher:
@@ -155,23 +155,32 @@ def box_stitcher(spec: Spec) -> BoxStitcher:
 
 def box_detector(spec: Spec, graph: Graph) -> Detector:
     layout, stitcher = ClipLayout(**spec.parameters["clip"]), box_stitcher(spec)
-    return ClipDetector(layout, spec.sample_rate, graph, stitcher, stitcher.before_s + stitcher.border_s)
+    held_s = stitcher.before_s + stitcher.border_s
+    return ClipDetector(layout, spec.sample_rate, graph, stitcher, held_s, input_of(spec).padding)
+
+
+def frame_stitcher(spec: Spec) -> FrameStitcher:
+    frame_s = spec.parameters["hop"] / spec.sample_rate
+    return FrameStitcher(spec.classes, frame_s, FrameRules(**spec.parameters["rules"]))
+
+
+def core_frames(frames: Array, spec: Spec, cores: Array = 1) -> Array:
+    """Of a clip's [frames, classes, 2], those of its core, or of as many cores as it holds."""
+    layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
+    if spec.parameters.get("alternate"):
+        frames = alternating_frames(frames, hop / spec.sample_rate)
+    return frames[layout.before // hop : (layout.before + cores * layout.core) // hop]
 
 
 def frame_detector(spec: Spec, graph: Graph) -> Detector:
-    layout, hop = ClipLayout(**spec.parameters["clip"]), spec.parameters["hop"]
-    core = slice(layout.before // hop, (layout.before + layout.core) // hop)
-    stitcher = FrameStitcher(spec.classes, hop / spec.sample_rate, FrameRules(**spec.parameters["rules"]))
+    layout, stitcher = ClipLayout(**spec.parameters["clip"]), frame_stitcher(spec)
     if "state_size" in spec.parameters:
         return LiveClipDetector(spec, graph, stitcher)
 
-    def core_frames(clips: np.ndarray) -> np.ndarray:
-        frames = graph(clips)[0]
-        if spec.parameters.get("alternate"):
-            frames = alternating_frames(frames, hop / spec.sample_rate)
-        return frames[None, core]
+    def network(clips: np.ndarray) -> np.ndarray:
+        return core_frames(graph(clips)[0], spec)[None]
 
-    return ClipDetector(layout, spec.sample_rate, core_frames, stitcher, stitcher.held_s)
+    return ClipDetector(layout, spec.sample_rate, network, stitcher, stitcher.held_s, input_of(spec).padding)
 
 
 def envelope_detector(spec: Spec, graph: None) -> Detector:

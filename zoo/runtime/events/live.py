@@ -1,5 +1,7 @@
 """Frames from a causal network, for which the new samples and a state are enough."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from zoo.runtime.events.timeline.clips import ClipLayout
@@ -9,31 +11,41 @@ from zoo.runtime.spec import Graph, SteppedGraph
 class LiveFrames:
     """Takes consecutive clips of `core + after` samples, and gives the frames of their cores.
 
-    The network has heard `before` samples of silence when it starts, and remembers no more than that.
-    A graph that cannot go on from a state hears those samples again, and gives the same frames.
+    The network starts after `before` samples of silence, and remembers no more than that.
+    A graph that cannot go on from a state is given those samples again, and gives the same frames.
     """
 
     def __init__(self, graph: Graph, layout: ClipLayout, hop: int, state_size: int) -> None:
         self._graph, self._layout, self._hop = graph, layout, hop
         self._state = np.zeros((1, state_size), np.float32)
-        self._heard: np.ndarray | None = None
+        self._past: np.ndarray | None = None
 
     def __call__(self, clips: list[np.ndarray]) -> np.ndarray:
         before, after = self._layout.before, self._layout.after
         fresh = [clip[after:] for clip in clips]
-        if self._heard is None:
-            self._heard = np.pad(clips[0][:after], (before, 0))
+        if self._past is None:
+            self._past = np.pad(clips[0][:after], (before, 0))
             if isinstance(self._graph, SteppedGraph):
                 core = self._layout.core  # a step has this one size, and more silence changes nothing
-                for samples in np.pad(self._heard, (-len(self._heard) % core, 0)).reshape(-1, core):
+                self._state = _after_silence(self._graph, core, -(-before // core), self._state.size)
+                for samples in np.pad(clips[0][:after], (-after % core, 0)).reshape(-1, core):
                     self._step(self._graph, samples)
         if isinstance(self._graph, SteppedGraph):
             # One at a time: kernels round differently by length, and results must not depend on chunking.
             return np.concatenate([self._step(self._graph, samples) for samples in fresh])
-        audio = np.concatenate([self._heard, *fresh])
-        self._heard = audio[len(audio) - before - after :]
+        audio = np.concatenate([self._past, *fresh])
+        self._past = audio[len(audio) - before - after :]
         return self._graph(audio[None])[0, before // self._hop : (len(audio) - after) // self._hop]
 
     def _step(self, graph: SteppedGraph, samples: np.ndarray) -> np.ndarray:
         frames, self._state = graph.step(samples[None], self._state)
         return frames[0]
+
+
+@lru_cache(maxsize=4)
+def _after_silence(graph: SteppedGraph, samples: int, steps: int, state_size: int) -> np.ndarray:
+    """Every recording starts from this state, and a short one would spend most of its time on it."""
+    state = np.zeros((1, state_size), np.float32)
+    for _ in range(steps):
+        state = graph.step(np.zeros((1, samples), np.float32), state)[1]
+    return state

@@ -4,16 +4,21 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from zoo.errors import UserError
 from zoo.io.files import find_files
 from zoo.io.index import INDEX_FILE
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
 from zoo.runtime.declared import array_rate, file_reading
 from zoo.runtime.inputs.sensors import amended
+from zoo.runtime.pipeline import Pipeline
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
 from zoo.runtime.regression.estimator import Estimator
+from zoo.runtime.regression.pipeline import RawWindows
 from zoo.runtime.regression.stream import BLOCK_WINDOWS, RegressionStream
+from zoo.runtime.regression.windows import RAW, WindowInputs
 from zoo.signals.regression.session_files import BLOOD, session_files, sessions_among
 from zoo.signals.regression.sessions import read_session
 from zoo.signals.regression.windows import shared_span
@@ -61,6 +66,18 @@ class RegressionPredictor(Predictor):
         if options:
             raise UserError(f"A regression stream has no option {next(iter(options))!r}.")
         return RegressionStream(self.estimator(), sample_rate)
+
+    def pipeline(self) -> Pipeline | None:
+        """Without the crossings, whose heart rate and speed need not be among the inputs."""
+        if (inputs := WindowInputs.of(self.spec)).view != RAW:
+            return None
+
+        def read(path: Path) -> list[np.ndarray]:
+            channels = self.signals_of(path)
+            start_s, count = shared_span(channels, inputs.channels, inputs.windowing, path)
+            return [inputs.windowing.grid(channels, inputs.channels, start_s, count)]
+
+        return Pipeline("signals", RawWindows(self.spec).tables, read, inputs.windowing.length)
 
     def estimator(self) -> Estimator:
         if self.graph is None:

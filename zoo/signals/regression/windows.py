@@ -91,13 +91,16 @@ class Windowing:
         for row, name in zip(grid, names, strict=True):
             if channel := channels.get(name):
                 values = on_grid(channel, times_s, self.gap_s(name, channel.sample_rate))
-                row[:] = (self._smoothed(values) if imu_of(name) else values)[reach : reach + samples]
+                row[:] = (self.smoothed(values) if imu_of(name) else values)[reach : reach + samples]
         return grid
 
     def cut(self, grid: np.ndarray, names: Sequence[str], start_s: float) -> Windows:
         samples = sliding_window_view(grid, self.length, axis=1)[:, :: self.hop].swapaxes(0, 1)
-        centres = np.arange(len(samples)) * self.hop + self.length / 2
-        return Windows(start_s + centres / self.sample_rate, list(names), samples)
+        return Windows(start_s + self.centre_s(np.arange(len(samples))), list(names), samples)
+
+    def centre_s(self, numbers: np.ndarray) -> np.ndarray:
+        """Of windows, counted from 0."""
+        return (numbers * self.hop + self.length / 2) / self.sample_rate
 
     @property
     def _smoothing_reach(self) -> int:
@@ -114,8 +117,9 @@ class Windowing:
             return np.ones(1)
         return signal.savgol_coeffs(span, SMOOTHING_ORDER)
 
-    def _smoothed(self, values: np.ndarray) -> np.ndarray:
-        smoothed = np.convolve(values, self.smoothing_taps, "same")
+    def smoothed(self, values: np.ndarray) -> np.ndarray:
+        taps = self.smoothing_taps
+        smoothed = np.convolve(np.pad(values, (len(taps) // 2,) * 2, constant_values=np.nan), taps, "valid")
         return np.where(np.isnan(smoothed), values, smoothed)  # a gap must not grow
 
 

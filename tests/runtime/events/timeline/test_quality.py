@@ -50,7 +50,7 @@ def test_a_wrong_rate_is_refused_and_the_rhythm_recovers(fault):
 
 
 def test_a_steady_beat_does_not_make_up_for_doubtful_sounds():
-    assert not any(rate.accepted for rate in judged(breathing(cycles=40, confidence=0.6)))
+    assert {rate.accepted for rate in judged(breathing(cycles=40, confidence=0.6))} == {False}
 
 
 def test_breaths_of_long_ago_lend_no_trust():

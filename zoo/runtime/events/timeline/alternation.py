@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from zoo.runtime.arrays import Array, while_loop
+
 # The four states, in the order in which a cycle passes through them.
 FIRST, AFTER_FIRST, SECOND, AFTER_SECOND = range(4)
 MOVE_PER_S = 1.5  # how often a phase or a pause ends
@@ -14,27 +16,26 @@ LOWEST_SCORE = 1e-3  # of an event
 LOWEST_LIKELIHOOD = 1e-4  # of a frame
 
 
-def alternating_events(scores: np.ndarray) -> np.ndarray:
+def alternating_events(scores: Array) -> Array:
     """[events, 2] in order of time -> the same, with each event's total shared out anew."""
-    posterior = _forward_backward(scores.astype(float).clip(min=LOWEST_SCORE), TURNS)
-    return scores.sum(axis=1, keepdims=True).clip(max=1) * posterior / posterior.sum(axis=1, keepdims=True)
+    posterior = _forward_backward(np.maximum(scores.astype(float), LOWEST_SCORE), TURNS)
+    return np.minimum(scores.sum(axis=1, keepdims=True), 1) * posterior / posterior.sum(axis=1, keepdims=True)
 
 
-def alternating_frames(frames: np.ndarray, frame_s: float) -> np.ndarray:
+def alternating_frames(frames: Array, frame_s: float) -> Array:
     """[frames, 2, 2] -> the same, with the total activity shared out anew between the two classes.
 
     A network may waver about the phase of a sound that it clearly hears. A hidden Markov model,
     in which phases last and take turns, lets the sure frames and breaths settle the unsure ones.
     """
     activity = frames[:, :, 0].astype(float)
-    total = activity.sum(axis=1).clip(max=1)
-    likelihoods = np.column_stack([activity[:, 0], 1 - total, activity[:, 1], 1 - total])
-    evidence = likelihoods.clip(min=LOWEST_LIKELIHOOD) ** min(1, EVIDENCE_PER_S * frame_s)
+    total = np.minimum(activity.sum(axis=1), 1)
+    likelihoods = np.stack([activity[:, 0], 1 - total, activity[:, 1], 1 - total], axis=1)
+    evidence = np.maximum(likelihoods, LOWEST_LIKELIHOOD) ** min(1, EVIDENCE_PER_S * frame_s)
     posterior = _forward_backward(evidence, frame_transitions(frame_s))
     phases = posterior[:, [FIRST, SECOND]]
-    result = frames.copy()
-    result[:, :, 0] = total[:, None] * phases / phases.sum(axis=1, keepdims=True)
-    return result
+    shared = total[:, None] * phases / phases.sum(axis=1, keepdims=True)
+    return np.stack([shared.astype(frames.dtype), frames[:, :, 1]], axis=2)
 
 
 def frame_transitions(frame_s: float) -> np.ndarray:
@@ -47,18 +48,19 @@ def frame_transitions(frame_s: float) -> np.ndarray:
     return moves + np.diag(1 - moves.sum(axis=1))
 
 
-def _forward_backward(likelihoods: np.ndarray, transitions: np.ndarray) -> np.ndarray:
+def _forward_backward(likelihoods: Array, transitions: np.ndarray) -> Array:
     """Unnormalised posteriors. The passes are running matrix products, made by doubling the stride."""
-    steps = transitions * likelihoods[:, None, :]
-    ahead = _running_products(steps).sum(axis=1)
-    behind = _running_products(steps[:0:-1].transpose(0, 2, 1)).sum(axis=1)[::-1]
-    return ahead * np.vstack([behind, np.ones(len(transitions))]) + 1e-300
+    steps, states = transitions * likelihoods[:, None, :], len(transitions)
+    ahead = _running_products(steps, states).sum(axis=1)
+    behind = _running_products(steps[1:][::-1].transpose(0, 2, 1), states).sum(axis=1)[::-1]
+    return ahead * np.concatenate([behind, np.ones((1, states))]) + np.finfo(np.float32).tiny
 
 
-def _running_products(matrices: np.ndarray) -> np.ndarray:
-    products, stride = matrices.copy(), 1
-    while stride < len(products):
-        products[stride:] = products[:-stride] @ products[stride:]
-        products /= products.sum(axis=(1, 2), keepdims=True)
-        stride *= 2
-    return products
+def _running_products(matrices: Array, states: int) -> Array:
+    def double(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        products, stride = state
+        products = np.concatenate([products[:stride], products[:-stride] @ products[stride:]])
+        sums = products.reshape(-1, states**2) @ np.ones((states**2, 1))  # several times as fast as sum()
+        return products * (1 / sums)[:, None], 2 * stride
+
+    return while_loop(lambda state: state[1] < matrices.shape[0], double, (matrices, 1))[0]

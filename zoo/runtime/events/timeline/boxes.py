@@ -1,17 +1,20 @@
 """Stitching the boxes of consecutive clips into one timeline."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from zoo.runtime.arrays import Array, arange, concatenate, put, scan, take
 from zoo.runtime.events.timeline.alternation import alternating_events
-from zoo.runtime.events.timeline.events import Event, most_confident, overlap_s
+from zoo.runtime.events.timeline.events import NS_PER_S, Event, EventTable, non_max_suppression, to_ns
 
 LOWEST_CONFIDENCE = 0.001
-CLEARLY_HEARD = 0.25  # fainter boxes are mostly false, and must not take a turn
+CLEAR_FROM = 0.25  # fainter boxes are mostly false, and must not take a turn
 # Halves of one event score alike. Without this, a stray faint box would stretch a good one.
 JOIN_CONFIDENCE_RATIO = 0.1
+TIME_STEPS_PER_S = 2**24  # a power of two, so that float32 and float64 give a box the same nanoseconds
+NO_EVENTS = EventTable.of([])
 
 
 @dataclass
@@ -27,77 +30,84 @@ class BoxStitcher:
     alternate: bool = False  # the two classes take turns
 
     def __post_init__(self) -> None:
-        self._clips_seen = 0
-        self._open: list[Event] = []
+        self._before, self._core, self._after, self._border = map(
+            to_ns, (self.before_s, self.core_s, self.after_s, self.border_s)
+        )
+        self._clips_seen, self._open = 0, NO_EVENTS
 
     def feed(self, boxes: np.ndarray) -> list[Event]:
         """Add the next clip, and return the events that no later clip can change."""
-        core_start_s = self._clips_seen * self.core_s
-        core_end_s = core_start_s + self.core_s
+        self._open, final = self._step(self._open, boxes, self._clips_seen)
         self._clips_seen += 1
-        # Touching the core is enough: by midpoints, two clips could each leave an event to the other.
-        fresh = [
-            event
-            for event in self._best_boxes(boxes, core_start_s - self.before_s)
-            if event.end_s > core_start_s and event.start_s < core_end_s
-        ]
-        events = most_confident(self._join(fresh, core_start_s), self.max_overlap)
-        horizon_s = core_end_s - self.before_s - self.border_s
-        self._open = [event for event in events if event.end_s >= horizon_s]
-        return [event for event in events if event.end_s < horizon_s]
+        return final.events(self.classes)
 
     def flush(self) -> list[Event]:
-        return self._open
+        return self._open.events(self.classes)
 
-    def _best_boxes(self, boxes: np.ndarray, clip_start_s: float) -> list[Event]:
-        """`most_confident` on arrays, since a clip has thousands of boxes and few survivors."""
-        scores = boxes[:, 2:].max(axis=1)
-        starts_s, ends_s = boxes[:, :2].astype(float).clip(0, self.before_s + self.core_s + self.after_s).T
-        lengths_s = ends_s - starts_s
-        left = np.flatnonzero((scores >= LOWEST_CONFIDENCE) & (lengths_s > 0))
-        left = left[np.argsort(-scores[left], kind="stable")]
-        kept = []
-        while len(left):
-            best, left = left[0], left[1:]
-            kept.append(best)
-            shared_s = np.minimum(ends_s[left], ends_s[best]) - np.maximum(starts_s[left], starts_s[best])
-            left = left[shared_s <= self.max_overlap * np.minimum(lengths_s[left], lengths_s[best])]
-        kept.sort(key=lambda index: starts_s[index])
-        by_class = boxes[kept, 2:].astype(float)
-        clear = by_class.sum(axis=1) >= CLEARLY_HEARD
-        if self.alternate and clear.any():
-            by_class[clear] = alternating_events(by_class[clear])
-        return [
-            Event(
-                float(clip_start_s + starts_s[index]),
-                float(clip_start_s + ends_s[index]),
-                self.classes[int(own.argmax())],
-                float(own.max()),
-            )
-            for index, own in zip(kept, by_class, strict=True)
-        ]
+    def whole(self, clips: Array) -> EventTable:
+        """All events of [clips, boxes, 2 + classes]."""
 
-    def _join(self, fresh: list[Event], core_start_s: float) -> list[Event]:
+        def step(
+            state: tuple[EventTable, EventTable], clip: Array
+        ) -> tuple[tuple[EventTable, EventTable], tuple]:
+            still_open, final = self._step(state[0], clips[clip], clip)
+            return (still_open, concatenate(state[1], final)), ()
+
+        return concatenate(*scan(step, (NO_EVENTS, NO_EVENTS), clips.shape[0])[0])
+
+    def _step(self, still_open: EventTable, boxes: Array, clip: Array) -> tuple[EventTable, EventTable]:
+        """The events that are open after this clip, and those that are final."""
+        core_start_ns, core_end_ns = clip * self._core, (clip + 1) * self._core
+        fresh = self._best_boxes(boxes, core_start_ns - self._before)
+        # Touching the core is enough: by midpoints, two clips could each leave an event to the other.
+        fresh = take(fresh, (fresh.end_ns > core_start_ns) & (fresh.start_ns < core_end_ns))
+        events = self._join(still_open, fresh, core_start_ns).in_order(self.classes)
+        kept = self._suppress(events.start_ns, events.end_ns, events.confidence)
+        events = take(events, np.sort(kept))
+        is_open = events.end_ns >= core_end_ns - self._before - self._border
+        return take(events, is_open), take(events, ~is_open)
+
+    def _suppress(self, start_ns: Array, end_ns: Array, confidence: Array) -> Array:
+        return non_max_suppression(start_ns, end_ns, np.argsort(-confidence, kind="stable"), self.max_overlap)
+
+    def _best_boxes(self, boxes: Array, clip_start_ns: Array) -> EventTable:
+        spans_s = boxes[:, :2].astype(float).clip(0, self.before_s + self.core_s + self.after_s)
+        usable = (boxes[:, 2:].max(axis=1) >= LOWEST_CONFIDENCE) & (spans_s[:, 1] > spans_s[:, 0])
+        steps = np.rint(spans_s[usable] * TIME_STEPS_PER_S).astype(np.int64)
+        spans_ns = clip_start_ns + steps * NS_PER_S // TIME_STEPS_PER_S
+        start_ns, end_ns, by_class = spans_ns[:, 0], spans_ns[:, 1], boxes[usable][:, 2:].astype(float)
+        kept = self._suppress(start_ns, end_ns, by_class.max(axis=1))
+        kept = kept[np.argsort(start_ns[kept], kind="stable")]
+        by_class = by_class[kept]
+        if self.alternate:
+            clear = by_class.sum(axis=1) >= CLEAR_FROM
+            by_class = put(by_class, clear, alternating_events(by_class[clear]))
+        return EventTable(start_ns[kept], end_ns[kept], by_class.argmax(axis=1), by_class.max(axis=1))
+
+    def _join(self, still_open: EventTable, fresh: EventTable, core_start_ns: Array) -> EventTable:
         """The open and fresh events, with those that a clip border cut in two put together again."""
 
-        def are_halves(old: Event, new: Event) -> bool:
-            was_cut = (
-                old.end_s >= core_start_s + self.after_s - self.border_s
-                or new.start_s <= core_start_s - self.before_s + self.border_s
-            )
-            weaker, stronger = sorted([old.confidence, new.confidence])
-            alike = old.label == new.label and weaker >= JOIN_CONFIDENCE_RATIO * stronger
-            return was_cut and alike and overlap_s(old, new) >= -self.border_s
+        def are_halves(old: EventTable, new: EventTable) -> Array:
+            old_was_cut = old.end_ns >= core_start_ns + self._after - self._border
+            new_was_cut = new.start_ns <= core_start_ns - self._before + self._border
+            stronger = np.maximum(old.confidence, new.confidence)
+            alike = np.minimum(old.confidence, new.confidence) >= JOIN_CONFIDENCE_RATIO * stronger
+            touch = old.overlap_ns(new) >= -self._border
+            return (old_was_cut | new_was_cut) & (old.label == new.label) & alike & touch
 
-        earlier, joined = list(self._open), []
-        for new in fresh:
-            halves = [old for old in earlier if are_halves(old, new)]
-            if halves:
-                old = max(halves, key=lambda old: overlap_s(old, new))
-                earlier.remove(old)
-                start_s, end_s = min(old.start_s, new.start_s), max(old.end_s, new.end_s)
-                new = replace(
-                    new, start_s=start_s, end_s=end_s, confidence=max(old.confidence, new.confidence)
-                )
-            joined.append(new)
-        return earlier + joined
+        may_join = are_halves(take(still_open, None), take(fresh, np.s_[:, None])).any(axis=1)
+        joining = take(fresh, may_join)
+
+        def join(
+            state: tuple[EventTable, EventTable], index: Array
+        ) -> tuple[tuple[EventTable, EventTable], tuple]:
+            (earlier, joined), new = state, take(joining, index + np.arange(1))
+            halves = np.flatnonzero(are_halves(earlier, new))
+            nearest = halves[np.argsort(-take(earlier, halves).overlap_ns(new), kind="stable")[:1]]
+            both = concatenate(take(earlier, nearest), new)
+            start_ns, end_ns = np.sort(both.start_ns)[:1], np.sort(both.end_ns)[-1:]
+            whole = EventTable(start_ns, end_ns, new.label, np.sort(both.confidence)[-1:])
+            others = arange(earlier.label.shape[0]) != np.concatenate([nearest, [-1]])[0]
+            return (take(earlier, others), concatenate(joined, whole)), ()
+
+        return concatenate(*scan(join, (still_open, take(fresh, ~may_join)), joining.label.shape[0])[0])

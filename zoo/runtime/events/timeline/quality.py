@@ -1,20 +1,22 @@
 """How far a rate can be trusted, judged by the events that led up to it."""
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from statistics import fmean
 from typing import NamedTuple, Self
 
-from zoo.runtime.events.timeline.events import Event
-from zoo.runtime.events.timeline.rhythm import LONGEST_CYCLE_S, Rate, RateTracker
+import numpy as np
+
+from zoo.moved import keeps_old_names
+from zoo.runtime.arrays import Array, Columns, arange, previous, take
+from zoo.runtime.events.timeline.events import NS_PER_S, Event, EventTable, to_ns
+from zoo.runtime.events.timeline.rhythm import LONGEST_CYCLE_S, Rate, RateTracker, cycles_of
 from zoo.runtime.spec import Spec
 
-REMEMBERED = 8  # events before the one that completes a rate
+HISTORY_EVENTS = 8  # before the one that completes a rate
 RECENT_CYCLES = 5  # of them, those that ended longer ago belong to another stretch of sound
-UNLIKE = 0.3  # the log ratio at which two cycles count as mostly different
-SUREST = 0.95  # or a model that is always sure would outvote the rhythm
+CYCLE_LOG_SCALE = 0.3  # the log ratio at which two cycles count as mostly different
+MAX_CONFIDENCE = 0.95  # or a model that is always sure would outvote the rhythm
 
 
 class Evidence(NamedTuple):
@@ -37,6 +39,7 @@ class JudgedRate(NamedTuple):
     accepted: bool = True
 
 
+@keeps_old_names
 @dataclass(frozen=True)
 class RateQuality:
     """Two logistic models, each a `bias` and weights by the names of `Evidence`.
@@ -44,7 +47,7 @@ class RateQuality:
     Their product keeps a steady beat from making up for sounds that are unlike breaths.
     """
 
-    breathing: Mapping[str, float]  # the chance that the events are real
+    breathing: Mapping[str, float]  # the probability that the events are real
     right: Mapping[str, float]  # and, if so, that the rate is within 10 % of the truth
     accept_from: float
 
@@ -56,19 +59,68 @@ class RateQuality:
         numbers = spec.parameters.get("rate_quality")
         return cls(**numbers) if numbers else None
 
-    def chance(self, evidence: Evidence) -> float:
+    def probability(self, evidence: Evidence) -> Array:
+        """For one rate, or for columns of evidence."""
         return _logistic(self.breathing, evidence) * _logistic(self.right, evidence)
 
+    def verdicts(self, evidence: Evidence) -> Columns:
+        quality = self.probability(evidence)
+        return {"quality": quality, "accepted": quality >= self.accept_from}
+
     def judge(self, rate: Rate, evidence: Evidence) -> JudgedRate:
-        quality = self.chance(evidence)
-        return JudgedRate(*rate, quality, quality >= self.accept_from)
+        return JudgedRate(*rate, *(each.item() for each in self.verdicts(evidence).values()))
 
 
-class _Heard(NamedTuple):
-    event: Event
-    number: int
-    cycle_s: float  # since the last event of its class, or 0 where that gives no rate
-    between: int  # events of other classes since then
+def evidence_of(events: EventTable) -> Evidence:
+    """The evidence that there was when each event ended. The events come in the order of their ends."""
+    numbers = arange(events.label.shape[0])
+    by_class = np.argsort(events.label, kind="stable")
+    follows_own = events.label[by_class] == previous(events.label[by_class], -1)
+    partner = np.where(follows_own, previous(by_class, 0), by_class)[np.argsort(by_class)]
+    between = numbers - partner - 1  # events of other classes since the last of its own
+    cycle_ns = events.middle_ns - events.middle_ns[partner]
+    cycle_ns = np.where((cycle_ns > 0) & (cycle_ns <= to_ns(LONGEST_CYCLE_S)), cycle_ns, 0)
+
+    # [events, HISTORY_EVENTS]
+    back = numbers[:, None] - np.arange(1, HISTORY_EVENTS + 1)
+    earlier = np.maximum(back, 0)
+    ago_ns = events.end_ns[:, None] - events.end_ns[earlier]
+    recent = (back >= 0) & (ago_ns >= 0) & (ago_ns < RECENT_CYCLES * cycle_ns[:, None])
+    cycles, nonzero_ns = recent & (cycle_ns[earlier] > 0), np.maximum(cycle_ns, 1)
+    differences = 1 - np.exp(-abs(np.log(nonzero_ns[earlier] / nonzero_ns[:, None])) / CYCLE_LOG_SCALE)
+
+    def mean(own: Array, others: Array, counted: Array) -> Array:
+        return (own + np.where(counted, others, 0).sum(axis=1)) / (1 + counted.sum(axis=1))
+
+    confidence = events.confidence.clip(1 - MAX_CONFIDENCE, MAX_CONFIDENCE)
+    log_odds, in_turn = np.log(confidence / (1 - confidence)), (between == 1).astype(float)
+    length_s = np.maximum(events.duration_ns, 1) / NS_PER_S
+    return Evidence(
+        sureness=mean(log_odds, log_odds[earlier], recent),
+        weakest=np.minimum(log_odds, log_odds[partner]),
+        turns=mean(in_turn, in_turn[earlier], cycles),
+        steadiness=-mean(0, differences, cycles),
+        history=cycles.any(axis=1).astype(float),
+        likeness=np.minimum(length_s, length_s[partner]) / np.maximum(length_s, length_s[partner]) - 1,
+        unbroken=(between < 2).astype(float),
+    )
+
+
+def rate_columns(events: EventTable, spec: Spec) -> Columns:
+    """The rows of `rate.csv` for a whole recording."""
+    events = events.in_order(spec.classes, events.end_ns)
+    cycles = cycles_of(events, len(spec.classes))
+    closing = take(events, cycles.closing)
+    columns = {
+        "time_s": closing.middle_ns / NS_PER_S,
+        "rate_per_min": cycles.rate_per_min,
+        "label": closing.label,
+    }
+    if quality := RateQuality.of(spec):
+        columns |= quality.verdicts(take(evidence_of(events), cycles.closing))
+    return take(
+        columns, np.lexsort((closing.name_rank(spec.classes), cycles.rate_per_min, closing.middle_ns))
+    )
 
 
 class EvidenceTracker:
@@ -76,23 +128,11 @@ class EvidenceTracker:
 
     def __init__(self) -> None:
         self._rates = RateTracker()
-        self._recent: deque[_Heard] = deque(maxlen=REMEMBERED)
-        self._latest: dict[str, _Heard] = {}
-        self._evidence: dict[str, Evidence] = {}  # of each class's latest event, whose rate may be waiting
 
     def feed(self, events: Iterable[Event]) -> list[tuple[Rate, Evidence]]:
-        return [pair for event in sorted(events, key=lambda e: (e.end_s, e)) for pair in self._add(event)]
-
-    def _add(self, event: Event) -> Iterator[tuple[Rate, Evidence]]:
-        number = self._recent[-1].number + 1 if self._recent else 0
-        before = self._latest.get(event.label, _Heard(event, number, 0, 0))
-        cycle_s = event.middle_s - before.event.middle_s
-        heard = _Heard(event, number, cycle_s * (0 < cycle_s <= LONGEST_CYCLE_S), number - before.number - 1)
-        evidence = _evidence(heard, before.event, self._recent)
-        for rate in self._rates.feed([event]):
-            yield rate, evidence if rate.time_s == event.middle_s else self._evidence[event.label]
-        self._recent.append(heard)
-        self._latest[event.label], self._evidence[event.label] = heard, evidence
+        rates, table, closing = self._rates.feed_table(events)
+        rows = np.stack(evidence_of(table), axis=1)[closing].tolist() if rates else []
+        return [(rate, Evidence(*row)) for rate, row in zip(rates, rows, strict=True)]
 
 
 class RateJudge:
@@ -112,28 +152,6 @@ class RateJudge:
         return rates
 
 
-def _evidence(heard: _Heard, partner: Event, remembered: Sequence[_Heard]) -> Evidence:
-    event, since_s = heard.event, heard.event.end_s - RECENT_CYCLES * heard.cycle_s
-    recent = [each for each in remembered if since_s < each.event.end_s <= event.end_s]
-    cycles = [each for each in recent if each.cycle_s]
-    differences = (1 - math.exp(-abs(math.log(each.cycle_s / heard.cycle_s)) / UNLIKE) for each in cycles)
-    shorter_s, longer_s = sorted([event.duration_s, partner.duration_s])
-    return Evidence(
-        sureness=fmean(_log_odds(each.event.confidence) for each in [*recent, heard]),
-        weakest=_log_odds(min(event.confidence, partner.confidence)),
-        turns=fmean(each.between == 1 for each in [*cycles, heard]),
-        steadiness=-sum(differences) / (len(cycles) + 1),
-        history=float(bool(cycles)),
-        likeness=shorter_s / longer_s - 1 if longer_s else 0,
-        unbroken=float(heard.between < 2),
-    )
-
-
-def _log_odds(confidence: float) -> float:
-    chance = min(max(confidence, 1 - SUREST), SUREST)
-    return math.log(chance / (1 - chance))
-
-
-def _logistic(weights: Mapping[str, float], evidence: Evidence) -> float:
-    values = evidence._asdict() | {"bias": 1.0}
-    return (1 + math.tanh(sum(weight * values[name] for name, weight in dict(weights).items()) / 2)) / 2
+def _logistic(weights: Mapping[str, float], evidence: Evidence) -> Array:
+    values = evidence._asdict() | {"bias": 0 * evidence.history + 1}
+    return (1 + np.tanh(sum(weight * values[name] for name, weight in dict(weights).items()) / 2)) / 2

@@ -1,1 +1,0 @@
-"""Audio to events and rates. Each module follows its namesake in `zoo.runtime.events`."""
