@@ -30,9 +30,11 @@ if TYPE_CHECKING:
     from zoo.plugins.declaration import CardText, Metric, TaskPlugin
     from zoo.report.page import Section
     from zoo.runs.single.results import Outcome
+    from zoo.runtime.pipeline import Pipeline
     from zoo.runtime.prediction import Prediction
     from zoo.runtime.predictor import Predictor, Stream
     from zoo.runtime.spec import Graph, Spec
+    from zoo.runtime.windows import Framing, Rows, WindowDecoder
     from zoo.tasks.base import Assessment, Calibration, Task
 
 __version__ = "0.1.0"
@@ -47,6 +49,7 @@ __all__ = [  # noqa: RUF022 (grouped by use)
     "Network", "Model", "Workspace", "ZooData", "Recording", "find_recordings", "Splitter",
     # Write a task
     "TaskPlugin", "Metric", "CardText", "Task", "Calibration", "Assessment", "Section",
+    "Pipeline", "WindowDecoder", "Framing", "Rows",
 ]  # fmt: skip
 _MODULES = {
     "zoo.api": "build train",
@@ -63,9 +66,11 @@ _MODULES = {
     "zoo.plugins.declaration": "CardText Metric TaskPlugin",
     "zoo.report.page": "Section",
     "zoo.runs.single.results": "Outcome",
+    "zoo.runtime.pipeline": "Pipeline",
     "zoo.runtime.prediction": "Prediction",
     "zoo.runtime.predictor": "Predictor Stream",
     "zoo.runtime.spec": "Graph Spec",
+    "zoo.runtime.windows": "Framing Rows WindowDecoder",
     "zoo.tasks.base": "Assessment Calibration Task",
 }
 
@@ -79,6 +84,7 @@ def load(model: str | Path) -> Predictor:
 
     Args:
         model: The name of a pretrained model, the folder of a bundle, or that of a run that was exported.
+            Also a zip file of either, `wandb://entity/project/name:alias` or `hf://owner/repo`.
     """
     from zoo.runtime.bundle import load_bundle
 

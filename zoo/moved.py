@@ -4,7 +4,7 @@ Old imports, old config keys and the `_target_`s in stored runs all go through i
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -42,6 +42,8 @@ MOVED = {
     "zoo.data.pairs": "zoo.data.random_pairs",
     "zoo.data.prepared": "zoo.data.regression.prepared_sessions",
     "zoo.data.rate": "zoo.data.rate.module",
+    "zoo.data.rate.scenes": "zoo.data.rate.sound_augmentation",
+    "zoo.data.rate.takes": "zoo.data.rate.traced_recording",
     "zoo.data.rate_estimates": "zoo.data.rate.estimates",
     "zoo.data.rate_reference": "zoo.data.rate.references",
     "zoo.data.rate_windows": "zoo.data.rate.windows",
@@ -52,6 +54,19 @@ MOVED = {
     "zoo.data.survey_signals": "zoo.data.survey.sensors",
     "zoo.data.takes": "zoo.data.events.takes",
     "zoo.data.window_examples": "zoo.data.regression.windows",
+    "zoo.export.pipeline.arrays": "zoo.runtime.arrays",
+    "zoo.export.pipeline.events": "zoo.runtime.events.timeline",
+    "zoo.export.pipeline.events.alternation": "zoo.runtime.events.timeline.alternation",
+    "zoo.export.pipeline.events.boxes": "zoo.runtime.events.timeline.boxes",
+    "zoo.export.pipeline.events.company": "zoo.runtime.events.timeline.rescoring",
+    "zoo.export.pipeline.events.detectors": "zoo.runtime.events.detectors",
+    "zoo.export.pipeline.events.frames": "zoo.runtime.events.timeline.frames",
+    "zoo.export.pipeline.events.offset": "zoo.io.audio.offset",
+    "zoo.export.pipeline.events.predictor": "zoo.runtime.events.pipeline",
+    "zoo.export.pipeline.events.quality": "zoo.runtime.events.timeline.quality",
+    "zoo.export.pipeline.events.rhythm": "zoo.runtime.events.timeline.rhythm",
+    "zoo.export.pipeline.events.rows": "zoo.runtime.events.timeline.events",
+    "zoo.export.pipeline.values": "zoo.runtime.regression.predictor",
     "zoo.export.recipe": "zoo.runs.recipe",
     "zoo.io.activities": "zoo.io.sensors.activities",
     "zoo.io.audio": "zoo.io.audio.files",
@@ -121,6 +136,7 @@ MOVED = {
     "zoo.runtime.detectors": "zoo.runtime.events.detectors",
     "zoo.runtime.estimator": "zoo.runtime.regression.estimator",
     "zoo.runtime.events": "zoo.runtime.events.predictor",
+    "zoo.runtime.events.timeline.company": "zoo.runtime.events.timeline.rescoring",
     "zoo.runtime.rate": "zoo.runtime.rate.predictor",
     "zoo.runtime.rate_estimators": "zoo.runtime.rate.estimators",
     "zoo.runtime.rate_inputs": "zoo.runtime.rate.inputs",
@@ -132,7 +148,6 @@ MOVED = {
     "zoo.scoring.matching": "zoo.tasks.events.matching",
     "zoo.scoring.metronome": "zoo.tasks.events.metronome",
     "zoo.scoring.ranking": "zoo.tasks.regression.ranking",
-    "zoo.scoring.regression": "zoo.tasks.regression.scores",
     "zoo.scoring.stages": "zoo.tasks.events.stages",
     "zoo.scoring.thresholds": "zoo.tasks.events.thresholds",
     "zoo.signals.clie": "zoo.signals.rate.clie",
@@ -147,6 +162,7 @@ MOVED = {
     "zoo.signals.kinematics": "zoo.signals.regression.kinematics",
     "zoo.signals.lactate_curve": "zoo.signals.regression.lactate_curve",
     "zoo.signals.presets": "zoo.signals.rate.presets",
+    "zoo.signals.rate.belief": "zoo.signals.rate.posterior",
     "zoo.signals.rate_evidence": "zoo.signals.rate.evidence",
     "zoo.signals.robust_clie": "zoo.signals.rate.robust_clie",
     "zoo.signals.selection": "zoo.signals.events.selection",
@@ -163,6 +179,7 @@ MOVED = {
     "zoo.tasks.events": "zoo.tasks.events.task",
     "zoo.tasks.rate": "zoo.tasks.rate.task",
     "zoo.tasks.regression": "zoo.tasks.regression.task",
+    "zoo.tasks.regression.scores": "zoo.scoring.regression",
     "zoo.timeline": "zoo.runtime.events.timeline",
     "zoo.timeline.alternation": "zoo.runtime.events.timeline.alternation",
     "zoo.timeline.boxes": "zoo.runtime.events.timeline.boxes",
@@ -176,6 +193,17 @@ MOVED = {
 # Names that have left a module or were renamed, under the module's current path.
 # A value is the module that has the name now, or `module:new_name`.
 MOVED_NAMES = {
+    "zoo.runtime.events.detectors": {"CompanyDetector": "zoo.runtime.events.detectors:RescoredDetector"},
+    "zoo.runtime.events.timeline.boxes": {"CLEARLY_HEARD": "zoo.runtime.events.timeline.boxes:CLEAR_FROM"},
+    "zoo.runtime.events.timeline.frames": {"runs_of": "zoo.signals.events.stretches"},
+    "zoo.runtime.events.timeline.quality": {
+        "REMEMBERED": "zoo.runtime.events.timeline.quality:HISTORY_EVENTS",
+        "SUREST": "zoo.runtime.events.timeline.quality:MAX_CONFIDENCE",
+        "UNLIKE": "zoo.runtime.events.timeline.quality:CYCLE_LOG_SCALE",
+    },
+    "zoo.runtime.events.timeline.rescoring": {
+        "Company": "zoo.runtime.events.timeline.rescoring:ContextRescoring"
+    },
     "zoo.data.events.augment.basic": {
         "WHITE_NOISE_SAMPLES": "zoo.data.synthesis.noise",
         "coloured_noise": "zoo.data.synthesis.noise",
@@ -203,6 +231,14 @@ MOVED_NAMES = {
         "OWN_THRESHOLD": "zoo.data.events.teacher:SELF_TRAINING_THRESHOLD",
         "lessons_of": "zoo.data.events.teacher:pseudo_labelled_segments",
     },
+    "zoo.data.rate.module": {
+        "OPEN_TAKES": "zoo.data.rate.module:MAX_OPEN_FILES",
+        "SMALL_TAKES": "zoo.data.rate.module:MAX_IN_MEMORY",
+        "TRACING": "zoo.data.rate.module:TRACES_VERSION",
+    },
+    "zoo.data.rate.sound_augmentation": {"SoundScenes": "zoo.data.rate.sound_augmentation:SoundAugmentation"},
+    "zoo.data.rate.traced_recording": {"RateTake": "zoo.data.rate.traced_recording:TracedRecording"},
+    "zoo.data.rate.windows": {"Variation": "zoo.data.rate.windows:TraceAugmentation"},
     "zoo.data.synthesis.barn": {"reverberate": "zoo.data.synthesis.filters"},
     "zoo.io.labels.rows": {
         "Columns": "zoo.io.labels.plain_tables",
@@ -232,12 +268,29 @@ MOVED_NAMES = {
     },
     "zoo.models.callbacks": {"USUAL_PATIENCE": "zoo.models.defaults"},
     "zoo.models.optimisation": {"ADAMW": "zoo.models.defaults", "ONE_CYCLE": "zoo.models.defaults"},
+    "zoo.models.rate.network": {"BeliefNetwork": "zoo.models.rate.network:PosteriorNetwork"},
     "zoo.models.safe_loading": {"check_trusted": "zoo.models.safe_loading:check_safe_to_build"},
+    "zoo.runtime.plot": {
+        "DRAWN": "zoo.runtime.series:USUAL_TABLES",
+        "NOT_DRAWN": "zoo.runtime.series:NO_QUANTITIES",
+    },
+    "zoo.scoring.direction": dict.fromkeys(["HIGHER_IS_BETTER", "NEVER_NEGATIVE"], "zoo.plugins.tables"),
     "zoo.report.herd": {"pen_figure": "zoo.report.herd_figures"},
     "zoo.report.interpretation": {"Exhibit": "zoo.report.interpretation:Interpretation"},
     "zoo.runs.single.results": {"exhibit_sections": "zoo.runs.single.results:interpretation_sections"},
     "zoo.runtime.prediction": {"UNITS": "zoo.io.numbers", "in_words": "zoo.io.numbers"},
     "zoo.runtime.predictor": {"PREDICTORS": "zoo.plugins.tables"},
+    "zoo.runtime.rate.estimators": {
+        "SUREST": "zoo.runtime.rate.estimators:EPSILON",
+        "calibrated": "zoo.runtime.rate.estimators:platt_scaled",
+    },
+    "zoo.signals.rate.evidence": {"rates_from_belief": "zoo.signals.rate.posterior:rates_from_posterior"},
+    "zoo.signals.rate.heartbeats": {"UNLIKE": "zoo.signals.rate.heartbeats:MAX_SHAPE_SPREAD"},
+    "zoo.signals.rate.posterior": {
+        "chance_of_being_right": "zoo.signals.rate.posterior:mass_within_tolerance",
+        "rates_from_belief": "zoo.signals.rate.posterior:rates_from_posterior",
+    },
+    "zoo.signals.rate.views": {"EVENING_OUT": "zoo.signals.rate.views:MEAN_NORMALISATION"},
     "zoo.tasks.base": {"TASKS": "zoo.plugins.tables"},
     "zoo.tasks.events.field": {
         "LONGEST_TAKE_S": "zoo.tasks.events.field:MAX_EXCERPT_S",
@@ -248,6 +301,11 @@ MOVED_NAMES = {
         "FALSE_TO_REAL": "zoo.scoring.calibration:NEGATIVE_WEIGHT",
         "PULL": "zoo.scoring.calibration:PRIOR_PRECISION",
         "USUAL": "zoo.tasks.events.quality:PRIOR",
+    },
+    "zoo.tasks.rate.coverage": {"error_curve": "zoo.tasks.rate.coverage:risk_coverage_curve"},
+    "zoo.tasks.regression.intervals": {
+        "FEWEST_DEGREES": "zoo.scoring.intervals",
+        "interval_scores": "zoo.scoring.intervals",
     },
     "zoo.tasks.rate.quality": {
         "AS_STATED": "zoo.tasks.rate.quality:IDENTITY",
@@ -263,7 +321,10 @@ RENAMED_KEYS: dict[str, str] = {
     "data.taught_share": "data.pseudo_label_share",
 }
 # Arguments, attributes and methods, under the current name of a class that has `@keeps_old_names`.
+# A renamed function takes its old arguments when it is called by its old name.
 RENAMED_MEMBERS: dict[str, dict[str, str]] = {
+    "zoo.runtime.events.detectors.RescoredDetector": {"company": "rescoring"},
+    "zoo.runtime.events.timeline.quality.RateQuality": {"chance": "probability"},
     "zoo.data.events.clips.RandomClips": {"hearings": "echo_factor"},
     "zoo.data.events.module.AudioData": {
         "hearings": "echo_factor",
@@ -272,7 +333,15 @@ RENAMED_MEMBERS: dict[str, dict[str, str]] = {
         "take": "load",
         "taught_share": "pseudo_label_share",
     },
+    "zoo.data.rate.module.RateData": {"take": "load"},
+    "zoo.data.rate.windows.RateWindows": {"take": "load"},
     "zoo.models.base.Model": {"exhibits": "interpretation"},
+    "zoo.runs.single.results.interpretation_sections": {"exhibits": "learned"},
+    "zoo.runtime.rate.estimators.RateEstimator": {"chance": "platt"},
+    "zoo.runtime.rate.estimators.platt_scaled": {"chance": "platt"},
+    "zoo.signals.rate.posterior.mass_within_tolerance": {"belief": "posterior"},
+    "zoo.signals.rate.posterior.rates_from_posterior": {"belief": "posterior"},
+    "zoo.tasks.rate.coverage.risk_coverage_curve": {"trust": "confidence"},
 }
 
 
@@ -357,11 +426,21 @@ class _Alias:
         setattr(instance, self.name, value)
 
 
+def _with_old_arguments(function: Any, renamed: dict[str, str]) -> Any:
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **{renamed.get(key, key): value for key, value in keywords.items()})
+
+    return call
+
+
 def _old_name(module: str, name: str) -> Any:
     """The `__getattr__` of a module in MOVED_NAMES, or of a package that was a module once."""
     if name in MOVED_NAMES.get(module, ()):
         home, _, attribute = current_name(f"{module}.{name}").rpartition(".")
-        return getattr(import_module(home), attribute)
+        found = getattr(import_module(home), attribute)
+        renamed = RENAMED_MEMBERS.get(f"{home}.{attribute}")
+        return _with_old_arguments(found, renamed) if renamed and not isinstance(found, type) else found
     # `from package import submodule` asks here first, and must not import anything else for it.
     is_private = name.startswith("__") and name != "__all__"
     if module not in MOVED or is_private or PathFinder.find_spec(name, sys.modules[module].__path__):
@@ -372,9 +451,17 @@ def _old_name(module: str, name: str) -> Any:
     return getattr(successor, name)
 
 
+def moved_names(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` that serves a module's old names."""
+    return partial(_old_name, module)
+
+
+former_names = moved_names
+
+
 def _module_with_old_names(spec: ModuleSpec) -> ModuleType:
     module = ModuleType(spec.name)
-    vars(module)["__getattr__"] = partial(_old_name, spec.name)
+    vars(module)["__getattr__"] = moved_names(spec.name)
     return module
 
 
@@ -386,7 +473,9 @@ class _Finder(MetaPathFinder, Loader):
     ) -> ModuleSpec | None:
         if name not in MOVED and name not in MOVED_NAMES:
             return None
-        spec = PathFinder.find_spec(name, path)
+        parent = name.rpartition(".")[0]
+        # Under a package's old path lie the new one's files, which must not be imported a second time.
+        spec = PathFinder.find_spec(name, path) if sys.modules[parent].__name__ == parent else None
         if spec is None or spec.origin is None:  # a folder without source is only a stale __pycache__
             return ModuleSpec(name, self) if name in MOVED else None
         spec.loader.create_module = _module_with_old_names  # type: ignore[union-attr,method-assign]

@@ -6,6 +6,7 @@ _target_: zoo.data.events.module.AudioData
 classes: ???
 periodic: ??? # whether the events have a rate
 label_map: {} # renames labels, as in +data.label_map.in=inhale; null drops one
+ignore: [] # labels whose stretches count neither way, in training and in scores
 channel: null # counted from 0; null averages them
 sample_rate: 16000
 clip_s: 7.68

@@ -4,3 +4,5 @@ defaults:
   - _self_
 
 _target_: ${wrapper.network}
+frontend: ${oc.select:frontend,null}
+keep_last: true

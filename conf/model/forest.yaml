@@ -1,5 +1,7 @@
-# Regression: a random forest on window features
-_target_: zoo.models.regression.trees.Trees
+# Classes and values: a random forest on window features
+_target_: ${oc.select:wrapper.forest,zoo.models.regression.trees.Trees}
+width: null # the number of trees, in place of estimator.n_estimators
+depth: null # in place of estimator.max_depth
 view: features
 relative: false # learn the logarithm of the target
 estimator:

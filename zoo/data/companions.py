@@ -41,8 +41,8 @@ class Pairing:
         """`take_rate.csv` ends like a recording in `.csv`, but more so like a label file in `_rate.csv`."""
         return _ending_length(path, self.label_endings) > _ending_length(path, self.endings)
 
-    def labels_of(self, path: Path) -> Path | None:
-        """A model's proposal counts only where there are no other labels."""
+    def labels_of(self, path: Path, besides: Collection[Path] = ()) -> Path | None:
+        """A model's proposal counts only where there are no other labels. No file in `besides` counts."""
         name, proposals = folded(path.name), list[Path]()
         length = _ending_length(path, self.endings)
         stems = [name[:-length] if length else folded(stem_of(path)), name]
@@ -50,7 +50,7 @@ class Pairing:
             beside = self._listing(folder)
             names = [stem + ending for stem in stems for ending in self.label_endings]
             found = [beside[each] for each in dict.fromkeys(names) if each in beside and each != name]
-            found = [each for each in found if not is_note(each)]
+            found = [each for each in found if each not in besides and not is_note(each)]
             proposals += filter(is_proposal, found)
             found = [each for each in found if each not in proposals]
             if len(found) > 1:

@@ -27,9 +27,12 @@ UNKNOWN_ANCESTORS = "unknown_ancestors"
 class Ancestor:
     name: str
     role: str  # init, teacher or backbone
-    licence: str
+    licence: str  # empty where none was set
     credit: str | None = None
     recordings: tuple[str, ...] | None = None  # None where that is not known
+
+
+UNKNOWN_DATA = Ancestor("a training on unnamed data", "earlier training", "")
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,10 @@ class Lineage:
         digests = {digest for each in track(recordings, "Noting lineage") for digest in digests_of(each)}
         return replace(self, recordings=tuple(sorted(digests.union(self.recordings or ()))))
 
+    def with_unknown_data(self) -> Self:
+        """Once the model has learned from batches whose recordings nobody named."""
+        return replace(self, recordings=None, ancestors=tuple(dict.fromkeys([*self.ancestors, UNKNOWN_DATA])))
+
     def joined(self, other: "Lineage") -> Self:
         known = [each.recordings for each in (self, other) if each.recordings is not None]
         return replace(
@@ -116,10 +123,9 @@ class Lineage:
         """The ancestors of a child of this model, which is described by `parent`."""
         return [replace(parent, recordings=self.recordings), *self.ancestors]
 
-    def licence(self, own: str) -> str:
-        """Weights keep the terms of those that they started from or were taught by."""
-        terms = [own, *(ancestor.licence for ancestor in self.ancestors)]
-        return " AND ".join(dict.fromkeys(term for each in terms for term in each.split(" AND ")))
+    def licence(self, own: str | None) -> str | None:
+        """Weights keep the terms of their parents and their teachers. None if nobody has set any."""
+        return all_terms(own, *(ancestor.licence for ancestor in self.ancestors))
 
     def has_learned_from(self, path: Path) -> bool:
         digest = file_digest(path)[:DIGEST_LENGTH]
@@ -149,6 +155,12 @@ class Lineage:
 
     def exposure_of_test(self, split: Split) -> Exposure:
         return self.exposure("This model", split.test, split.withheld) if split.test else Exposure()
+
+
+def all_terms(*licences: str | None) -> str | None:
+    return (
+        " AND ".join(dict.fromkeys(term for each in licences if each for term in each.split(" AND "))) or None
+    )
 
 
 def digests_of(recording: Recording) -> list[str]:

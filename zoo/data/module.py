@@ -48,6 +48,9 @@ class ZooData(LightningDataModule, ABC):
     root: Any  # a Path, or the Roots of several folders. `find_recordings` takes both.
     split: Split
     settings: dict[str, Any] | None = None  # the `data` and `split` configs, if it was built from them
+    states_decoding = (
+        False  # whether its spec says all that the predictor needs, so that any `forward` serves
+    )
     collate: Callable[[list[Any]], Any] | None = None
 
     def __init__(
@@ -102,6 +105,9 @@ class ZooData(LightningDataModule, ABC):
     @abstractmethod
     def dataset(self, part: str, epoch: int) -> Dataset:
         """Examples of a part of the split. Whatever is random must follow from `self.seed` and `epoch`."""
+
+    def read_for(self, spec: Spec) -> None:
+        """Take a trained model's channels and classes, in place of those that the files would suggest."""
 
     def divide(self, splitter: Splitter) -> None:
         self.split = splitter(self.recordings(), self.extras())

@@ -64,7 +64,8 @@ class Recording:
     split: str = ""  # train, val or test, where the data fixes it
     companions: tuple[Path, ...] = ()  # further files that belong to it, such as other sensors
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)  # its row of recordings.csv
-    spans: tuple[Span, ...] = ()  # what was labelled, by start_s and end_s there; none means all of it
+    # What was labelled, by start_s and end_s there. None means all of it.
+    spans: tuple[Span, ...] = field(default=(), kw_only=True)
 
     @property
     def proposed(self) -> bool:
@@ -215,7 +216,7 @@ def _from_row(row: dict[str, str], pairing: Pairing) -> Recording | str:
         PART_NAMES.get(split, ""),
         pairing.companions_of(path),
         row,
-        spans,
+        spans=spans,
     )
 
 

@@ -7,14 +7,16 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from zoo.data.lineage import Lineage
+from zoo.data.lineage import UNKNOWN_DATA, Lineage, all_terms
 from zoo.data.module import ZooData
 from zoo.data.splits import NoTest
 from zoo.errors import UserError
 from zoo.models.base import Model
+from zoo.models.ensemble import Ensemble
 from zoo.models.network import Network
 from zoo.models.weights import load_weights
 from zoo.moved import with_current_targets
+from zoo.remote.resolve import local_path
 from zoo.runs.build import build, build_model, build_split_data
 from zoo.runs.recipe import config_of, recipe_of
 from zoo.runs.settings import resolved
@@ -35,6 +37,7 @@ CARRIED_OVER = (
     "objective",
     "recipe",
     "false_alarms",
+    "ensemble",
 )
 
 
@@ -54,7 +57,13 @@ class Source:
 
 
 def open_source(options: DictConfig) -> Source:
-    path = Path(str(options.run)).expanduser()
+    source = _opened(options)
+    licence = all_terms(options.get("licence") and str(options.licence), source.about.get("licence"))
+    return replace(source, about=source.about | {"licence": licence})
+
+
+def _opened(options: DictConfig) -> Source:
+    path = local_path(options.run)
     root = resolved(DictConfig({"data": {"root": options.data.root}})).data.root
     if RunFolder(path).started:
         return _from_run(TrainedRun.open(path), root)
@@ -114,13 +123,13 @@ def _from_checkpoint(path: Path, root: Any) -> Source:
             f"Thresholds are set on validation data, but {config.data.root} does not exist. "
             "Say where it is now, or give other labelled recordings, with data.root=."
         )
-    data = _data_of_checkpoint(config, trained_on["fingerprint"], may_differ=bool(root))
+    data = _data_of_checkpoint(config, network.spec, trained_on["fingerprint"], may_differ=bool(root))
     network.calibrate(data)
     part = "test" if data.split.test else "val"
     scores = task.assess(network.spec, network.graph(), data, data.held_out()).metrics
     about = {
         "name": config.get("name", path.stem),
-        "data": trained_on["description"],
+        "data": trained_on["description"] or data.describe() | {"training_unknown": True, "credit": None},
         "objective": task.objective,
         "metrics": published(prefixed(part, {k: float(v) for k, v in scores.items() if math.isfinite(v)})),
     }
@@ -131,7 +140,9 @@ def _from_checkpoint(path: Path, root: Any) -> Source:
 
 def _with_lineage(model: Model, data: ZooData, metrics: dict[str, float]) -> dict[str, Any]:
     """The manifest's entries that depend on it."""
-    lineage = model.lineage.including(data.split.learned_from)  # an older run has noted less
+    # An older run has noted less. Of the data's parts, a training on other batches has met only validation.
+    met = data.split.val if UNKNOWN_DATA in model.lineage.ancestors else data.split.learned_from
+    lineage = model.lineage.including(met)
     seen = prefixed("test", lineage.exposure_of_test(data.split).metrics) if data.split.test else {}
     return {
         "licence": lineage.licence(model.licence),
@@ -140,7 +151,7 @@ def _with_lineage(model: Model, data: ZooData, metrics: dict[str, float]) -> dic
     }
 
 
-def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) -> ZooData:
+def _data_of_checkpoint(config: DictConfig, spec: Spec, fingerprint: str, may_differ: bool) -> ZooData:
     """Divided as in training. Other data has no test part, as the network may have learned from any of it."""
     try:
         if (data := build_split_data(config)).fingerprint() == fingerprint:
@@ -154,6 +165,7 @@ def _data_of_checkpoint(config: DictConfig, fingerprint: str, may_differ: bool) 
             "Restore the data, or name the recordings to set the thresholds on with data.root=."
         )
     data = build(config, "data")
+    data.read_for(spec)
     data.divide(NoTest(val_share=0.5))
     return data
 
@@ -167,13 +179,16 @@ def _from_bundle(bundle: Bundle, root: Any) -> Source:
     if WEIGHTS_FILE not in manifest["checksums"]:
         return Source(bundle.spec, bundle.predictor().graph, about, bundle=bundle)
     config = config_of(manifest.get("recipe"), bundle.folder / MANIFEST)
-    network = build_model(config, bundle.spec)
+    members: Any = [build_model(config, Spec(**own)) for own in manifest.get("ensemble", {}).get("specs", ())]
+    network = Ensemble(bundle.spec, members) if members else build_model(config, bundle.spec)
     assert isinstance(network, Network)
     load_weights(network, bundle.folder / WEIGHTS_FILE)
     source = Source(bundle.spec, network.graph(), about, network, bundle=bundle)
     if not root:
         return source
     OmegaConf.update(config, "data.root", root)
+    config.data.pop("pseudo_label_share", None)  # its recordings are not in the bundle
     data = build(config, "data")
+    data.read_for(bundle.spec)
     data.divide(NoTest(val_share=0.5))  # nothing is trained, so more is left to judge int8 by
     return replace(source, task=build(config, "task"), data=data)

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,7 +18,14 @@ from zoo.models.checkpoints import BEST_CHECKPOINT, LAST_CHECKPOINT, BestAndLast
 from zoo.models.trainable import Trainable
 
 
-def fit_network(network: Trainable, data: ZooData, workspace: Workspace) -> None:
+def fit_network(
+    network: Trainable,
+    data: ZooData,
+    workspace: Workspace,
+    module: LightningModule | None = None,
+    first_callbacks: Sequence[Callback] = (),
+) -> None:
+    """`module` is what the Trainer gets, where that is not the network itself."""
     folder, resume = workspace.folder, workspace.folder / LAST_CHECKPOINT
     if resume.exists():
         read_weights(resume, "Delete it to train from the start.")
@@ -28,10 +35,13 @@ def fit_network(network: Trainable, data: ZooData, workspace: Workspace) -> None
     for callback in callbacks:
         if isinstance(callback, BestAndLast):
             callback.folder = callback.folder or folder
-    trainer = workspace.make_trainer([*callbacks, LeaveSigtermToLauncher()])
+    trainer = workspace.make_trainer([*first_callbacks, *callbacks, LeaveSigtermToLauncher()])
     with _interruptible():
         trainer.fit(
-            network, datamodule=data, ckpt_path=resume if resume.exists() else None, weights_only=True
+            network if module is None else module,
+            datamodule=data,
+            ckpt_path=resume if resume.exists() else None,
+            weights_only=True,
         )
     if not (folder / BEST_CHECKPOINT).exists():
         resume.unlink(missing_ok=True)  # it holds nothing of worth, and would bar other settings from here

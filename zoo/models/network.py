@@ -66,8 +66,13 @@ class Network(Trainable):
 
     def setup(self, stage: str) -> None:
         check_precision(self.trainer.precision)
-        if stage == TrainerFn.FITTING and (data := self._data()) and hasattr(data, "split"):
+        if stage != TrainerFn.FITTING:
+            return
+        if (data := self._data()) and hasattr(data, "split"):
             self.note_data(data)
+        else:  # the user's own batches, which may be of any recordings
+            self.lineage = self.lineage.with_unknown_data()
+            self.trained_on = self.trained_on and self.trained_on | {"description": None}
 
     def configure_callbacks(self) -> list[Callback]:
         """Those of the config, unless the Trainer has its own of that kind."""

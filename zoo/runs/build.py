@@ -7,15 +7,19 @@ from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.lineage import Lineage
 from zoo.data.module import ZooData
+from zoo.data.signals.module import SignalData
 from zoo.errors import UserError
 from zoo.models.base import Model
 from zoo.models.building import build, is_our_class
 from zoo.models.callbacks import callbacks_of
 from zoo.models.network import Network
 from zoo.models.optimisation import check_optimisation
+from zoo.models.own_module import OwnModule
+from zoo.runs.own_code import missing_for_scoring, plain_class, takes_spec
 from zoo.runs.settings import BOOKKEEPING, TRAINING_GROUPS
 from zoo.runs.single.fine_tuning import initialise, starting_spec
 from zoo.runs.single.lineage import ancestors_of
+from zoo.runtime.bundle import Bundle
 from zoo.runtime.spec import Spec
 from zoo.scoring.direction import higher_is_better
 
@@ -23,14 +27,25 @@ __all__ = ["build", "build_model", "build_split_data", "build_untrained", "is_ou
 
 
 def build_split_data(config: DictConfig) -> ZooData:
-    data = build(config, "data")
+    if plain_class(config, "data"):
+        raise UserError(str(missing_for_scoring(config)))
+    if not isinstance(data := build(config, "data"), ZooData):
+        raise UserError(f"The data config builds a {type(data).__name__}, which is no LightningDataModule.")
+    if config.get("init") and isinstance(data, SignalData):
+        data.fill_in_from(Bundle.open(str(config.init)).spec)
     data.divide(build(config, "split"))
     data.settings = {group: _plain(config[group]) for group in ("data", "split")}
     return data
 
 
 def build_model(config: DictConfig, spec: Spec) -> Model:
-    model = build(config, "model", spec)
+    if kind := plain_class(config, "model"):
+        given = {"spec": spec} if takes_spec(kind) else {}
+        model: Model = OwnModule(spec, build(config, "model", **given))
+    else:
+        model = build(config, "model", spec)
+    if not isinstance(model, Model):
+        raise UserError(f"The model config builds a {type(model).__name__}. Derive it from zoo.Network.")
     if isinstance(model, Network):
         # Outside a Hydra job, a name that is not yet resolved has no value.
         unused = (*BOOKKEEPING, *(["name"] if OmegaConf.is_interpolation(config, "name") else []))
@@ -51,7 +66,7 @@ def build_untrained(config: DictConfig, data: ZooData) -> Model:
         model.note_data(data)
         check_optimisation(model)
         callbacks_of(model)
-    elif chosen := [group for group in TRAINING_GROUPS if config.get(group)]:
+    elif chosen := [group for group in (*TRAINING_GROUPS, "loss") if config.get(group)]:
         raise UserError(f"{config.name} trains no network, so it has no use for {chosen[0]}. Leave that out.")
     model.lineage.exposure_of_test(data.split).warn()
     return model

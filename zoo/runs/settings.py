@@ -17,7 +17,7 @@ from zoo.moved import with_current_targets
 PATH_KEYS = ("data.root", "data.background", "data.negatives", "data.unlabelled", "data.added", "task.pool")
 NAME_OR_PATH_KEYS = ("data.teacher", "model.backbone", "model.weights")
 # Where a run is kept, logged and launched says nothing about what it learns.
-BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "hydra")
+BOOKKEEPING = ("out", "logger", "launcher", "grid", "search", "budget", "hydra")
 HARDWARE = ("data.workers", "trainer.accelerator", "trainer.devices", "trainer.strategy")
 TRAINING_GROUPS = ("optimizer", "scheduler", "callbacks")  # absent unless chosen, and for networks alone
 # Keys that are newer than stored runs, each with the value that means what those did. Null needs no entry.
@@ -26,6 +26,7 @@ ADDED_KEYS: dict[str, Any] = {
     "data.pseudo_label_share": 0.3,
     "model.encoder.stride": 1,
     "data.same_subjects": False,
+    "data.ignore": [],
 }
 MAX_NAME_LENGTH = 120
 

@@ -22,6 +22,7 @@ TRACK_DIGEST = "track_sha256"  # in the summary file, by the track's name
 _TRACK = re.compile(r"(?P<stem>.+)\.(labels|proposed(-\d+)?)\.txt", re.DOTALL)
 _HEADERS = {
     ".events.csv": (b"start_s,end_s,label,confidence",),
+    ".classes.csv": (b"start_s,end_s,label,confidence,p_",),
     ".rate.csv": (b"time_s,rate_per_min,label", b"time_s,rate_per_min,quality,accepted"),
 }
 

@@ -19,6 +19,8 @@ SPAN = ["start_s", "end_s"]
 PROBABILITY_PREFIX = "p_"
 BOUNDS = ("low", "high")
 VERDICT = ("quality", "accepted")
+NO_QUANTITIES = ("time_s", "label", *BOUNDS, *VERDICT)
+USUAL_TABLES = ("events", "rate", "values")
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def _quantities(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "probability", rows.assign(label=np.array(list(classes))[rows["label"].to_numpy(int) - 1])
         return
     bounds = {f"{name}_{bound}" for name in table for bound in BOUNDS}
-    others = {"time_s", "label", *BOUNDS, *VERDICT, *bounds}
+    others = {*NO_QUANTITIES, *bounds}
     # An empty table that was read from CSV has no types.
     names = [name for name in (table if table.empty else table.select_dtypes("number")) if name not in others]
     for name in names:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
@@ -34,6 +34,8 @@ class Assessment:
     predictions: dict[str, Prediction]  # by recording name
     sections: Callable[[], list[Section]]  # drawn only when a report is written
     baseline_rows: Sequence[int] = ()  # those of the summary that are not the model's
+    # By recording name: rows of `time_s`, or of `start_s` and `end_s`, with the true values of the main table
+    truth: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 class Task(ABC):
@@ -54,6 +56,16 @@ class Task(ABC):
     def units(spec: Spec) -> dict[str, str]:
         """By the last part of a metric's key. Counts, shares and names that end in their unit need none."""
         return {}
+
+    @staticmethod
+    def hop_s(spec: Spec) -> float | None:
+        """The seconds of input from one call of the graph to the next, which the cost per second needs.
+
+        None means that inputs of raw samples follow each other without overlap.
+        """
+        return (
+            spec.parameters["hop"] / spec.sample_rate if {"window", "hop"} <= set(spec.parameters) else None
+        )
 
     def check(self, spec: Spec, data: Any) -> None:  # noqa: B027 (most tasks have nothing to check)
         """Refuse, before any training, what `calibrate` would."""

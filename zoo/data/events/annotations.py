@@ -62,6 +62,24 @@ def read_events(
     return without_doubles(distinct, path)
 
 
+def classes_in(labels: Sequence[Label], label_map: Mapping[str, str | None]) -> list[str]:
+    """The labels' names after `label_map`, in alphabetical order. `cough 3` is a cough of quality 3."""
+    renamed = {plain(old): new for old, new in label_map.items()}
+    texts = dict.fromkeys(label.text.strip() for label in labels)
+    bare = {text: text if plain(text) in renamed else re.sub(r" [1-5]$", "", text) for text in texts}
+    if graded := sorted(text for text in texts if bare[text] != text):
+        warn(
+            f"In labels such as {graded[0]!r}, the last digit is read as a quality. If it is part of the "
+            "class's name, list the classes as data.classes."
+        )
+    names = {
+        plain(name): name for text in reversed(texts) if (name := renamed.get(plain(bare[text]), bare[text]))
+    }
+    if not names and "" not in texts:
+        raise UserError("The label files name no class. Label some events, or check data.label_map.")
+    return [str(names[key]) for key in sorted(names)] or ["event"]
+
+
 def unknown_problem(unknown: Counter[str], classes: Sequence[str], path: Path) -> str:
     return (
         f"{path}: {sorted(unknown)[:10]} are not among {list(classes)}, which leaves out {unknown.total()} "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,25 +10,29 @@ from torch.utils.data import Dataset
 
 from zoo.data.background import find_background
 from zoo.data.cache import cached_audio, content_key
-from zoo.data.events.annotations import read_events
+from zoo.data.events.annotations import classes_in, read_events
 from zoo.data.events.augment.basic import Step
 from zoo.data.events.augment.pace import Pace
-from zoo.data.events.clips import Augmenter, RandomClips, TiledClips, collate_clips
+from zoo.data.events.clips import Augmenter, ClipBatch, RandomClips, TiledClips, collate_clips
 from zoo.data.events.degrading import Degradation
+from zoo.data.events.excerpts import excerpts_of, spliced, within
 from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.events.negatives import BackgroundNoise, find_negatives
 from zoo.data.events.pseudo_labels import PseudoLabeller
 from zoo.data.events.teacher import PseudoLabelled
 from zoo.data.events.weak_labels import TAGS, find_unlabelled, is_unmarked
+from zoo.data.intervals import Intervals, total_s, union
 from zoo.data.module import ZooData
+from zoo.data.partial_labels import ignored_names, scored_intervals, warn_if_labelled_in_part, warn_of_unused
 from zoo.data.recordings import Recording, find_recordings
+from zoo.data.signals.signal import Signal, track_of
 from zoo.data.splits import Splitter
 from zoo.data.survey.training import with_findings
 from zoo.errors import UserError, warn
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
 from zoo.io.channels import Reading
 from zoo.io.index import INDEX_FILE
-from zoo.io.labels.files import LABEL_SUFFIXES
+from zoo.io.labels.files import LABEL_SUFFIXES, Label
 from zoo.io.names import plain
 from zoo.moved import keeps_old_names
 from zoo.runtime.events.timeline.events import Event
@@ -45,7 +49,7 @@ class AudioData(ZooData):
     def __init__(
         self,
         *,
-        classes: Sequence[str],
+        classes: Sequence[str] | None,
         periodic: bool,
         sample_rate: int,
         clip_s: float,
@@ -64,6 +68,7 @@ class AudioData(ZooData):
         pace: Pace | None = None,
         echo_factor: int | None = 1,
         augment_scene: Mapping[str, Step | None] | None = None,
+        ignore: Sequence[str] = (),
         **common: Any,
     ) -> None:
         if sample_rate < 1000 or clip_s <= 0:
@@ -84,7 +89,11 @@ class AudioData(ZooData):
                 f"data.pseudo_label_share is {pseudo_label_share}. Give a share above 0, up to 1."
             )
         super().__init__(**common)
-        self.classes, self.periodic, self.label_map = list(classes), periodic, dict(label_map or {})
+        if isinstance(classes, str):
+            raise UserError(f"data.classes takes a list, as in 'data.classes=[{classes}]'.")
+        if classes:
+            self.classes = list(map(str, classes))
+        self.periodic, self.label_map, self.ignored = periodic, dict(label_map or {}), ignored_names(ignore)
         self.sample_rate, self.channel, self.clip_length = sample_rate, channel, round(clip_s * sample_rate)
         self.clips_per_epoch, self.cycle_shift, self.pace = clips_per_epoch, cycle_shift, pace
         self.echo_factor = echo_factor or 1
@@ -97,10 +106,26 @@ class AudioData(ZooData):
             teacher and str(teacher),
             pseudo_label_share or PSEUDO_LABEL_SHARE,
         )
-        self.collate = partial(collate_clips, classes=self.classes)
-        self._events: dict[Recording, list[Event]] = {}
+        self._annotations: dict[Recording, tuple[list[Event], Intervals | None]] = {}
         self._open: dict[Recording, LabelledAudio] = {}
         self._degrade: Degradation | None = None
+
+    @cached_property
+    def classes(self) -> list[str]:
+        """Those in the label files, unless `data.classes` gives them."""
+        labels = [label for recording in self._under_root()[0] for label in self._labels(recording)]
+        return classes_in(
+            [label for label in labels if plain(label.text) not in self.ignored], self.label_map
+        )
+
+    def read_for(self, spec: Spec) -> None:
+        self.classes = spec.classes
+
+    def collate(self, clips: Sequence[LabelledAudio]) -> ClipBatch:  # type: ignore[override]
+        return collate_clips(clips, self.classes)
+
+    def predict_options(self) -> dict[str, Any]:
+        return {"channel": self.channel}
 
     @property
     def class_of(self) -> dict[str, str | None]:
@@ -123,6 +148,8 @@ class AudioData(ZooData):
             )
         for recording in marked:
             self.events(recording)
+        if self.ignored:
+            warn_of_unused(self.ignored, (label for each in marked for label in self._labels(each)))
         return marked
 
     def unscored(self) -> list[Recording]:
@@ -131,7 +158,7 @@ class AudioData(ZooData):
     def _under_root(self) -> tuple[list[Recording], list[Recording]]:
         """The strongly labelled recordings, and the weakly labelled or unlabelled ones."""
         marked, unmarked = [], []
-        for recording in find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES):
+        for recording in find_recordings(self.root, AUDIO_SUFFIXES, LABEL_SUFFIXES, with_spans=True):
             if not is_unmarked(recording):
                 marked.append(recording)
             elif recording.labels or TAGS in recording.columns or self.teacher:
@@ -191,37 +218,61 @@ class AudioData(ZooData):
         )
 
     def events(self, recording: Recording) -> list[Event]:
-        if recording not in self._events:
-            duration_s = audio_info(recording.path).duration_s
-            if not duration_s:
+        """Those in the time that counts."""
+        events, scored = self._annotated(recording)
+        return events if scored is None else within(events, scored)
+
+    def scored(self, recording: Recording) -> Intervals:
+        scored = self._annotated(recording)[1]
+        return union([(0, self.load(recording).duration_s)]) if scored is None else scored
+
+    def _labels(self, recording: Recording) -> list[Label]:
+        return track_of(recording, audio_info(recording.path).duration_s) or []
+
+    def _annotated(self, recording: Recording) -> tuple[list[Event], Intervals | None]:
+        """All its events, and the time that counts if that is not the whole recording."""
+        if recording not in self._annotations:
+            if not (duration_s := audio_info(recording.path).duration_s):
                 raise UserError(f"{recording.path} holds no audio. Remove it.")
-            labels = recording.labels
-            self._events[recording] = (
-                read_events(
-                    labels,
-                    duration_s,
-                    self.classes,
-                    self.label_map,
-                    recording.path,
-                    subject=recording.subject,
-                    columns=recording.columns,
+            label_map = self.label_map | dict.fromkeys(self.ignored)
+            whose: dict[str, Any] = {"subject": recording.subject, "columns": recording.columns}
+            labels, events = self._labels(recording) if self.ignored else [], []
+            if recording.labels:
+                events = read_events(
+                    recording.labels, duration_s, self.classes, label_map, recording.path, **whose
                 )
-                if labels
-                else []
-            )
-        return self._events[recording]
+            warn_if_labelled_in_part(recording, duration_s, events)
+            scored = scored_intervals(recording, 0, duration_s, labels, self.ignored)
+            self._annotations[recording] = (events, scored if total_s(scored) < duration_s else None)
+        return self._annotations[recording]
 
     def load(self, recording: Recording) -> LabelledAudio:
-        """The recording at `sample_rate`, mapped from the cache rather than held in memory."""
+        """The recording at `sample_rate`, mapped from the cache rather than held in memory.
+
+        Of a recording that counts only in part, it is those parts end to end.
+        """
         if isinstance(recording, PseudoLabelled):
             return recording.within(self.load(Recording(recording.name, recording.path, recording.subject)))
         if recording not in self._open:
             if len(self._open) >= MAX_OPEN_FILES:
                 del self._open[next(iter(self._open))]
-            audio = cached_audio(recording.path, self.sample_rate, self.channel)
-            self._open[recording] = LabelledAudio(audio, self.sample_rate, self.events(recording))
+            (events, scored), audio = self._annotated(recording), self._audio(recording)
+            whole = LabelledAudio(audio, self.sample_rate, events)
+            sources = [recording.path, self.sample_rate, self.channel]
+            self._open[recording] = whole if scored is None else spliced(whole, scored, sources)
         loaded = self._open[recording]
         return self._degrade(recording, loaded) if self._degrade else loaded
+
+    def excerpts(self, recording: Recording) -> list[Signal]:
+        """The stretches that a detector must read to be scored, on the recording's own clock."""
+        if (scored := self._annotated(recording)[1]) is None:
+            return [Signal(self.load(recording).audio[None], self.sample_rate)]
+        whole = LabelledAudio(self._audio(recording), self.sample_rate)
+        audio = (self._degrade(recording, whole) if self._degrade else whole).audio
+        return excerpts_of(Signal(audio[None], self.sample_rate), scored, self.clip_length / self.sample_rate)
+
+    def _audio(self, recording: Recording) -> np.ndarray:
+        return cached_audio(recording.path, self.sample_rate, self.channel)
 
     def degraded(self, degrade: Degradation) -> Self:
         """The same data, with every recording passed through `degrade`."""
@@ -230,7 +281,7 @@ class AudioData(ZooData):
         return twin
 
     def dataset(self, part: str, epoch: int) -> Dataset:
-        recordings, seed = self.split[part], (self.seed, epoch)
+        recordings, seed = [each for each in self.split[part] if len(self.scored(each))], (self.seed, epoch)
         if part != "train":
             # Shuffled, because YOLO divides its loss by the number of events: an empty batch would dominate.
             return TiledClips(recordings, self.load, self.clip_length, mixed=True)

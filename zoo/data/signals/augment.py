@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -19,6 +20,7 @@ KIND_OF_SENSOR = re.compile(r"acc\w*|gyr\w*|mag\w*|grav\w*|lin\w*|user|raw|rot\w
 @dataclass(frozen=True, kw_only=True)
 class SignalAugmentation(ABC):
     p: float = 1.0
+    moves_time: ClassVar[bool] = False  # if so, labels that vary in time must be moved with the samples
 
     def __post_init__(self) -> None:
         if not 0 <= self.p <= 1:
@@ -59,13 +61,13 @@ class TimeWarp(SignalAugmentation):
     """Plays the stretch faster or slower by up to `factor`. Do not use it where the target is a rate."""
 
     factor: float = 1.2
+    moves_time = True
 
     def apply(self, samples: np.ndarray, channels: tuple[str, ...], rng: Generator) -> np.ndarray:
         last = samples.shape[1] - 1
         places = last / 2 + (np.arange(last + 1) - last / 2) * self.factor ** rng.uniform(-1, 1)
         places = (last - np.abs(last - np.abs(places))).clip(0, last)  # mirrored at the ends
-        before = places.astype(int).clip(max=last - 1)
-        return samples[:, before] + (places - before) * (samples[:, before + 1] - samples[:, before])
+        return np.stack([np.interp(places, np.arange(last + 1), row) for row in samples])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +82,8 @@ class DropChannel(SignalAugmentation):
 @dataclass(frozen=True, kw_only=True)
 class Shift(SignalAugmentation):
     """Moves the stretch in time by any amount. What leaves at one end comes in at the other."""
+
+    moves_time = True
 
     def apply(self, samples: np.ndarray, channels: tuple[str, ...], rng: Generator) -> np.ndarray:
         return np.roll(samples, rng.integers(samples.shape[1]), axis=1)

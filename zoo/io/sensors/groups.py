@@ -17,10 +17,10 @@ from zoo.io.channels import Channel, Reading
 from zoo.io.document import Document
 from zoo.io.files import STRAY_BEGINNINGS, format_of, stem_of
 from zoo.io.index import INDEX_FILE
-from zoo.io.labels.files import holds_labels
+from zoo.io.labels.files import Label, holds_labels
 from zoo.io.names import plain_header
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, read_signals
-from zoo.io.sensors.label_column import find_label_column
+from zoo.io.sensors.label_column import find_label_column, has_column, read_label_column
 from zoo.io.tables.times import DAY_S
 
 SENSOR_NAME = (
@@ -87,6 +87,22 @@ def read_together(files: list[Path], reading: Reading) -> dict[str, Channel]:
             name = f"{part}_{name}" if part and names.count(plain_header(name)) > 1 else name
             channels[name] = replace(channel, name=name, times_s=channel.times_s + shift_s)
     return channels
+
+
+def labels_in_columns(files: list[Path], reading: Reading) -> list[Label] | None:
+    """Those in the files' label columns, on the first file's clock. None if no file has such a column."""
+    found = None
+    for file in files:
+        column = find_label_column(file, reading)
+        if column is None or not has_column(file, column, reading):
+            continue
+        shift_s = 0.0
+        if file != files[0]:
+            clocks_s = [_clock_of(read_signals(each, reading)) for each in (file, files[0])]
+            shift_s = _apart_s(clocks_s[0], clocks_s[1], file)
+        labels = read_label_column(file, column, reading)
+        found = [*(found or ()), *(Label(e.start_s + shift_s, e.end_s + shift_s, e.text) for e in labels)]
+    return found
 
 
 def _clock_of(table: Mapping[str, Channel]) -> float | None:

@@ -44,6 +44,13 @@ def find_label_column(path: Path, reading: Reading | None = None) -> str | None:
     return next((spellings[key] for key in USUAL_HEADERS if key in spellings), None)
 
 
+def has_column(path: Path, column: str, reading: Reading) -> bool:
+    reading = replace(reading, label_column=None)
+    if identify(Document(path, reading)).is_plain_table:
+        return find_name(read_document(path, reading=reading, known=[column])[0].columns, column) is not None
+    return pick(read_signals(path, reading), column) is not None
+
+
 def read_label_column(path: Path, column: str, reading: Reading | None = None) -> list[Label]:
     """Each run of equal values in `column`, on the time axis of the file's channels.
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zoo.io.numbers import in_words
 from zoo.palette import COLOURS
-from zoo.runtime.series import BOUNDS, VERDICT, Curve
+from zoo.runtime.series import BOUNDS, VERDICT, Curve, curves_of
 
 MOST_ROWS = 20_000
 
@@ -33,6 +33,11 @@ def describe_curve(curve: Curve, colours: Mapping[str, str]) -> dict[str, Any]:
         "reachS": every * float(np.median(np.diff(spans_s))) if len(table) else 0,
         "accepted": _joined(spans_s[table["accepted"].to_numpy(bool)]) if "accepted" in table else None,
     }
+
+
+def curve_of(table: pd.DataFrame, colours: Mapping[str, str]) -> dict[str, Any]:
+    """The same, of the first quantity in a table of rates or values."""
+    return describe_curve(curves_of({"values": table})[0], colours)
 
 
 def _spans_s(name: str, table: pd.DataFrame) -> np.ndarray:

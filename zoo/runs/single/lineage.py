@@ -56,5 +56,5 @@ def _with_forebears(model: str | Path, role: str) -> list[Ancestor]:
     bundle = Bundle.open(model)
     about = bundle.manifest
     credit = about.get("data", {}).get("credit")
-    parent = Ancestor(str(about.get("name", role)), role, about.get("licence", UNKNOWN_LICENCE), credit)
+    parent = Ancestor(str(about.get("name", role)), role, about.get("licence", UNKNOWN_LICENCE) or "", credit)
     return lineage_of_bundle(bundle).handed_down(parent)

@@ -28,8 +28,8 @@ class EpochLines(Callback):
         self.label = label
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        assert isinstance(pl_module, Network)
-        names = [TRAIN_LOSS, *([VAL_LOSS, pl_module.monitor(OBJECTIVE)] if has_validated(trainer) else [])]
+        objective = [pl_module.monitor(OBJECTIVE)] if isinstance(pl_module, Network) else []
+        names = [TRAIN_LOSS, *([VAL_LOSS, *objective] if has_validated(trainer) else [])]
         logged = trainer.callback_metrics
         scores = (f"{name} {float(logged[name]):.4g}" for name in names if name in logged)
         line = "  ".join([self.label, f"epoch {trainer.current_epoch + 1}/{trainer.max_epochs}", *scores])

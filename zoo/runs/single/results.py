@@ -22,6 +22,7 @@ class Outcome:
     title: str
     summary: pd.DataFrame | None = None  # None for a run that had finished before
     notes: Sequence[str] = ()
+    exportable: bool = True
 
 
 def write_results(

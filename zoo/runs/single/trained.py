@@ -9,6 +9,7 @@ from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.base import Model
 from zoo.runs.build import build, build_model, build_split_data
+from zoo.runs.own_code import missing_for_scoring
 from zoo.runs.single.folder import RunFolder
 from zoo.runs.single.lineage import lineage_of_run
 from zoo.runtime.spec import Spec
@@ -26,7 +27,9 @@ class TrainedRun:
     @classmethod
     def open(cls, path: str | Path) -> "TrainedRun":
         folder = RunFolder.open(path)
-        config, spec = folder.config(), folder.spec()
+        if reason := missing_for_scoring(config := folder.config()):
+            raise UserError(f"{folder.path} has only the scores that its module logged. {reason}")
+        spec = folder.spec()
         model = build_model(config, spec)
         model.restore(folder.path)
         model.spec, model.lineage = spec, lineage_of_run(folder)

@@ -29,6 +29,13 @@ class AudioInput(SignalInput):
     def read(
         self, source: Any, sample_rate: Any = None, channel: Any = None, reading: Reading | None = None
     ) -> tuple[float, Iterator[np.ndarray]]:
+        _, own_rate, blocks = self.open(source, sample_rate, channel, reading)
+        return 0.0, AudioResampler(own_rate, self.sample_rate).whole(blocks)
+
+    def open(
+        self, source: Any, sample_rate: Any = None, channel: Any = None, reading: Reading | None = None
+    ) -> tuple[str, float, Iterable[np.ndarray]]:
+        """The source's name for messages, its own rate, and its mono blocks at that rate."""
         if isinstance(channel, str):
             raise UserError(f"Audio channels have numbers, counted from 0, not names such as {channel!r}.")
         if isinstance(source, str | Path):
@@ -36,9 +43,9 @@ class AudioInput(SignalInput):
             name, own_rate, blocks = str(path), audio_info(path).sample_rate, audio_blocks(path, channel)
         else:
             name, own_rate, blocks = "The array", sample_rate, mono_blocks(source, channel)
-        resampler = AudioResampler(check_sample_rate(own_rate, name), self.sample_rate)
+        own_rate = check_sample_rate(own_rate, name)
         note_unused(name, own_rate, sample_rate, reading)
-        return 0.0, resampler.whole(blocks)
+        return name, own_rate, blocks
 
     def resampler(self, sample_rate: Any, channel: Any = None) -> "AudioResampler":
         own_rate = check_sample_rate(sample_rate, "The stream")
@@ -51,10 +58,11 @@ class AudioResampler:
     def __init__(self, from_rate: float, to_rate: float, downmix: Downmix | None = None) -> None:
         self._rates, self._downmix = (from_rate, to_rate), downmix
         self._offset, self._soxr = OffsetRemover(from_rate), soxr.ResampleStream(from_rate, to_rate, 1)
+        self.held_s = self._offset.held_s
 
     @property
     def delay_s(self) -> float:
-        return max(resampling_delay_s(*self._rates), self._offset.held_s)
+        return resampling_delay_s(*self._rates)
 
     def feed(self, chunk: Any) -> np.ndarray:
         mono = self._downmix.feed(chunk) if self._downmix else chunk

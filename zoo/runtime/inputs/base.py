@@ -13,7 +13,10 @@ from zoo.io.channels import Channel, Reading
 class Resampler(Protocol):
     """Takes chunks as a user has them, and gives float32 [channels, samples] at the model's rate."""
 
-    delay_s: float
+    held_s: float  # nothing is given until this much was fed
+
+    @property
+    def delay_s(self) -> float: ...
 
     def feed(self, chunk: Any) -> np.ndarray: ...
 

@@ -121,6 +121,8 @@ class SensorResampler:
     All channels start together at time 0, and NaN is a dropout.
     """
 
+    held_s = 0.0
+
     def __init__(self, sensors: SensorInput, rates: Mapping[str, float]) -> None:
         self._sensors, self._given = sensors, 0
         reach_s = (REACH_STEPS + 1) / sensors.sample_rate

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import signal
 
 from zoo.data.events.labelled_audio import LabelledAudio
+from zoo.data.signals.signal import Signal
 from zoo.palette import COLOURS
 from zoo.report.figures import literal, panels
+from zoo.report.signals import draw_signal
 from zoo.runtime.events.timeline.rates import rates_per_min
+from zoo.runtime.spec import Spec
 from zoo.tasks.events.thresholds import Detections
 
 SHOWN_S = 30.0
@@ -21,17 +21,26 @@ SHOWN_S = 30.0
 def recording_figure(
     name: str, take: LabelledAudio, detections: Detections, classes: Sequence[str], rates: bool
 ) -> Figure:
+    spec = Spec("events", take.sample_rate, ["audio"], list(classes), parameters={"periodic": rates})
+    return excerpt_figure(name, Signal(take.audio[None], take.sample_rate), detections, spec)
+
+
+def excerpt_figure(name: str, signal: Signal, detections: Detections, spec: Spec) -> Figure:
     """The start of a recording with its true and found events, and its rate from end to end."""
+    classes, rates = spec.classes, spec.parameters["periodic"]
     figure, _ = panels(height=4.6 if rates else 3.0)
     figure.clear()
     axes = figure.subplots(3 if rates else 2, height_ratios=[3, 1, 2.2] if rates else [3, 1])
-    shown_s = min(SHOWN_S, take.duration_s)
-    _draw_spectrogram(axes[0], take.cut(0, max(1024, round(shown_s * take.sample_rate))))
-    axes[0].set(title=literal(name), xlim=(0, shown_s), xticklabels=[])
+    length_s = max(SHOWN_S, 2 * spec.parameters.get("window", 0) / spec.sample_rate)
+    first_s = min((event.start_s for event in [*detections.truth, *detections.found]), default=0)
+    from_s = max(signal.start_s, min(first_s - length_s / 10, signal.end_s - length_s))
+    shown = signal.between(from_s, from_s + length_s)
+    draw_signal(axes[0], shown, spec.channels)
+    axes[0].set(title=literal(name), xlim=(from_s, shown.end_s), xticklabels=[])
     for label, colour in zip(classes, cycle(COLOURS)):
         own = detections.of(label)
         for row, events in enumerate((own.found, own.truth)):
-            bars = [(event.start_s, event.duration_s) for event in events if event.start_s < shown_s]
+            bars = [(event.start_s, event.duration_s) for event in events if event.start_s < shown.end_s]
             legend = literal(label) if row else None
             axes[1].broken_barh(bars, (row + 0.1, 0.8), facecolor=colour, edgecolor="white", label=legend)
             middles_s, per_min = rates_per_min(events)
@@ -39,23 +48,17 @@ def recording_figure(
                 style = {"linewidth": 5, "alpha": 0.3} if row else {"linewidth": 1.3}
                 legend = literal(f"{label}, {'true' if row else 'found'}")
                 axes[2].stairs(per_min, middles_s, baseline=None, color=colour, label=legend, **style)
-    axes[1].set(xlim=(0, shown_s), ylim=(0, 2), yticks=[0.5, 1.5], yticklabels=["found", "true"])
+    axes[1].set(xlim=(from_s, shown.end_s), ylim=(0, 2), yticks=[0.5, 1.5], yticklabels=["found", "true"])
     if rates:
-        axes[2].set(xlim=(0, take.duration_s), ylim=(0, 1.2 * axes[2].get_ylim()[1]), ylabel="rate (1/min)")
+        axes[2].set(
+            xlim=(signal.start_s, signal.end_s), ylim=(0, 1.2 * axes[2].get_ylim()[1]), ylabel="rate (1/min)"
+        )
     axes[-1].set_xlabel("time (s)")
     for axis in axes[1:]:
         axis.spines[["top", "right"]].set_visible(False)
         if axis.get_legend_handles_labels()[0]:
             axis.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
-
-
-def _draw_spectrogram(axis: Axes, take: LabelledAudio) -> None:
-    frequencies_hz, _, power = signal.spectrogram(take.audio, take.sample_rate, "hann", 512, 128)
-    level_db = 10 * np.log10(power + 1e-16)
-    extent = (0, take.duration_s, 0, frequencies_hz[-1] / 1000)
-    axis.imshow(level_db, "magma", aspect="auto", origin="lower", extent=extent, vmin=level_db.max() - 80)
-    axis.set_ylabel("frequency (kHz)")
 
 
 def precision_recall(curves: Mapping[str, pd.DataFrame], chosen: Mapping[str, tuple[float, float]]) -> Figure:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zoo.data.events.excerpts import within
 from zoo.runtime.events.timeline.events import Event, with_label
 from zoo.runtime.events.timeline.rates import median_rate_per_min
 from zoo.runtime.spec import Spec
@@ -38,5 +39,11 @@ def metronome_events(pattern: Pattern, duration_s: float) -> list[Event]:
 def as_metronome(spec: Spec, recordings: Sequence[Detections]) -> tuple[Spec, list[Detections]]:
     """The spec and detections of the baseline. It has no quality model, so it accepts every rate."""
     pattern = spec.parameters["baseline"]
-    found = [replace(each, found=metronome_events(pattern, each.duration_s)) for each in recordings]
-    return spec.using(spec.method, rate_quality=None), found
+
+    def beaten(recording: Detections) -> Detections:
+        if recording.scored is None:
+            return replace(recording, found=metronome_events(pattern, recording.duration_s))
+        events = metronome_events(pattern, recording.scored.max(initial=0))
+        return replace(recording, found=within(events, recording.scored))
+
+    return spec.using(spec.method, rate_quality=None), list(map(beaten, recordings))

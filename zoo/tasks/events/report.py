@@ -8,6 +8,7 @@ import pandas as pd
 
 from zoo.data.events.module import AudioData
 from zoo.data.events.negatives import BACKGROUND
+from zoo.data.events.sensors import SensorEventData
 from zoo.data.recordings import Recording
 from zoo.report.figures import bland_altman
 from zoo.report.page import Section
@@ -18,7 +19,7 @@ from zoo.runtime.spec import Spec
 from zoo.tasks.base import groups_of
 from zoo.tasks.events.device import GROSS_FACTOR, Readings, is_right, qualities_of, ratios_of
 from zoo.tasks.events.false_alarms import barn_sections
-from zoo.tasks.events.figures import precision_recall, recording_figure
+from zoo.tasks.events.figures import excerpt_figure, precision_recall
 from zoo.tasks.events.matching import match_events
 from zoo.tasks.events.stages import precision_recall_curve
 from zoo.tasks.events.thresholds import Detections
@@ -52,7 +53,7 @@ STAGE_HEADINGS = SPORADIC_HEADINGS | {
 @dataclass(frozen=True)
 class EventReport:
     spec: Spec
-    data: AudioData
+    data: AudioData | SensorEventData
     candidates: Mapping[Recording, Detections]
     metrics: Mapping[str, float]
     min_iou: float
@@ -93,7 +94,7 @@ class EventReport:
 
         ranked = sorted([r for r, each in detections.items() if each.found or each.truth], key=errors)
         figures = [
-            recording_figure(r.name, self.data.load(r), detections[r], self.spec.classes, self.periodic)
+            excerpt_figure(r.name, self.data.excerpts(r)[0], detections[r], self.spec)
             for r in dict.fromkeys([ranked[len(ranked) // 2], ranked[-1]] if ranked else [])
         ]
         return Section("Recordings", "A typical recording, then the one with the most errors.", (), figures)
@@ -149,10 +150,10 @@ class EventReport:
             "Event selection scores every candidate, before the threshold. Specificity is the share of "
             "false candidates that the threshold turns down. The dots mark the model's own threshold."
         )
-        return [
-            Section("By stage", text, [stages], [precision_recall(curves, chosen)]),
-            *barn_sections(list(self.candidates.values()), self.spec.thresholds, self.min_iou),
-        ]
+        section = Section("By stage", text, [stages], [precision_recall(curves, chosen)])
+        if not isinstance(self.data, AudioData):
+            return [section]
+        return [section, *barn_sections(list(self.candidates.values()), self.spec.thresholds, self.min_iou)]
 
     def _table(
         self, heading: str, prefixes: Mapping[str, str], headings: Mapping[str, str] | None = None

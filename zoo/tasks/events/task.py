@@ -1,11 +1,18 @@
-"""The events task: audio in, labelled intervals out."""
+"""The events task: audio or sensors in, labelled intervals out."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
+from statistics import fmean
 
 from torchmetrics import Metric
 
+import pandas as pd
+
+from zoo.data.events.excerpts import shifted, within
 from zoo.data.events.module import AudioData
+from zoo.data.events.sensors import SensorEventData
+from zoo.data.intervals import total_s
 from zoo.data.recordings import Recording
 from zoo.errors import UserError, warn
 from zoo.io.audio.files import audio_info
@@ -16,7 +23,7 @@ from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Graph, Spec
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of, prefixed
 from zoo.tasks.events.device import device_scores
-from zoo.tasks.events.field import candidate_finder, validation_in_the_field, validation_sounds
+from zoo.tasks.events.field import validation_in_the_field, validation_sounds
 from zoo.tasks.events.figures import threshold_sweeps
 from zoo.tasks.events.metronome import as_metronome, fit_metronome
 from zoo.tasks.events.quality import fit_quality, quality_section, rate_table
@@ -25,6 +32,9 @@ from zoo.tasks.events.scores import DetectionScores, RateScores
 from zoo.tasks.events.stages import average_precision, precision_recall_curve, selection_scores, specificity
 from zoo.tasks.events.thresholds import FIELD_RULE, Detections, sweep, threshold_rules
 from zoo.tasks.events.unfitted import thresholds_text
+
+EventData = AudioData | SensorEventData
+MACRO_F1 = "macro_f1"
 
 
 class EventsTask(Task):
@@ -59,7 +69,15 @@ class EventsTask(Task):
         errors = ("rate_mae", "median_rate_mae", "device_rate_mae", "device_median_rate_mae")
         return dict.fromkeys([*errors, "rate_bias", "rate_loa_low", "rate_loa_high"], "1/min")
 
-    def calibrate(self, spec: Spec, graph: Graph | None, data: AudioData) -> Calibration:
+    @staticmethod
+    def hop_s(spec: Spec) -> float | None:
+        return spec.parameters["clip"]["core"] / spec.sample_rate if "clip" in spec.parameters else None
+
+    def check(self, spec: Spec, data: EventData) -> None:
+        if FIELD_RULE in self.rules and not isinstance(data, AudioData):
+            raise UserError(f"The rule {FIELD_RULE} mixes in sounds, so it is for audio. Choose another.")
+
+    def calibrate(self, spec: Spec, graph: Graph | None, data: EventData) -> Calibration:
         candidates = self._candidates(spec, graph, data, data.split.val).values()
         curves = {
             label: sweep([found.of(label) for found in candidates], self.min_iou, spec.parameters["periodic"])
@@ -69,7 +87,9 @@ class EventsTask(Task):
             name: {label: rule(curve) for label, curve in curves.items()} for name, rule in self.rules.items()
         }
         needs_field = spec.parameters["periodic"] or FIELD_RULE in self.rules
-        field = validation_in_the_field(spec, graph, data) if needs_field else {}
+        field = (
+            validation_in_the_field(spec, graph, data) if needs_field and isinstance(data, AudioData) else {}
+        )
         for label in by_rule.get(FIELD_RULE, ()):
             scenes = [scene.of(label) for own in field.values() for scene in own]
             by_rule[FIELD_RULE][label] = self.rules[FIELD_RULE](sweep(scenes, self.min_iou, rates=False))
@@ -85,14 +105,14 @@ class EventsTask(Task):
         text = thresholds_text(self.rule, by_rule[self.rule], curves, candidates)
         sections = [Section("Thresholds", text, figures=[threshold_sweeps(curves, by_rule)])]
         spec = replace(spec, thresholds=by_rule[self.rule])
-        if spec.parameters["periodic"]:
+        if spec.parameters["periodic"] and isinstance(data, AudioData):
             rates = rate_table(field, spec.thresholds)
             quality = fit_quality(rates)
             spec = spec.using(spec.method, rate_quality=asdict(quality))
             sections.append(quality_section(quality, rates, validation_sounds(data).missing_kinds()))
         return Calibration(spec, sections)
 
-    def quick_scores(self, spec: Spec, graph: Graph | None, data: AudioData) -> dict[str, float]:
+    def quick_scores(self, spec: Spec, graph: Graph | None, data: EventData) -> dict[str, float]:
         candidates = self._candidates(spec, graph, data, data.split.val).values()
         thresholds = {
             label: self.rules[self.rule](
@@ -102,11 +122,11 @@ class EventsTask(Task):
         }
         scores = self._scores(spec, [each.above(thresholds) for each in candidates])
         # A device's rates depend on the rest of the calibration.
-        quick = ("f1", "precision", "recall", "false_per_min", "rate_mae", "median_rate_mae")
+        quick = ("f1", "precision", "recall", "false_per_min", "rate_mae", "median_rate_mae", MACRO_F1)
         return {key: score for key, score in scores.items() if key.rpartition("/")[2] in quick}
 
     def assess(
-        self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
+        self, spec: Spec, graph: Graph | None, data: EventData, recordings: Sequence[Recording]
     ) -> Assessment:
         candidates = self._candidates(spec, graph, data, recordings)
         everything = list(candidates.values())
@@ -118,7 +138,7 @@ class EventsTask(Task):
         for rule, thresholds in spec.parameters["thresholds_by_rule"].items():
             metrics |= prefixed(rule, scores(everything, thresholds))
         for attribute in ("condition", "subject"):
-            for name, group in groups_of(recordings, attribute).items():
+            for name, group in groups_of(list(candidates), attribute).items():
                 metrics |= prefixed(f"{attribute}/{name}", scores(candidates[r] for r in group))
         if not spec.parameters["periodic"]:
             metrics |= self._stage_scores(spec, everything, metrics)
@@ -133,17 +153,34 @@ class EventsTask(Task):
         }
         summary = report.summary()
         baseline_rows = summary.index[summary["detector"] == BASELINE_ROW].tolist()
-        return Assessment(metrics, summary, predictions, report.sections, baseline_rows)
+        truth = {
+            recording.name: pd.DataFrame(map(vars, each.truth), columns=["start_s", "end_s", "label"])
+            for recording, each in candidates.items()
+        }
+        return Assessment(metrics, summary, predictions, report.sections, baseline_rows, truth)
 
-    def predict(self, spec: Spec, graph: Graph | None, data: AudioData, recording: Recording) -> Prediction:
-        return EventPredictor(spec, graph).predict(recording.path, channel=data.channel)
+    def predict(self, spec: Spec, graph: Graph | None, data: EventData, recording: Recording) -> Prediction:
+        return EventPredictor(spec, graph).predict(recording.path, **data.predict_options())
 
     def _candidates(
-        self, spec: Spec, graph: Graph | None, data: AudioData, recordings: Sequence[Recording]
+        self, spec: Spec, graph: Graph | None, data: EventData, recordings: Sequence[Recording]
     ) -> dict[Recording, Detections]:
         _warn_of_low_rates(spec, recordings)
-        detect = candidate_finder(spec, graph)
-        return {recording: detect(data.load(recording)) for recording in track(recordings, "Detecting")}
+        predictor = EventPredictor(replace(spec, thresholds={}), graph)  # a sweep needs the weak ones too
+
+        def detections(recording: Recording) -> Detections:
+            found, scored = [], data.scored(recording)
+            for signal in data.excerpts(recording):
+                blocks = [block[0] if isinstance(data, AudioData) else block for block in signal.blocks()]
+                found += shifted(predictor.candidates(blocks, signal.sample_rate), signal.start_s)
+            return Detections(within(found, scored), data.events(recording), total_s(scored), scored)
+
+        counted = [recording for recording in recordings if len(data.scored(recording))]
+        if not counted:
+            raise UserError(
+                f"data.ignore leaves nothing of {len(recordings)} recordings, such as {recordings[0].path}."
+            )
+        return {recording: detections(recording) for recording in track(counted, "Detecting")}
 
     def _scores(self, spec: Spec, recordings: Sequence[Detections]) -> dict[str, float]:
         scores: dict[str, float] = {}
@@ -156,6 +193,9 @@ class EventsTask(Task):
                 scores |= prefixed(label, {key: float(value) for key, value in metric.compute().items()})
             if not spec.parameters["periodic"]:
                 scores[f"{label}/false_per_hour"] = 60 * scores[f"{label}/false_per_min"]
+        if self.objective == MACRO_F1:  # a class that is neither there nor found has no F1
+            defined = [f1 for label in spec.classes if not math.isnan(f1 := scores[f"{label}/f1"])]
+            scores[MACRO_F1] = fmean(defined) if defined else math.nan
         return scores | (device_scores(spec, recordings) if spec.parameters["periodic"] else {})
 
     def _stage_scores(

@@ -1,12 +1,13 @@
 """Choosing a confidence threshold for one class, from validation recordings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from zoo.data.intervals import Intervals
 from zoo.runtime.events.timeline.events import Event, confident, with_label
 from zoo.tasks.events.matching import match_events
 from zoo.tasks.events.scores import rate_error_per_min
@@ -25,9 +26,10 @@ class Detections:
     found: Sequence[Event]
     truth: Sequence[Event]
     duration_s: float
+    scored: Intervals | None = field(default=None, compare=False)  # if not from 0 to `duration_s`
 
     def of(self, label: str) -> "Detections":
-        return Detections(with_label(self.found, label), with_label(self.truth, label), self.duration_s)
+        return replace(self, found=with_label(self.found, label), truth=with_label(self.truth, label))
 
     def above(self, thresholds: Mapping[str, float]) -> "Detections":
         return replace(self, found=confident(self.found, thresholds))
@@ -46,7 +48,7 @@ class Detections:
             rest = [event for index, event in enumerate(own) if index not in hits]
             excused = {index for index, _ in match_events(rest, with_label(unclear, label), min_iou)}
             found += [own[index] for index in hits] + [e for i, e in enumerate(rest) if i not in excused]
-        return Detections(sorted(found), clear, self.duration_s)
+        return replace(self, found=sorted(found), truth=clear)
 
 
 def sweep(recordings: Sequence[Detections], min_iou: float, rates: bool = True) -> pd.DataFrame:

@@ -19,13 +19,14 @@ from zoo.runtime.regression.estimator import BOUNDS, lacks_stride
 from zoo.runtime.regression.interval import Interval
 from zoo.runtime.regression.predictor import RegressionPredictor
 from zoo.runtime.spec import Graph, Spec
+from zoo.scoring.intervals import interval_scores
+from zoo.scoring.regression import regression_scores
 from zoo.signals.regression.lactate_curve import LactateCurve
 from zoo.signals.regression.sensors import HEART_RATE
 from zoo.tasks.base import Assessment, Calibration, Task, groups_of
 from zoo.tasks.regression.figures import lactate_curves, ranking_figure, session_figure
-from zoo.tasks.regression.intervals import fit_interval, interval_scores
+from zoo.tasks.regression.intervals import fit_interval
 from zoo.tasks.regression.ranking import rank_features
-from zoo.tasks.regression.scores import regression_scores
 
 # A column of estimates -> the prefix of its metrics, and its name in a table.
 ESTIMATORS = {
@@ -58,6 +59,10 @@ class RegressionTask(Task):
     @staticmethod
     def units(spec: Spec) -> dict[str, str]:
         return dict.fromkeys([*HEADINGS, "interval_width"], spec.parameters["target"]["unit"]) | {"mape": "%"}
+
+    @staticmethod
+    def hop_s(spec: Spec) -> float:
+        return spec.parameters["windowing"]["window_s"] * (1 - spec.parameters["windowing"]["overlap"])
 
     def calibrate(self, spec: Spec, graph: Graph | None, data: SessionData) -> Calibration:
         features, targets = data.table("train")
@@ -127,6 +132,12 @@ class RegressionTask(Task):
             predictions,
             lambda: _sections(spec, data, windows, predictions, metrics),
             baseline_rows=summary.index[summary["estimate"] != ESTIMATORS["model"][1]].tolist(),
+            truth={
+                recording.name: pd.DataFrame(
+                    {"time_s": own.time_s, spec.parameters["target"]["name"]: own.target}
+                )
+                for recording, own in windows.items()
+            },
         )
 
 

@@ -1,0 +1,13 @@
+defaults:
+  - _windows
+  - _sensors
+  - _self_
+
+_target_: zoo.data.values.module.ValueData
+target: null # one name or a list: columns of recordings.csv, or channels that vary in time
+window_s: 30.0
+overlap: 0.75
+simulator:
+  _target_: zoo.data.simulators.collar.CollarSimulator
+  labels: values
+  subjects: 8

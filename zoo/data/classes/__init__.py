@@ -1,0 +1,1 @@
+"""Recordings with a class for each window."""

@@ -1,0 +1,1 @@
+"""Recordings with one or more values for each window."""

@@ -1,0 +1,1 @@
+"""Networks that give values for each window."""

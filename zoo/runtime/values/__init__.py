@@ -1,0 +1,1 @@
+"""One or more values for each window of audio or of sensor channels."""

@@ -1,0 +1,1 @@
+"""Calibrating and scoring classifiers of windows."""

@@ -1,0 +1,1 @@
+"""Calibrating and scoring regressors of windows."""
