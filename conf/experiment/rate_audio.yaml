@@ -17,8 +17,8 @@ data:
     sounds: [in_mouth, in_mouth, in_mouth, phone, heart, music, machine, strokes, gusts]
     seed: 1
   variation: null
-  scenes: # the share of the windows that are
-    _target_: zoo.data.rate.scenes.SoundScenes
+  scenes: # augmentation: the share of the windows that are
+    _target_: zoo.data.rate.sound_augmentation.SoundAugmentation
     pace: 0.6 # played at a quite different pace
     hurry: 0.4 # given shorter or longer pauses
     repeat: 0.55 # (of those without breathing) made of loud moments at a breath's pace

@@ -1,4 +1,4 @@
-"""Whether a stated chance comes true as often as it says."""
+"""Reliability diagrams and the expected calibration error: whether stated probabilities come true."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ EDGES = (0.2, 0.4, 0.6, 0.8, 0.9)
 
 
 def reliability(chances: np.ndarray, happened: np.ndarray) -> pd.DataFrame:
-    """For each range of chances that occurs: the mean `stated`, the share `observed`, and the `count`."""
+    """For each bin of probabilities that occurs: the mean `stated`, the share `observed`, and the `count`."""
     cases = pd.DataFrame({"stated": chances, "observed": happened}, dtype=float)
     ranges = cases.groupby(np.digitize(chances, EDGES))
     return ranges.mean().assign(count=ranges.size())

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import zoo
 from tests.support import read_json, train
-from zoo.data.rate.scenes import SoundScenes
-from zoo.data.rate.takes import RateTake
+from zoo.data.rate.sound_augmentation import SoundAugmentation
+from zoo.data.rate.traced_recording import TracedRecording
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.data.simulators.microphones import MicrophoneSimulator
 from zoo.errors import UserError
@@ -54,10 +54,10 @@ def test_a_scenes_rate_is_that_of_its_sound(seed, rate_per_min, duration_s):
     """The first timbre trace turns once a breath, and nothing but the pace changes it."""
     breaths = np.arange(int(duration_s * 25)) / 25 * rate_per_min / 60
     traces = np.vstack([np.tile(10 * np.sin(2 * np.pi * breaths), (BANDS, 1)), *[breaths % 1] * 4])
-    take = RateTake(
+    take = TracedRecording(
         traces, 0, breaths.size / 25, np.array([[0, breaths.size / 25, rate_per_min]]), np.empty((0, 2))
     )
-    window, rate = SoundScenes(hiss=0, hurry=0)(take, None, True, SOUND, np.random.default_rng(seed))
+    window, rate = SoundAugmentation(hiss=0, hurry=0)(take, None, True, SOUND, np.random.default_rng(seed))
     turns = np.unwrap(window[BANDS][np.isfinite(window[BANDS])], period=1)
     assert rate == pytest.approx(60 * 25 * (turns[-1] - turns[0]) / (len(turns) - 1), rel=0.12)
 

@@ -3,7 +3,7 @@ import pytest
 
 from zoo.io.sensors.files import Channel
 from zoo.signals.rate import heartbeats
-from zoo.signals.rate.evidence import MEASURES, SUBSTEPS, candidate_rates, evidence, rates_from_belief
+from zoo.signals.rate.evidence import MEASURES, SUBSTEPS, candidate_rates, evidence, rates_from_posterior
 from zoo.signals.rate.presets import PRESETS
 from zoo.signals.rate.robust_clie import robust_rates
 from zoo.signals.rate.traces import TRACES, traces_of
@@ -72,11 +72,11 @@ def test_evidence_peaks_at_the_rate_whatever_the_unit_and_is_zero_without_a_sign
     assert not missing.any()
 
 
-def test_a_narrow_belief_has_a_high_quality_and_a_split_one_a_low():
+def test_a_narrow_posterior_has_a_high_quality_and_a_split_one_a_low():
     rates = candidate_rates(HUMAN, SUBSTEPS)
-    beliefs = np.zeros((2, len(rates)))
-    beliefs[0, 80], beliefs[1, [80, 128]] = 1, [0.6, 0.4]
-    found, qualities = rates_from_belief(beliefs, HUMAN)
+    posteriors = np.zeros((2, len(rates)))
+    posteriors[0, 80], posteriors[1, [80, 128]] = 1, [0.6, 0.4]
+    found, qualities = rates_from_posterior(posteriors, HUMAN)
     assert found == pytest.approx([rates[80]] * 2, rel=0.01)
     assert qualities[0] > 0.99 > 0.2 > qualities[1]
 

@@ -4,7 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zoo.tasks.rate.coverage import error_curve, error_scores, fit_thresholds, left_out_verdicts, verdicts
+from zoo.tasks.rate.coverage import (
+    error_scores,
+    fit_thresholds,
+    left_out_verdicts,
+    risk_coverage_curve,
+    verdicts,
+)
 
 
 def table(rates, qualities, reference=100.0, subject="a"):
@@ -23,7 +29,7 @@ def test_scores_of_a_small_table():
 
 
 def test_the_curve_lets_in_the_most_trusted_first():
-    curve = error_curve(np.array([4.0, 0, 2, 6]), np.array([2, 4, 3, 1]), np.array([0.25, 0.5, 1]))
+    curve = risk_coverage_curve(np.array([4.0, 0, 2, 6]), np.array([2, 4, 3, 1]), np.array([0.25, 0.5, 1]))
     assert curve.tolist() == [0, 1, 3]
 
 

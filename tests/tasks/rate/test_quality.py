@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tests.support import read_json, refusal, train
-from zoo.runtime.rate.estimators import accepted, calibrated
+from zoo.runtime.rate.estimators import accepted, platt_scaled
 from zoo.scoring.reliability import calibration_error
 from zoo.tasks.rate.coverage import are_right, gross_scores
 from zoo.tasks.rate.quality import IDENTITY, binned, fit_platt
@@ -21,17 +21,17 @@ def boastful(subjects, seed):
 
 
 def test_a_quality_comes_true_as_often_as_it_says():
-    chance, strangers = fit_platt(binned(boastful(20, 0))), boastful(100, 1)
+    platt, strangers = fit_platt(binned(boastful(20, 0))), boastful(100, 1)
     scores, right = strangers.score.to_numpy(), are_right(strangers)
     assert calibration_error(scores, right) > 0.2
-    assert calibration_error(calibrated(scores, chance), right) < 0.05
+    assert calibration_error(platt_scaled(scores, platt), right) < 0.05
     assert fit_platt([]) == IDENTITY
 
 
 def test_a_model_from_before_calibration_gives_its_score_and_nmq_stays_of_the_score():
     scores, rates = np.array([0, 0.2, 0.6]), np.full(3, 60.0)
-    assert calibrated(scores, None).tolist() == scores.tolist()
-    qualities = calibrated(scores, {"slope": 1, "bias": 5})
+    assert platt_scaled(scores, None).tolist() == scores.tolist()
+    qualities = platt_scaled(scores, {"slope": 1, "bias": 5})
     assert qualities[0] == 0
     assert accepted(rates, qualities, {"quality": 0.9, "nmq": 0.5}, scores).tolist() == [False, False, True]
 

@@ -8,7 +8,7 @@ from zoo.data.rate.module import RateData
 from zoo.data.recordings import Recording
 from zoo.errors import UserError
 from zoo.progress import track
-from zoo.runtime.rate.estimators import RateEstimator, calibrated
+from zoo.runtime.rate.estimators import RateEstimator, platt_scaled
 from zoo.runtime.spec import Graph, Spec
 
 
@@ -23,10 +23,10 @@ def estimate_windows(
     chosen = spec.using(spec.method, fused=list(channels)) if channels else spec
     estimator, tables = RateEstimator(chosen, graph), []
     for recording in track(recordings, "Scoring"):
-        take, (times_s, references) = data.take(recording), data.scored_windows(recording).T
-        rates, scores = estimator.at_seconds(take.traces, take.start_s, times_s)
+        traced, (times_s, references) = data.load(recording), data.scored_windows(recording).T
+        rates, scores = estimator.at_seconds(traced.traces, traced.start_s, times_s)
         columns = {"time_s": times_s, "reference": references, "rate_per_min": rates, "score": scores}
-        columns["quality"] = calibrated(scores, estimator.chance)
+        columns["quality"] = platt_scaled(scores, estimator.platt)
         whose = {"recording": recording.name, "subject": recording.subject, "condition": recording.condition}
         tables.append(pd.DataFrame(columns | whose))
     windows = pd.concat(tables, ignore_index=True)

@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 from torch.utils.data import Dataset
 
-from zoo.data.cache import cached_array
+from zoo.data.cache import ProcessCache, cached_array
 from zoo.data.module import Simulator, ZooData
 from zoo.data.rate.added import SIMULATED, find_added, find_simulated, find_sounds, origin_of
 from zoo.data.rate.references import CORRECTIONS_ENDING, RATE_COLUMN, AnyReference, Reference, corrections_of
-from zoo.data.rate.scenes import SoundScenes
-from zoo.data.rate.takes import RateTake
-from zoo.data.rate.windows import RateWindows, Variation
+from zoo.data.rate.sound_augmentation import SoundAugmentation
+from zoo.data.rate.traced_recording import TracedRecording
+from zoo.data.rate.windows import RateWindows, TraceAugmentation
 from zoo.data.recordings import Recording, find_recordings
 from zoo.data.splits import Splitter
 from zoo.data.survey.training import with_findings
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, Channel, Reading
+from zoo.moved import keeps_old_names
 from zoo.progress import track
 from zoo.runtime.rate.inputs import read_channels
 from zoo.runtime.rate.sound import partner_of
@@ -31,12 +32,13 @@ from zoo.signals.rate.presets import preset_named
 from zoo.signals.rate.traces import span_of, traces_of
 from zoo.signals.rate.views import EVIDENCE, VIEWS
 
-OPEN_TAKES = 400  # each mapped take holds a file descriptor
-SMALL_TAKES, SMALL_BYTES = 2000, 256_000  # these are held in memory instead
+MAX_OPEN_FILES = 400  # each memory-mapped recording holds a file descriptor
+MAX_IN_MEMORY, SMALL_BYTES = 2000, 256_000  # small ones are held in memory instead
 ADDED_SHARE, BREATHLESS_SHARE = 0.3, 0.15
-TRACING = 2  # raised when the same file gives other traces, which the cache must not serve
+TRACES_VERSION = 2  # part of the cache's key: raise it when a file would give other traces
 
 
+@keeps_old_names
 class RateData(ZooData):
     """Channels with a reference rate, served as windows. `conf/data/_rate.yaml` explains the options."""
 
@@ -53,7 +55,7 @@ class RateData(ZooData):
         reading: Mapping[str, Any] | None = None,
         variation: Mapping[str, float] | None = None,
         view: str | None = None,
-        scenes: SoundScenes | None = None,
+        scenes: SoundAugmentation | None = None,
         added: str | Sequence[str] | None = None,
         added_simulator: Simulator | None = None,
         added_share: float | None = None,
@@ -75,7 +77,7 @@ class RateData(ZooData):
             raise UserError("data.added_share and data.breathless_share must lie between 0 and 1.")
         self.preset, self.view = preset_named(preset, **(preset_changes or {})), view or EVIDENCE
         self.reference, self.reading = reference, Reading(**(reading or {}))
-        self.variation, self.scenes = Variation(**(variation or {})), scenes
+        self.variation, self.scenes = TraceAugmentation(**(variation or {})), scenes
         self.windows_per_epoch, self.hop_s = windows_per_epoch, hop_s
         self._usual_endings = AUDIO_SUFFIXES if is_sound_alone(self.kinds) else SIGNAL_SUFFIXES
         self.endings = list(endings or self._usual_endings)
@@ -87,8 +89,8 @@ class RateData(ZooData):
             background_source,
         )
         self.added_share, self.breathless_share = added_share, breathless_share
-        self._mapped: dict[Recording, RateTake] = {}
-        self._small: dict[Recording, RateTake] = {}
+        self._mapped: dict[Recording, TracedRecording] = ProcessCache()
+        self._small: dict[Recording, TracedRecording] = ProcessCache()
         super().__init__(**common)
 
     def recordings(self) -> list[Recording]:
@@ -98,7 +100,7 @@ class RateData(ZooData):
             for each in found
             if not each.name.lower().endswith(tuple(self.other_endings))
         ]
-        if not sum(len(self.take(recording).windows) for recording in track(recordings, "Reading")):
+        if not sum(len(self.load(recording).windows) for recording in track(recordings, "Reading")):
             raise UserError(
                 f"No recording in {self.root} has a reference for a whole window of "
                 f"{self.preset.window_s:g} s. Check data.reference and data.preset."
@@ -107,7 +109,7 @@ class RateData(ZooData):
 
     def extras(self) -> list[Recording]:
         for recording in track(list(self._extras), "Reading added recordings"):
-            self.take(recording)
+            self.load(recording)
         return list(self._extras)
 
     def is_added(self, recording: Recording) -> bool:
@@ -119,7 +121,7 @@ class RateData(ZooData):
 
     def with_breathing(self, recordings: Sequence[Recording]) -> list[Recording]:
         """Those of the data folder itself, on which the main scores are measured."""
-        return [each for each in recordings if not self.is_added(each) and not self.take(each).breathless]
+        return [each for each in recordings if not self.is_added(each) and not self.load(each).breathless]
 
     def divide(self, splitter: Splitter) -> None:
         if is_sound_alone(self.kinds):
@@ -144,34 +146,34 @@ class RateData(ZooData):
         }
         return Spec("rate", self.preset.sample_rate, list(self.kinds), parameters=parameters)
 
-    def take(self, recording: Recording) -> RateTake:
+    def load(self, recording: Recording) -> TracedRecording:
         """A recording's traces, from the cache, and its reference."""
-        if take := self._small.get(recording) or self._mapped.get(recording):
-            return take
-        take = self._load(recording)
-        kept, most = self._mapped, OPEN_TAKES
-        if take.traces.nbytes <= SMALL_BYTES:
-            kept, most, take = self._small, SMALL_TAKES, replace(take, traces=take.traces.copy())
+        if traced := self._small.get(recording) or self._mapped.get(recording):
+            return traced
+        traced = self._read(recording)
+        kept, most = self._mapped, MAX_OPEN_FILES
+        if traced.traces.nbytes <= SMALL_BYTES:
+            kept, most, traced = self._small, MAX_IN_MEMORY, replace(traced, traces=traced.traces.copy())
         if len(kept) >= most:
             del kept[next(iter(kept))]
-        kept[recording] = take
-        return take
+        kept[recording] = traced
+        return traced
 
     def scored_windows(self, recording: Recording) -> np.ndarray:
         """Rows of centre_s and rate_per_min, `hop_s` apart unless the reference has windows of its own."""
         return self._reference_of(recording).windows(
-            self.take(recording).spans, self.preset.window_s, self.hop_s
+            self.load(recording).spans, self.preset.window_s, self.hop_s
         )
 
     def reading_of(self, recording: Recording) -> Reading:
         return Reading() if self.is_added(recording) else self.reading
 
     def dataset(self, part: str, epoch: int) -> Dataset:
-        # Validation windows vary too, but alike in every epoch: a few subjects' own rates would pick badly.
+        # Validation is augmented too, alike in every epoch, because its few subjects cover few rates.
         count = self.windows_per_epoch if part == "train" else max(1, self.windows_per_epoch // 8)
         (own, added, breathless), seed = self._by_role(part), (self.seed, epoch, part == "train")
         return RateWindows(
-            *(own, self.take, owners(self.kinds), self.preset, self.variation, count, seed),
+            *(own, self.load, owners(self.kinds), self.preset, self.variation, count, seed),
             kinds=self.kinds,
             view=self.view,
             added=added,
@@ -198,7 +200,7 @@ class RateData(ZooData):
         for recording in self.split[part]:
             if len(self.scored_windows(recording)):
                 role = added if self.is_added(recording) else own
-                (breathless if self.take(recording).breathless else role).append(recording)
+                (breathless if self.load(recording).breathless else role).append(recording)
         if not own:
             raise UserError(f"No {part} recording in {self.root} has a reference. Remove those with none.")
         return own, added, breathless
@@ -213,7 +215,7 @@ class RateData(ZooData):
     def _reference_of(self, recording: Recording) -> Reference:
         return (AnyReference() if self.is_added(recording) else self.reference).for_one(recording)
 
-    def _load(self, recording: Recording) -> RateTake:
+    def _read(self, recording: Recording) -> TracedRecording:
         reading, reference, rate = (
             self.reading_of(recording),
             self._reference_of(recording),
@@ -224,7 +226,7 @@ class RateData(ZooData):
         def channels() -> dict[str, Channel]:
             return read_channels(recording.path, self.kinds, reading, one_of_many=True)
 
-        source = [recording.path, *recording.companions, list(self.kinds.items()), reading, TRACING]
+        source = [recording.path, *recording.companions, list(self.kinds.items()), reading, TRACES_VERSION]
         traces = cached_array("traces", [*source, rate], lambda: traces_of(channels(), self.kinds, rate))
         start_s, end_s = cached_array("traces", source, lambda: np.array(span_of(channels()), float))
         spans = np.array(
@@ -241,7 +243,7 @@ class RateData(ZooData):
                 f"{recording.path} runs from {start_s:g} to {end_s:g} s, but its reference from "
                 f"{spans[:, 0].min():g} to {spans[:, 1].max():g} s. Give both the same clock and unit."
             )
-        return RateTake(np.asarray(traces), int(start_s), float(end_s), spans, windows)
+        return TracedRecording(np.asarray(traces), int(start_s), float(end_s), spans, windows)
 
 
 def _checked_kinds(channels: Mapping[str, str | None]) -> dict[str, str]:

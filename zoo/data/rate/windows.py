@@ -1,4 +1,4 @@
-"""Training examples for a rate network: a view of a window, and the belief that it should lead to."""
+"""Training examples for a rate network: a window's features, and its soft label over the rates."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,12 +11,13 @@ from torch.utils.data import Dataset
 
 from zoo.data.rate.added import SIMULATED, group_of, origin_of
 from zoo.data.rate.references import mean_rates
-from zoo.data.rate.scenes import SoundScenes
-from zoo.data.rate.takes import RateTake
+from zoo.data.rate.sound_augmentation import SoundAugmentation
+from zoo.data.rate.traced_recording import TracedRecording
 from zoo.data.recordings import Recording
+from zoo.moved import keeps_old_names
 from zoo.runtime.rate.estimators import cut
-from zoo.signals.rate.belief import SUBSTEPS, candidate_rates
 from zoo.signals.rate.kinds import TRACES
+from zoo.signals.rate.posterior import SUBSTEPS, candidate_rates
 from zoo.signals.rate.presets import Preset
 from zoo.signals.rate.views import EVIDENCE, view_named
 
@@ -24,7 +25,7 @@ LABEL_SPREAD = 0.012  # of the logarithm of the rate
 
 
 @dataclass(frozen=True)
-class Variation:
+class TraceAugmentation:
     """The share of examples that get each change. `conf/data/_rate.yaml` explains them."""
 
     stretch: float = 0.0
@@ -37,15 +38,16 @@ class Variation:
     overtone: float = 0.0
 
 
+@keeps_old_names
 @dataclass(frozen=True)
 class RateWindows(Dataset):
     """Random windows, with every subject as likely as any other."""
 
     recordings: Sequence[Recording]
-    take: Callable[[Recording], RateTake]
+    load: Callable[[Recording], TracedRecording]
     owners: Sequence[str]
     preset: Preset
-    variation: Variation
+    variation: TraceAugmentation
     count: int
     seed: Sequence[int]
     kinds: Mapping[str, str] = field(default_factory=dict)
@@ -54,7 +56,7 @@ class RateWindows(Dataset):
     added_share: float = 0.0  # of the windows with breathing
     breathless: Sequence[Recording] = ()  # each group is as likely as any other
     breathless_share: float = 0.0
-    scenes: SoundScenes | None = None  # in place of `variation`
+    scenes: SoundAugmentation | None = None  # in place of `variation`
 
     def __len__(self) -> int:
         return self.count
@@ -67,7 +69,7 @@ class RateWindows(Dataset):
         examples = [self._example(np.random.default_rng([*self.seed, index])) for index in indices]
         windows, rates = map(np.array, zip(*examples, strict=True))
         return list(
-            zip(view_named(self.view, self.preset, self.kinds)(windows), self._beliefs(rates), strict=True)
+            zip(view_named(self.view, self.preset, self.kinds)(windows), self._targets(rates), strict=True)
         )
 
     @cached_property
@@ -88,58 +90,58 @@ class RateWindows(Dataset):
         if self.scenes:
             # A simulator has chosen its rates, and they are what settles an ambiguous rhythm.
             any_pace = groups is not added or origin_of(recording) != SIMULATED
-            other = (lambda: self.take(_drawn(breathless, rng))) if breathless else None
-            return self.scenes(self.take(recording), other, any_pace, self.preset, rng)
-        return self._varied(*self._window(self.take(recording), rng), rng)
+            other = (lambda: self.load(_drawn(breathless, rng))) if breathless else None
+            return self.scenes(self.load(recording), other, any_pace, self.preset, rng)
+        return self._augmented(*self._window(self.load(recording), rng), rng)
 
-    def _varied(self, window: np.ndarray, rate: float, rng: Generator) -> tuple[np.ndarray, float]:
-        vary = self.variation
-        if vary.overtone and rate and rng.random() < vary.overtone:
+    def _augmented(self, window: np.ndarray, rate: float, rng: Generator) -> tuple[np.ndarray, float]:
+        augment = self.variation
+        if augment.overtone and rate and rng.random() < augment.overtone:
             window = _with_overtone(window, rate, self.preset, rng)
-        if rng.random() < vary.pure_noise:
+        if rng.random() < augment.pure_noise:
             noise = noise_traces(window.shape, self.preset, rng)
             # A view that measures depth must meet noise of the depth that real traces have.
             window, rate = noise if self.view == EVIDENCE else _means(window) + _sizes(window) * noise, 0.0
-        elif rng.random() < vary.disturb:
+        elif rng.random() < augment.disturb:
             size = _sizes(window)
             strength = rng.uniform(0, 1.2, size.shape) ** 2
             window += strength * size * noise_traces(window.shape, self.preset, rng)
-        if rng.random() < vary.gap:
+        if rng.random() < augment.gap:
             start = rng.integers(-window.shape[1] // 2, window.shape[1])
             window[:, max(0, start) : max(0, start + rng.integers(window.shape[1] // 2))] = np.nan
-        dropped = rng.random(len(window)) < vary.drop_trace
-        if rng.random() < vary.drop_channel:
+        dropped = rng.random(len(window)) < augment.drop_trace
+        if rng.random() < augment.drop_channel:
             names = list(dict.fromkeys(self.owners))
             dropped |= np.isin(self.owners, rng.permutation(names)[rng.integers(1, max(2, len(names))) :])
         if np.isfinite(window[~dropped]).any():
             window[dropped] = np.nan
         return window, rate
 
-    def _window(self, take: RateTake, rng: Generator) -> tuple[np.ndarray, float]:
-        preset, vary = self.preset, self.variation
-        centre_s, rate = take.windows[rng.integers(len(take.windows))]
+    def _window(self, traced: TracedRecording, rng: Generator) -> tuple[np.ndarray, float]:
+        preset, augment = self.preset, self.variation
+        centre_s, rate = traced.windows[rng.integers(len(traced.windows))]
         speed = 1.0
-        if rng.random() < vary.stretch:
-            faster = vary.max_stretch ** rng.uniform(-1, 1)
+        if rng.random() < augment.stretch:
+            faster = augment.max_stretch ** rng.uniform(-1, 1)
             reach_s = faster * preset.window_s
-            near = take.spans[
-                (take.spans[:, 0] <= centre_s + reach_s) & (take.spans[:, 1] >= centre_s - reach_s)
+            near = traced.spans[
+                (traced.spans[:, 0] <= centre_s + reach_s) & (traced.spans[:, 1] >= centre_s - reach_s)
             ]
             new_rate = faster * mean_rates(near, np.array([centre_s]), reach_s)[0]
             if preset.min_rate_per_min < new_rate < preset.max_rate_per_min:
                 speed, rate = faster, new_rate
-        centre = round((centre_s - take.start_s) * preset.sample_rate)
+        centre = round((centre_s - traced.start_s) * preset.sample_rate)
         positions = centre + speed * (np.arange(preset.window) - preset.window // 2)
         below = np.floor(positions).astype(int)
-        part = cut(take.traces, below[0], below[-1] - below[0] + 2)
+        part = cut(traced.traces, below[0], below[-1] - below[0] + 2)
         left, right = part[:, below - below[0]], part[:, below - below[0] + 1]
         window = left + (positions - below) * (right - left)
         traces = [trace for kind in self.kinds.values() for trace in TRACES[kind]]
         window[[row for row, trace in enumerate(traces) if trace == "interval"]] /= speed
         return window, rate
 
-    def _beliefs(self, rates_per_min: np.ndarray) -> np.ndarray:
-        """A narrow bump at each rate. None where it is 0, which stands for no breathing."""
+    def _targets(self, rates_per_min: np.ndarray) -> np.ndarray:
+        """A narrow Gaussian around each rate. All zero for a rate of 0, which stands for no breathing."""
         log_rates = np.log(candidate_rates(self.preset, SUBSTEPS))
         distance = log_rates - np.log(rates_per_min.clip(*np.exp(log_rates[[0, -1]])))[:, None]
         bumps = np.exp(-0.5 * (distance / LABEL_SPREAD) ** 2)
@@ -157,7 +159,7 @@ def noise_traces(shape: tuple[int, ...], preset: Preset, rng: Generator) -> np.n
 
 
 def _with_overtone(window: np.ndarray, rate_per_min: float, preset: Preset, rng: Generator) -> np.ndarray:
-    """Some hearts answer each breath twice. Adds what the clearest trace does, at twice its pace."""
+    """Adds the second harmonic of the clearest trace, because some hearts respond twice to each breath."""
     centred = np.nan_to_num((window - _means(window)) / (_sizes(window) + 1e-300))
     ratios = np.fft.fftfreq(window.shape[1], 1 / (60 * preset.sample_rate)) / rate_per_min
     analytic = np.fft.ifft(np.fft.fft(centred) * np.exp(-0.5 * ((ratios - 1) / 0.25) ** 2))

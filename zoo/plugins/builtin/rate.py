@@ -7,7 +7,7 @@ from zoo.plugins.declaration import COUNT, ERROR, ERROR_SHARE, SCORE, CardText, 
 
 
 def card(manifest: Mapping[str, Any]) -> CardText:
-    calibrated = manifest["parameters"].get("chance")
+    calibrated = manifest["parameters"].get("chance")  # the stored name of its Platt scaling
     return CardText(
         gives="a respiratory rate each second, with its quality"
         + (": the probability that it is within 10 % of the truth" if calibrated else ""),

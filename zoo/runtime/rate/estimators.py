@@ -6,10 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zoo.errors import UserError
+from zoo.moved import keeps_old_names
 from zoo.runtime.predictor import look_up
 from zoo.runtime.spec import Graph, Spec
-from zoo.signals.rate.belief import chance_of_being_right, rates_from_belief
 from zoo.signals.rate.kinds import owners
+from zoo.signals.rate.posterior import mass_within_tolerance, rates_from_posterior
 from zoo.signals.rate.presets import Preset
 from zoo.signals.rate.views import EVIDENCE, WAVES, view_named
 
@@ -21,14 +22,16 @@ NETWORK = "rate_network"
 BATCH = 32  # windows
 PIECE_S = 300  # of window centres at a time, which bounds the memory
 MIN_FILLED = 0.75  # of a window; with less signal than this, its quality is 0
-MIN_FILLED_WAVES = 0.3  # their network knows where they end, and doubts accordingly
-SUREST = 1e-4  # how near a score may come to 0 or 1
+MIN_FILLED_WAVES = 0.3  # a network on waves gets a mask of the gaps, and lowers its own score
+EPSILON = 1e-4  # how near a score may come to 0 or 1
+PLATT_KEY = "chance"  # the name under which runs and bundles store the slope and bias of Platt scaling
 
 
+@keeps_old_names
 class RateEstimator:
-    """A method gives each window a score. The spec's `chance` turns that into the quality.
+    """A method gives each window a score, and Platt scaling turns that into the quality.
 
-    Models from before there was a `chance` give the score itself.
+    Models of format 1 have no Platt scaling, so their quality is the score itself.
     """
 
     def __init__(self, spec: Spec, graph: Graph | None) -> None:
@@ -37,7 +40,7 @@ class RateEstimator:
         self.spec, self.graph, self.preset = spec, graph, Preset(**spec.parameters["preset"])
         kinds, view = spec.parameters["kinds"], spec.parameters.get("view", EVIDENCE)
         self.unused = ~np.isin(owners(kinds), spec.parameters.get("fused", spec.channels))
-        self.chance = spec.parameters.get("chance")
+        self.platt = spec.parameters.get(PLATT_KEY)
         self.min_filled = MIN_FILLED_WAVES if graph and view == WAVES else MIN_FILLED
         if graph:
             self._view = view_named(view, self.preset, kinds)
@@ -54,7 +57,7 @@ class RateEstimator:
         A window in which nothing repeats gets the constant rate of the baseline, at quality 0.
         """
         rates, scores = self.scored(traces, centres)
-        return rates, calibrated(scores, self.chance)
+        return rates, platt_scaled(scores, self.platt)
 
     def at_seconds(
         self, traces: np.ndarray, start_s: int, times_s: np.ndarray
@@ -66,7 +69,7 @@ class RateEstimator:
         return rates[look], scores[look]
 
     def scored(self, traces: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """As a call, but with scores in place of qualities."""
+        """The same as calling the estimator, but with the scores from before Platt scaling."""
         rates, scores = np.full(len(centres), np.nan), np.zeros(len(centres))
         piece, reach = (seconds * self.preset.sample_rate for seconds in (PIECE_S, self.reach_s))
         for number in np.unique(centres // piece):
@@ -83,14 +86,14 @@ class RateEstimator:
         if self.graph is None:
             rates, scores = self._clie(traces, centres, self.preset)
         else:
-            beliefs, seen, windows = [], [], sliding_window_view(traces, window, axis=1).swapaxes(0, 1)
+            posteriors, seen, windows = [], [], sliding_window_view(traces, window, axis=1).swapaxes(0, 1)
             for first in range(0, len(starts), BATCH):
                 batch = self._view(windows[starts[first : first + BATCH]])
-                beliefs.append(self.graph(batch))
+                posteriors.append(self.graph(batch))
                 seen.append(batch.reshape(len(batch), -1).any(axis=1))
-            rates, scores = rates_from_belief(belief := np.concatenate(beliefs), self.preset)
-            if self.chance:
-                scores = chance_of_being_right(belief, rates, self.preset)
+            rates, scores = rates_from_posterior(posterior := np.concatenate(posteriors), self.preset)
+            if self.platt:
+                scores = mass_within_tolerance(posterior, rates, self.preset)
             rates[~np.concatenate(seen)] = np.nan
         filled = sliding_window_view(np.isfinite(traces).any(axis=0), window)[starts].mean(axis=1)
         return rates, np.where((filled >= self.min_filled) & np.isfinite(rates), scores, 0.0)
@@ -106,15 +109,15 @@ def cut(traces: np.ndarray, start: int, length: int) -> np.ndarray:
 
 
 def log_odds(scores: np.ndarray) -> np.ndarray:
-    scores = np.clip(scores, SUREST, 1 - SUREST)
+    scores = np.clip(scores, EPSILON, 1 - EPSILON)
     return np.log(scores / (1 - scores))
 
 
-def calibrated(scores: np.ndarray, chance: Mapping[str, float] | None) -> np.ndarray:
-    """The chance that a rate is within 10 % of the truth. It rises with the score, and is 0 at 0."""
-    if not chance:
+def platt_scaled(scores: np.ndarray, platt: Mapping[str, float] | None) -> np.ndarray:
+    """The probability that a rate is within 10 % of the truth. A score of 0 stays 0."""
+    if not platt:
         return scores
-    return np.where(scores > 0, 1 / (1 + np.exp(-chance["slope"] * log_odds(scores) - chance["bias"])), 0.0)
+    return np.where(scores > 0, 1 / (1 + np.exp(-platt["slope"] * log_odds(scores) - platt["bias"])), 0.0)
 
 
 def normalised_quality(rates_per_min: np.ndarray, qualities: np.ndarray) -> np.ndarray:
@@ -128,6 +131,6 @@ def accepted(
     thresholds: Mapping[str, float],
     scores: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Every model has a threshold for `quality`. CLIE has `nmq` beside it, which is of its scores."""
+    """Every model has a threshold for `quality`. CLIE also has one for `nmq`, computed from its scores."""
     nmq = normalised_quality(rates_per_min, qualities if scores is None else scores)
     return (qualities > 0) & (qualities >= thresholds["quality"]) & (nmq >= thresholds.get("nmq", 0.0))

@@ -18,7 +18,7 @@ from zoo.runtime.declared import SampleRate, array_rate, file_reading
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.predictor import Predictor
 from zoo.runtime.rate.beats import are_sample_numbers, check_pace
-from zoo.runtime.rate.estimators import RateEstimator, accepted, calibrated
+from zoo.runtime.rate.estimators import RateEstimator, accepted, platt_scaled
 from zoo.runtime.rate.inputs import match_channels, named_arrays, read_channels
 from zoo.runtime.rate.stream import RateStream
 from zoo.runtime.spec import Graph, Spec
@@ -137,7 +137,7 @@ class RatePredictor(Predictor):
         """A row for each whole second from `first_s` to `last_s`, given traces that begin at `start_s`."""
         times_s = np.arange(start_s if first_s is None else first_s, math.floor(last_s) + 1)
         rates, scores = self.estimator.at_seconds(traces, start_s, times_s)
-        qualities = calibrated(scores, self.estimator.chance)
+        qualities = platt_scaled(scores, self.estimator.platt)
         verdicts = accepted(rates, qualities, self.spec.thresholds, scores)
         columns = {"time_s": times_s * 1.0, "rate_per_min": rates, "quality": qualities, "accepted": verdicts}
         return _prediction(pd.DataFrame(columns))

@@ -1,6 +1,6 @@
-"""What a window of each trace says about each candidate rate.
+"""Features of a window of each trace, measured at each candidate rate.
 
-None of it depends on a trace's unit, offset or sign.
+None of them depends on a trace's unit, offset or sign.
 """
 
 from collections.abc import Mapping
@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, signal
 
-from zoo.signals.rate.belief import STEP, SUBSTEPS, candidate_rates, rates_from_belief
 from zoo.signals.rate.kinds import TRACES, rows_of
+from zoo.signals.rate.posterior import STEP, SUBSTEPS, candidate_rates, rates_from_posterior
 from zoo.signals.rate.presets import Preset
 
-__all__ = ["MEASURES", "STEP", "SUBSTEPS", "candidate_rates", "evidence", "rates_from_belief"]
+__all__ = ["MEASURES", "STEP", "SUBSTEPS", "candidate_rates", "evidence", "rates_from_posterior"]
 
 MEASURES = (
     "present",  # the share of the window that the trace covers
@@ -29,7 +29,7 @@ MEASURES = (
 )
 HEART_MEASURES = (
     "depth",  # of the swing, against the beats' own size: a steady pulse has none
-    "breaths_per_beat",  # that the rate would mean
+    "breaths_per_beat",  # if the candidate were the true rate
 )
 WIDE_BAND = 0.3  # the standard deviation of a wide band, in the logarithm of the rate
 ROWS = 32  # at a time, so that their bands stay in the processor's cache
@@ -70,7 +70,7 @@ def _means(values: np.ndarray) -> np.ndarray:
 
 
 class _Bank:
-    """The filters of one preset, as [candidates, frequencies]."""
+    """The filter bank of one preset, as [candidates, frequencies]."""
 
     def __init__(self, preset: Preset) -> None:
         self.rates_hz = candidate_rates(preset)[:, None] / 60
@@ -97,7 +97,7 @@ _bank = lru_cache(maxsize=8)(_Bank)
 
 
 def _levelled(rows: np.ndarray, present: np.ndarray, bank: _Bank) -> np.ndarray:
-    """Without the trend, at unit size, with bursts squashed and gaps at zero."""
+    """Detrended and scaled to unit size, with bursts soft-clipped and gaps set to zero."""
     counts = present.sum(axis=1, keepdims=True)
     centred = np.where(present, rows - np.nansum(rows, axis=1, keepdims=True) / counts, 0.0)
     spectra = fft.rfft(np.stack([centred, present]), bank.length) * bank.trend

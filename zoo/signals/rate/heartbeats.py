@@ -9,7 +9,7 @@ from zoo.signals.rate.short_series import filtered
 
 ECG_RATE, PPG_RATE = 250, 100  # in Hz: the functions below take signals at these rates
 OUTLIER_SIGMAS = 4.0
-UNLIKE = 0.35  # beats that differ from their median by this share may be several kinds of wave
+MAX_SHAPE_SPREAD = 0.35  # beats that differ more from their median may be several kinds of wave
 
 Series = tuple[np.ndarray, np.ndarray]  # times in seconds, and a value at each
 
@@ -77,7 +77,7 @@ def _complexes(ecg: np.ndarray, smooth: np.ndarray) -> np.ndarray:
         from sleepecg import detect_heartbeats
 
     peaks = detect_heartbeats(ecg, ECG_RATE)
-    if (unlikeness := _unlikeness(smooth, peaks)) > UNLIKE:
+    if (unlikeness := _unlikeness(smooth, peaks)) > MAX_SHAPE_SPREAD:
         edges, reach = filtered(ecg, (20.0, 45.0), ECG_RATE, order=4), ECG_RATE // 8
         # It may settle on the filter's ringing, so each beat moves to the middle of its burst.
         near = (detect_heartbeats(edges, ECG_RATE)[:, None] + np.arange(-reach, reach)).clip(0, len(ecg) - 1)
@@ -86,7 +86,7 @@ def _complexes(ecg: np.ndarray, smooth: np.ndarray) -> np.ndarray:
             if len(near)
             else peaks
         )
-        if _unlikeness(smooth, sharp) < min(unlikeness / 2, UNLIKE):
+        if _unlikeness(smooth, sharp) < min(unlikeness / 2, MAX_SHAPE_SPREAD):
             return sharp
     return peaks
 

@@ -1,4 +1,4 @@
-"""The kinds of channel, and the traces that each gives."""
+"""The kinds of channel, and the traces (derived respiratory signals) that each gives."""
 
 from collections.abc import Mapping
 

@@ -48,7 +48,7 @@ def robust_rates(traces: np.ndarray, centres: np.ndarray, preset: Preset) -> tup
 
 
 def _local_measures(traces: np.ndarray, lags: np.ndarray, step: int) -> tuple[np.ndarray, ...]:
-    """LASTA and the mean difference as [traces, lags, points], both free of scale, and who is present."""
+    """LASTA and the mean difference as [traces, lags, points], both free of scale, and a mask of gaps."""
     traces = traces[np.isfinite(traces).any(axis=1)]
     reach = int(lags[-1])
     padded = np.pad(np.nan_to_num(traces), ((0, 0), (reach, reach)))

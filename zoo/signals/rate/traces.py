@@ -1,4 +1,4 @@
-"""From channels at any rate to traces: signals on one grid that swing with each breath.
+"""From channels at any rate to traces: derived respiratory signals, on one grid of times.
 
 A trace is NaN wherever its channel is missing, flat or stuck at a rail.
 """

@@ -1,4 +1,4 @@
-"""What a network sees of a window of traces."""
+"""A network's input features, made from a window of traces. `data.view` names the kind."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -12,7 +12,7 @@ from zoo.signals.rate.presets import Preset
 
 EVIDENCE, HEART_EVIDENCE, WAVES = VIEWS = ("evidence", "heart_evidence", "waves")
 RANGE_DB = 75.0  # below the loudest band: in a stethoscope, the breath can lie that far under the heart
-EVENING_OUT = 0.8  # the share of a microphone's colour that is taken away
+MEAN_NORMALISATION = 0.8  # the share of each band's mean level that is subtracted
 
 View = Callable[[np.ndarray], np.ndarray]  # [windows, traces, samples] in; all zero out where nothing moves
 
@@ -30,7 +30,7 @@ def view_named(name: str, preset: Preset, kinds: Mapping[str, str]) -> View:
 
 
 def waves(windows: np.ndarray, kinds: Mapping[str, str]) -> np.ndarray:
-    """The traces, free of unit and level, with gaps at 0. Then a row a channel: 1 where it is there."""
+    """The normalised traces with gaps set to 0, then a mask for each channel: 1 where it is present."""
     result = np.zeros((len(windows), windows.shape[1] + len(kinds), windows.shape[2]), np.float32)
     for index, (name, rows) in enumerate(rows_of(kinds).items()):
         own, out = windows[:, rows], result[:, rows]
@@ -51,7 +51,7 @@ def _level_sound(traces: np.ndarray, out: np.ndarray) -> np.ndarray:
     there &= (loudest_db.max(axis=1) > np.where(there, loudest_db, np.inf).min(axis=1) + 1e-3)[:, None]
     levels_db -= np.where(np.isfinite(top_db), top_db, 0)
     np.clip(levels_db, -RANGE_DB, RANGE_DB / 2, out=levels_db)
-    levels_db -= EVENING_OUT * (levels_db @ weights)
+    levels_db -= MEAN_NORMALISATION * (levels_db @ weights)
     levels_db *= 0.1
     out *= there[:, None]
     return there

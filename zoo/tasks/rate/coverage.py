@@ -1,4 +1,4 @@
-"""Error against coverage, and the thresholds that trade one for the other.
+"""Risk-coverage curves, and the thresholds that trade error for coverage.
 
 Functions take a table of windows with the columns subject, reference, rate_per_min and quality.
 A column `score` holds what the quality was before calibration. A reference of 0 means no breathing.
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.runtime.rate.estimators import accepted, normalised_quality
-from zoo.signals.rate.belief import TOLERANCE
+from zoo.signals.rate.posterior import TOLERANCE
 
 COVERAGES = np.linspace(0.05, 1, 20)
 QUALITY_STEPS = 21  # tried for MQ where NMQ is fitted with it
@@ -72,9 +72,11 @@ def gross_scores(windows: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def error_curve(errors: np.ndarray, trust: np.ndarray, coverages: np.ndarray = COVERAGES) -> np.ndarray:
-    """The mean error of the most trusted windows, at each coverage."""
-    running = np.cumsum(errors[np.argsort(-trust, kind="stable")]) / np.arange(1, len(errors) + 1)
+def risk_coverage_curve(
+    errors: np.ndarray, confidence: np.ndarray, coverages: np.ndarray = COVERAGES
+) -> np.ndarray:
+    """The mean error of the most confident windows, at each coverage."""
+    running = np.cumsum(errors[np.argsort(-confidence, kind="stable")]) / np.arange(1, len(errors) + 1)
     return running[np.ceil(coverages * len(errors) - 1e-9).astype(int) - 1]
 
 

@@ -17,7 +17,7 @@ from zoo.report.reliability import reliability_figure
 from zoo.runtime.prediction import Prediction
 from zoo.runtime.spec import Spec
 from zoo.tasks.rate import coverage
-from zoo.tasks.rate.coverage import COVERAGES, error_curve, error_scores, relative_errors
+from zoo.tasks.rate.coverage import COVERAGES, error_scores, relative_errors, risk_coverage_curve
 
 HEADINGS = {
     "mae": "MAE /min",
@@ -51,23 +51,23 @@ def error_against_coverage(windows: pd.DataFrame, clie: pd.DataFrame, learned: b
     errors, clie_errors = relative_errors(windows), relative_errors(clie)
     constant = relative_errors(windows.assign(rate_per_min=windows["constant"]))
     curves = {
-        "CLIE, MQ": error_curve(clie_errors, coverage.mq(clie)),
-        "CLIE, NMQ": error_curve(clie_errors, coverage.nmq(clie)),
+        "CLIE, MQ": risk_coverage_curve(clie_errors, coverage.mq(clie)),
+        "CLIE, NMQ": risk_coverage_curve(clie_errors, coverage.nmq(clie)),
         "CLIE, both": coverage.paired_curve(clie),
-        **({"learned": error_curve(errors, windows["quality"].to_numpy())} if learned else {}),
+        **({"learned": risk_coverage_curve(errors, windows["quality"].to_numpy())} if learned else {}),
     }
     figure, (axis,) = panels(height=3.8)
     for name, curve in curves.items():
         axis.plot(100 * COVERAGES, curve, label=name, linestyle="--" if name.endswith("both") else "-")
-    axis.plot(100 * COVERAGES, error_curve(errors, -errors), color="black", label="best possible")
+    axis.plot(100 * COVERAGES, risk_coverage_curve(errors, -errors), color="black", label="best possible")
     axis.axhline(constant.mean(), color="grey", linestyle=":", label="constant rate")
     if (chosen := windows["accepted"].to_numpy()).any():
         axis.plot(100 * chosen.mean(), errors[chosen].mean(), "o", color=COLOURS[4], label="the thresholds")
     label_error_against_coverage(axis)
     axis.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     text = (
-        "Windows are let in from the most trusted down. The best possible curve sorts the model's windows by "
-        "their true error. The curve for both thresholds is fitted on these windows, and so flatters."
+        "Windows are accepted in the order of their quality. The best possible curve sorts them "
+        "by their true error. The curve for both thresholds is fitted on these windows, and so is optimistic."
     )
     return Section("Error against coverage", text, figures=[figure])
 
@@ -106,7 +106,7 @@ def agreement(windows: pd.DataFrame) -> Section:
 
 
 def reliability(windows: pd.DataFrame, spec: Spec) -> Section:
-    text = "The quality is the chance that a rate is within 10 % of the truth, as fitted on validation."
+    text = "The quality is the probability that a rate is within 10 % of the truth, as fitted on validation."
     accept_from = round(spec.thresholds["quality"], 3)
     figure = reliability_figure(windows["quality"].to_numpy(), coverage.are_right(windows), accept_from)
     return Section("Quality", text, figures=[figure])
@@ -133,15 +133,17 @@ def channel_ranking(subsets: Mapping[str, pd.DataFrame], windows: pd.DataFrame) 
     constant = windows.assign(rate_per_min=windows["constant"])
     for name, own in {**subsets, "the model": windows, "constant rate": constant}.items():
         errors, scores = relative_errors(own), error_scores(own.assign(accepted=True))
-        best = error_curve(errors, -errors, np.array([0.5]))[0]
+        best = risk_coverage_curve(errors, -errors, np.array([0.5]))[0]
         rows.append(
             {"channels": name, BEST_HALF: best}
             | {HEADINGS[k]: scores[k] for k in ("mae", "mape", "half_mae")}
         )
         if own is not constant:
             style = _channel_style(len(rows) - 1, own is windows)
-            for axis, trust in zip(axes, (-errors, own["quality"].to_numpy()), strict=True):
-                axis.plot(100 * COVERAGES, error_curve(errors, trust), label=literal(name), **style)
+            for axis, confidence in zip(axes, (-errors, own["quality"].to_numpy()), strict=True):
+                axis.plot(
+                    100 * COVERAGES, risk_coverage_curve(errors, confidence), label=literal(name), **style
+                )
     for axis, title in zip(axes, ("best possible: sorted by true error", "sorted by quality"), strict=True):
         label_error_against_coverage(axis)
         axis.set_title(title)

@@ -16,7 +16,7 @@ from zoo.io.sensors.files import Channel
 from zoo.progress import track
 from zoo.report.page import Section
 from zoo.runtime.prediction import Prediction
-from zoo.runtime.rate.estimators import RateEstimator, calibrated
+from zoo.runtime.rate.estimators import PLATT_KEY, RateEstimator, platt_scaled
 from zoo.runtime.rate.predictor import RatePredictor
 from zoo.runtime.rate.sound import measure_array
 from zoo.runtime.spec import Graph, Spec
@@ -41,7 +41,10 @@ NOISE_MARGIN = 0.15  # over the highest score that it got, as a share of its dis
 
 
 class RateTask(Task):
-    """Accepts the share `coverage` of the windows, or all from the quality `accept_from`. Never noise."""
+    """Sets the threshold to accept the share `coverage` of the windows, or to the quality `accept_from`.
+
+    Either way it lies above the quality that white noise gets.
+    """
 
     def __init__(
         self,
@@ -83,7 +86,7 @@ class RateTask(Task):
         spec = self._with_platt(spec, graph, data)
         noise = np.array([_noise_score(spec, graph)])
         noise += NOISE_MARGIN * np.minimum(noise, 1 - noise)
-        floor = float(calibrated(noise, spec.parameters["chance"])[0])
+        floor = float(platt_scaled(noise, spec.parameters[PLATT_KEY])[0])
         if self.accept_from and floor > self.accept_from:
             warn(f"Noise reaches task.accept_from={self.accept_from:g}, so the threshold is {floor:.2f}.")
         if self.coverage is None:
@@ -105,8 +108,11 @@ class RateTask(Task):
         )
 
     def _with_platt(self, spec: Spec, graph: Graph | None, data: RateData) -> Spec:
-        """Also from each channel alone, as a device may lack the others. CLIE has learned from nobody."""
-        self.check(spec := spec.using(spec.method, chance=IDENTITY), data)
+        """Fitted on all channels and on each alone, since a device may lack some.
+
+        CLIE has no weights to overfit, so its training recordings count too.
+        """
+        self.check(spec := spec.using(spec.method, **{PLATT_KEY: IDENTITY}), data)
         recordings = [*data.split.val, *([] if graph else data.split.train)]
         real = [each for each in recordings if not data.is_simulated(each)]
         alone = [[name] for name in spec.channels if graph and len(spec.channels) > 1]
@@ -114,7 +120,7 @@ class RateTask(Task):
             pd.concat([estimate_windows(spec, graph, data, real, names) for names in (None, *alone)])
         )
         others = bins_of_folds(self.pool, spec) if self.pool else []
-        return spec.using(spec.method, chance=fit_platt([*own, *others]), validation=own)
+        return spec.using(spec.method, **{PLATT_KEY: fit_platt([*own, *others])}, validation=own)
 
     def quick_scores(self, spec: Spec, graph: Graph | None, data: RateData) -> dict[str, float]:
         windows = estimate_windows(spec, graph, data, data.with_breathing(data.split.val))
@@ -134,15 +140,17 @@ class RateTask(Task):
             raise UserError(
                 f"Nobody breathes in {recordings[0].path} or those scored with it. Add some who do."
             )
-        predictor, predictions = RatePredictor(spec, graph), {}
+        predictor, predictions, truth = RatePredictor(spec, graph), {}, {}
         for recording in track([each for each in recordings if not data.is_added(each)], "Estimating"):
-            take = data.take(recording)
-            predictions[recording.name] = predictor.from_traces(take.traces, take.start_s, take.end_s)
+            traced = data.load(recording)
+            predictions[recording.name] = predictor.from_traces(traced.traces, traced.start_s, traced.end_s)
+            references = pd.DataFrame(traced.windows, columns=["time_s", "rate_per_min"])
+            truth[recording.name] = references.round({"time_s": 0}).drop_duplicates("time_s")
         windows = judged(main)
         metrics = _scores(windows) | prefixed(
             "baseline", _scores(windows.assign(rate_per_min=windows["constant"]))
         )
-        if "chance" in spec.parameters:
+        if PLATT_KEY in spec.parameters:
             metrics["calibration_error"] = calibration_error(
                 windows["quality"].to_numpy(), are_right(windows)
             )
@@ -163,10 +171,11 @@ class RateTask(Task):
             metrics |= prefixed(f"channel/{name}", error_scores(own))
 
         def sections() -> list[Section]:
-            clie = estimate_windows(spec.using("clie", chance=None), None, data, main) if graph else windows
+            raw_clie = spec.using("clie", **{PLATT_KEY: None})
+            clie = estimate_windows(raw_clie, None, data, main) if graph else windows
             return [
                 report.error_against_coverage(windows, clie, learned=graph is not None),
-                *([report.reliability(windows, spec)] if "chance" in spec.parameters else []),
+                *([report.reliability(windows, spec)] if PLATT_KEY in spec.parameters else []),
                 report.over_time(windows, predictions),
                 report.agreement(windows),
                 *report.other_recordings(others),
@@ -175,7 +184,7 @@ class RateTask(Task):
                 *report.by_group(windows, main),
             ]
 
-        return Assessment(metrics, report.summary(metrics, spec), predictions, sections, baseline_rows=[1])
+        return Assessment(metrics, report.summary(metrics, spec), predictions, sections, [1], truth)
 
     def predict(self, spec: Spec, graph: Graph | None, data: RateData, recording: Recording) -> Prediction:
         return RatePredictor(spec, graph).predict(recording.path, reading=data.reading_of(recording))
@@ -188,14 +197,14 @@ def _scores(windows: pd.DataFrame) -> dict[str, float]:
 def _other_groups(
     data: RateData, recordings: Sequence[Recording], main: Sequence[Recording]
 ) -> dict[str, list[Recording]]:
-    """Those that are added or breathless. A short sound would flatter: its length alone refuses it."""
+    """The added and breathless recordings. Short sounds are left out, as their length alone rejects them."""
     groups: dict[str, list[Recording]] = {}
     for recording in recordings:
-        take = data.take(recording)
-        is_short = take.breathless and take.end_s - take.start_s < data.preset.window_s / 2
-        if recording not in main and len(take.windows) and not is_short:
+        traced = data.load(recording)
+        is_short = traced.breathless and traced.end_s - traced.start_s < data.preset.window_s / 2
+        if recording not in main and len(traced.windows) and not is_short:
             name = group_of(recording) if data.is_added(recording) else ""
-            groups.setdefault("/".join(filter(None, ["breathless" * take.breathless, name])), []).append(
+            groups.setdefault("/".join(filter(None, ["breathless" * traced.breathless, name])), []).append(
                 recording
             )
     return dict(sorted(groups.items()))

@@ -1,4 +1,4 @@
-"""A recording as the rate task holds it."""
+"""A recording's traces, with its reference rate."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 @dataclass(frozen=True)
-class RateTake:
+class TracedRecording:
     traces: np.ndarray  # [traces, samples]
     start_s: int
     end_s: float

@@ -1,4 +1,4 @@
-"""Training windows of sound, made from its traces: a hundredth of the cost of making them as audio."""
+"""Augmenting sound in its traces, which costs a hundredth as much as augmenting the audio."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from zoo.data.rate.takes import RateTake
+from zoo.data.rate.traced_recording import TracedRecording
 from zoo.signals.rate.kinds import BAND_EDGES_HZ, BANDS
 from zoo.signals.rate.presets import Preset
 
@@ -14,11 +14,11 @@ CENTRES_HZ = np.sqrt(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:]))[:, None
 OCTAVES = np.log2(CENTRES_HZ / 500)
 SCATTER_DB = 4.3 / np.sqrt(np.diff(BAND_EDGES_HZ)[:, None] / 30)  # of steady noise, from frame to frame
 NOISE_TIMBRE = np.array([[0.6, 0.12], [0.13, 0.09], [1.24, 0.1], [0.3, 0.1]])  # its mean and its spread
-SPEEDS = (0.5, 6.0)  # how far a take's pace is changed, at most
+SPEEDS = (0.5, 6.0)  # the limits of the factor on a recording's pace
 
 
 @dataclass(frozen=True, kw_only=True)
-class SoundScenes:
+class SoundAugmentation:
     """The share of the windows that get each change. `conf/experiment/rate_audio.yaml` explains them."""
 
     pace: float = 0.6
@@ -33,19 +33,19 @@ class SoundScenes:
 
     def __call__(
         self,
-        take: RateTake,
-        other: Callable[[], RateTake] | None,
+        traced: TracedRecording,
+        other: Callable[[], TracedRecording] | None,
         any_pace: bool,
         preset: Preset,
         rng: Generator,
     ) -> tuple[np.ndarray, float]:
-        """A window and its rate, which is 0 for a breathless take. `other` draws one of those."""
-        if take.breathless:
-            window, breaths = self._without_breath(take, preset, rng), np.zeros(preset.window)
+        """A window and its rate, which is 0 for a breathless recording. `other` draws such a one."""
+        if traced.breathless:
+            window, breaths = self._without_breath(traced, preset, rng), np.zeros(preset.window)
             if other and rng.random() < self.montage:
-                window = _montage([take, other(), other()][: rng.integers(2, 4)], preset, rng)
+                window = _montage([traced, other(), other()][: rng.integers(2, 4)], preset, rng)
         else:
-            window, breaths = self._breathing(take, any_pace and rng.random() < self.pace, preset, rng)
+            window, breaths = self._breathing(traced, any_pace and rng.random() < self.pace, preset, rng)
         if other and rng.random() < self.other_sound:
             window = _mixed(window, self._without_breath(other(), preset, rng), rng.uniform(2, 25), rng)
         if rng.random() < self.hiss:
@@ -69,10 +69,10 @@ class SoundScenes:
         return window, 60 * preset.sample_rate * (breaths[stop - 1] - breaths[first]) / (stop - 1 - first)
 
     def _breathing(
-        self, take: RateTake, other_pace: bool, preset: Preset, rng: Generator
+        self, traced: TracedRecording, other_pace: bool, preset: Preset, rng: Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The take's whole breaths in a loop, at a wandering pace; and the breaths drawn by each sample."""
-        traces, breaths = _whole_breaths(take, preset)
+        """Whole breaths in a loop at a drifting pace, and the running count of breaths at each sample."""
+        traces, breaths = _whole_breaths(traced, preset)
         stay = np.ones(traces.shape[1])  # how long the window dwells on each frame
         if rng.random() < self.hurry:  # or linger: a runner hardly pauses, and a sleeper does for long
             loudness = np.convolve(traces[3:BANDS].mean(axis=0), np.ones(5), "full")[2:-2]
@@ -93,9 +93,9 @@ class SoundScenes:
         frames = np.searchsorted(clock, moments, "right").clip(1, traces.shape[1]) - 1
         return traces[:, frames], laps * breaths[-1] + np.interp(moments, clock, breaths)
 
-    def _without_breath(self, take: RateTake, preset: Preset, rng: Generator) -> np.ndarray:
-        """The take in a loop, or its loud moments again and again at a pace that breath could have."""
-        traces = _heard(take, preset)
+    def _without_breath(self, traced: TracedRecording, preset: Preset, rng: Generator) -> np.ndarray:
+        """The sound in a loop or, as a hard negative, its loud moments repeated at a pace of breathing."""
+        traces = _heard(traced, preset)
         speed, steps = _log_uniform(rng, 0.6, 2.0), np.arange(preset.window)
         window = traces[:, (rng.integers(traces.shape[1]) + speed * steps).astype(int) % traces.shape[1]]
         total_db = _total_db(window[:BANDS])
@@ -116,35 +116,35 @@ class SoundScenes:
         return _mixed(repeated, _hiss(preset.window, rng), rng.uniform(10, 45), rng)
 
 
-def _montage(takes: list[RateTake], preset: Preset, rng: Generator) -> np.ndarray:
+def _montage(sounds: list[TracedRecording], preset: Preset, rng: Generator) -> np.ndarray:
     """One sound after another, each for equally long: a change of scene is no breath."""
     steps = np.arange(preset.window)
     turns = (steps / (_log_uniform(rng, 1.5, 10) * preset.sample_rate) + rng.random()).astype(int)
     sources, window = (
-        rng.integers(len(takes), size=turns[-1] + 1)[turns],
-        np.empty((len(takes[0].traces), len(steps))),
+        rng.integers(len(sounds), size=turns[-1] + 1)[turns],
+        np.empty((len(sounds[0].traces), len(steps))),
     )
-    for number, take in enumerate(takes):
-        own = _heard(take, preset)
+    for number, traced in enumerate(sounds):
+        own = _heard(traced, preset)
         own = own[:, (rng.integers(own.shape[1]) + steps) % own.shape[1]]
         own[:BANDS] += rng.normal(0, 4, turns[-1] + 1)[turns] - np.quantile(_total_db(own[:BANDS]), 0.8)
         window[:, sources == number] = own[:, sources == number]
     return window
 
 
-def _heard(take: RateTake, preset: Preset) -> np.ndarray:
-    return take.traces[:, : round((take.end_s - take.start_s) * preset.sample_rate) + 1]
+def _heard(traced: TracedRecording, preset: Preset) -> np.ndarray:
+    return traced.traces[:, : round((traced.end_s - traced.start_s) * preset.sample_rate) + 1]
 
 
-def _whole_breaths(take: RateTake, preset: Preset) -> tuple[np.ndarray, np.ndarray]:
+def _whole_breaths(traced: TracedRecording, preset: Preset) -> tuple[np.ndarray, np.ndarray]:
     """The frames that have a reference, up to a whole number of breaths; and the count before each."""
-    spans = take.spans[np.argsort(take.spans[:, 0])]
-    times_s = take.start_s + np.arange(take.traces.shape[1]) / preset.sample_rate
+    spans = traced.spans[np.argsort(traced.spans[:, 0])]
+    times_s = traced.start_s + np.arange(traced.traces.shape[1]) / preset.sample_rate
     latest = spans[(np.searchsorted(spans[:, 0], times_s, "right") - 1).clip(0)]
-    known = np.flatnonzero((times_s >= latest[:, 0]) & (times_s < np.minimum(latest[:, 1], take.end_s)))
+    known = np.flatnonzero((times_s >= latest[:, 0]) & (times_s < np.minimum(latest[:, 1], traced.end_s)))
     breaths = np.r_[0, latest[known, 2].cumsum() / (60 * preset.sample_rate)]
     whole = np.searchsorted(breaths, max(1, np.floor(breaths[-1] + 0.1)))
-    return take.traces[:, known[:whole]], breaths[: whole + 1]
+    return traced.traces[:, known[:whole]], breaths[: whole + 1]
 
 
 def _mixed(window: np.ndarray, other: np.ndarray, snr_db: float, rng: Generator) -> np.ndarray:
