@@ -23,7 +23,12 @@ def main(arguments: Sequence[str]) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("grids", metavar="GRID", nargs="+", type=Path, help="folders that hold runs or evaluations")
+    add(
+        "grids",
+        metavar="GRID",
+        nargs="+",
+        help="a folder of runs or evaluations, or wandb://ENTITY/PROJECT/GROUP",
+    )
     add("--metric", help="a key of metrics.json without val/ or test/ (default: the task's objective)")
     add("--direction", choices=["min", "max"], help="which way the metric improves, if no task declares it")
     add(
@@ -39,7 +44,7 @@ def main(arguments: Sequence[str]) -> None:
         "--out",
         metavar="DIR",
         type=Path,
-        help="where the page and the CSV files go (default: the first GRID)",
+        help="where the page and the CSV files go (default: the first GRID, or runs/GROUP)",
     )
     options = parser.parse_intermixed_args(arguments)
     if malformed := [setting for setting in options.baseline if "=" not in setting]:
@@ -59,15 +64,24 @@ def _compare(options: argparse.Namespace) -> None:
     from zoo.cli.overrides import suggestion
     from zoo.data.disk import writing_to
     from zoo.runs.grid.compare import PAGE, Comparison
-    from zoo.runs.grid.study import Study, grouped
+    from zoo.runs.grid.study import Study, grouped, read_runs
+    from zoo.runs.settings import folder_name
     from zoo.scoring.cost import Budget
 
     limits = dict(limit.split("=", 1) for limit in options.budget)
     if len(limits) < len(options.budget):
         raise UserError("--budget names one cost twice. Give each once.")
     budget = Budget.parse(limits, "--budget ")
-    grids = [grid.expanduser() for grid in options.grids]
-    study = replace(Study.read(grids), direction=options.direction)
+    groups = [grid for grid in options.grids if "://" in grid]
+    folders = [Path(grid).expanduser() for grid in options.grids if grid not in groups]
+    runs, notes = read_runs(folders) if folders else ([], [])
+    for group in groups:
+        from zoo.runs.tracking.wandb_group import read_group
+
+        more_runs, more_notes = read_group(group)
+        runs, notes = runs + more_runs, notes + more_notes
+    study = replace(Study.of(runs, notes), direction=options.direction)
+    grids = [*folders, *(Path("runs", folder_name({}, group.rstrip("/").split("/")[-1])) for group in groups)]
     baseline = dict(setting.split("=", 1) for setting in options.baseline)
     metric = options.metric and options.metric.removeprefix("test/").removeprefix("val/")
     metrics = {key.partition("/")[2] for run in study.runs for key in run.metrics if key[:5] != "cost/"}

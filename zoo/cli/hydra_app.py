@@ -29,6 +29,10 @@ from zoo.runs.settings import flatten
 CONFIGS = "pkg://zoo.conf"
 UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
 EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "slurm"}  # by plugin
+WRAPPED_MODELS = (
+    "model=cnn, lstm, tcn and bilstm are for the sensor_ and sound_ experiments. "
+    "The others take models such as frame_tcn, window_cnn or rate_tcn."
+)
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,8 @@ class HydraCommand:
             return (
                 f"There is no setting {unknown[1]}.{hint} `--cfg job` lists them all, and + adds a new one."
             )
+        if re.search(r"Interpolation key 'wrapper\.", message):
+            return WRAPPED_MODELS
         if ambiguous := re.match(r"Ambiguous value for argument '(.+?)=(.*)'", message):
             key, value = ambiguous.groups()
             as_text = shlex.quote(f'{key}="{value}"')

@@ -18,6 +18,7 @@ COMMANDS = {
     "export": "write a run's bundle for devices",
     "predict": "run a model on files or folders",
     "compare": "rank the runs of a grid, and test their differences",
+    "profile": "time a bundle on this machine, by format",
     "inspect": "show how a file or a data folder is read",
     "record": "record guided breathing, with its labels",
     "label": "check and correct labels in the browser",

@@ -53,7 +53,7 @@ def with_quotes(arguments: Sequence[str], multirun: bool) -> list[str]:
             argument = f"{key}{equals}{value}"
         one_path = name in FOLDER_KEYS or ("," in value and os.path.exists(os.path.expanduser(value)))  # noqa: PTH110, PTH111 (these never raise)
         is_list = value[:1] + value[-1:] == "[]" and not os.path.exists(value)  # noqa: PTH110
-        if name == "data.root" and is_list:
+        if name in ("data.root", "run") and is_list:
             if not _parses(argument):
                 argument = f"{key}=[{','.join(quoted(item.strip()) for item in value[1:-1].split(','))}]"
         elif (

@@ -1,7 +1,7 @@
 """The test scores of a recipe's folds, pooled for the final model that has no test set of its own."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ def pool_folds(grid: Path, recipe: Mapping[str, Any], simulated: bool) -> dict[s
         theirs = recipe_of(RunFolder(run.path).config())
         tested = any(key.startswith("test/") for key in run.metrics)
         if tested and theirs["experiment"] == recipe["experiment"] and run.simulated == simulated:
-            by_differences.setdefault(_differences(recipe, theirs), []).append(run)
+            by_differences.setdefault(differences_between(recipe, theirs), []).append(run)
     if not by_differences or (() not in by_differences and len(by_differences) > 1):
         raise UserError(
             f"cross_validation={grid} holds no tested runs with the settings and the kind of data of this "
@@ -31,12 +31,21 @@ def pool_folds(grid: Path, recipe: Mapping[str, Any], simulated: bool) -> dict[s
         )
     differences = min(by_differences, key=len)
     runs = by_differences[differences]
-    if (folds := len(grouped(runs, FOLD_KEYS))) < 2:
+    if len(roots := grouped(runs, ["data.root"])) > 1:
+        raise UserError(
+            f"cross_validation={grid} holds folds on {len(roots)} data sets. Give a folder with this one's."
+        )
+    if len(grouped(runs, FOLD_KEYS)) < 2:
         raise UserError(f"cross_validation={grid} holds one fold of this model. Train the others.")
     if differences:
         message = f"The folds in {grid} had other settings, as the model card says: {', '.join(differences)}."
         warn(message)
-    metrics = {}
+    return pooled_scores(runs, differences)
+
+
+def pooled_scores(runs: Sequence[Run], differences: Sequence[str] = ()) -> dict[str, Any]:
+    """The `cross_validation` entry of a manifest."""
+    metrics, folds = {}, len(grouped(runs, FOLD_KEYS))
     for key in dict.fromkeys(key for run in runs for key in published(dict(run.metrics))):
         estimate = pooled(runs, key)
         if math.isfinite(estimate.low):
@@ -44,7 +53,7 @@ def pool_folds(grid: Path, recipe: Mapping[str, Any], simulated: bool) -> dict[s
     return {"folds": folds, "runs": len(runs), "differences": list(differences), "metrics": metrics}
 
 
-def _differences(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> tuple[str, ...]:
+def differences_between(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> tuple[str, ...]:
     """The folds' settings, where they are not the model's."""
     own, other = flatten(ours, NOT_THE_RECIPE), flatten(theirs, NOT_THE_RECIPE)
     return tuple(f"{key}={other.get(key)}" for key in sorted(own | other) if own.get(key) != other.get(key))

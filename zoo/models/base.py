@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from lightning import Callback, Trainer
 
 from zoo.data.lineage import Lineage
@@ -33,7 +34,7 @@ class Model(ABC):
     """
 
     spec: Spec
-    licence = "MIT"
+    licence: str | None = None  # the terms that its own code requires of the weights
     lineage = Lineage(recordings=())
 
     @abstractmethod
@@ -54,6 +55,10 @@ class Model(ABC):
     def graph(self) -> Graph | None:
         """The part that exports to ONNX, if there is one."""
         return None
+
+    def graph_input(self, batch: np.ndarray) -> np.ndarray:
+        """What `graph` takes for a batch of the data's examples."""
+        return batch
 
     def signal_cost(self) -> SignalCost | None:
         """That of any features or filters that are computed outside the graph, where none is counted."""

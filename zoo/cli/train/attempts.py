@@ -82,6 +82,8 @@ def run_trial(grid: Grid, config: DictConfig, repeats: Sequence[Mapping[str, int
         grid.report(result)
         if result.status in ("over budget", "pruned") or key not in result.scores:
             trial.stopped = result.status in ("over budget", "pruned")
+            if result.status in ("trained", "skipped"):
+                print(f"error: {result.name} has no {key}. Set task.objective.", file=sys.stderr, flush=True)
             break  # without one of its folds, it would be measured on other subjects than the rest
         halving.note_cost(result.costs)
         mean = fmean(each.scores[key] for each in results)

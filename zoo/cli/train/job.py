@@ -63,4 +63,5 @@ def run_alone(config: DictConfig, out: Path) -> None:
     else:
         print_table(outcome.title, outcome.summary, outcome.notes)
     print(f"Report: {short(outcome.folder / 'report.html')}")
-    print(f"Next:   zoo export {override('run', outcome.folder)}")
+    if outcome.exportable:
+        print(f"Next:   zoo export {override('run', outcome.folder)}")

@@ -52,7 +52,7 @@ def _trace(model: Any, example: Tensor, hop_s: float | None) -> Trace:
     if not isinstance(model, nn.Module):
         if not isinstance(graph := model.graph(), OnnxGraph):
             raise TypeError("its graph is neither a torch module nor an ONNX file")
-        return trace_onnx(graph.path, example.numpy())
+        return trace_onnx(graph.path, model.graph_input(example.numpy()))
     network: Any = model
     example = example.to(network.device)
     if hop_s and (state_size := network.spec.parameters.get("state_size")):  # a device runs its `step`

@@ -80,7 +80,7 @@ class Choice:
             return ""
         run = max(runs, key=lambda run: sign * run.metrics[key])
         model = (run.model or str(run.path)).removeprefix(str(Path.cwd() / "_")[:-1])
-        return f"zoo export {shlex.quote(f'run={model}')}"
+        return f"zoo export {shlex.quote(f'run={model}')}" + " out=bundle" * ("://" in model)
 
     def _margin(self, best: Setting, other: Setting, role: str) -> str:
         """The interval is of the differences within each fold, which the choice of subjects does not blur."""

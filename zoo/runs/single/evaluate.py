@@ -15,6 +15,7 @@ from zoo.data.recordings import Recording, folders_of
 from zoo.errors import UserError
 from zoo.io.files import file_digest, write_json
 from zoo.io.names import plain
+from zoo.remote.resolve import is_remote
 from zoo.runs.build import build
 from zoo.runs.grid.reading import DATA_KEY, EVALUATION_FILE
 from zoo.runs.settings import flatten, folder_name, resolved
@@ -58,7 +59,7 @@ def evaluate(options: DictConfig) -> Outcome:
         )
     if options.out:
         out = Path(str(options.out)).expanduser()
-    elif run:
+    elif run and not is_remote(options.run):
         out = run.folder.path / f"evaluation{suffix}"
     else:
         out = Path("runs", folder_name({}, f"evaluation-{model.name}{suffix}")).absolute()
@@ -107,7 +108,9 @@ def other_data(run: TrainedRun | ScoredModel, changes: DictConfig) -> ZooData:
         config.data.same_subjects = False
     if config.data.get("teacher"):  # with one, a recording that lacks its labels would be passed over
         config.data.teacher = None
-    return build(config, "data")
+    data = build(config, "data")
+    data.read_for(run.spec)
+    return data
 
 
 def _check_unseen(run: TrainedRun, recordings: Sequence[Recording]) -> list[str]:

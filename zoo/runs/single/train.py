@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import torch
 from lightning import Callback, LightningModule, Trainer
 from omegaconf import DictConfig
 
@@ -12,16 +13,18 @@ from zoo.data.disk import writing_to
 from zoo.data.module import ZooData
 from zoo.data.splits import PARTS
 from zoo.models.base import Model, Workspace
-from zoo.models.checkpoints import BEST_CHECKPOINT
 from zoo.report.figures import learning_curves
 from zoo.report.page import Section
 from zoo.runs.build import build, build_split_data, build_untrained
 from zoo.runs.cost.model import cost_of
 from zoo.runs.grid.halving import PrunedError
 from zoo.runs.keys import check_all_is_read
+from zoo.runs.own_code import missing_for_scoring, without_foreign_keys
 from zoo.runs.settings import Origin, resolved, wandb_sweep
+from zoo.runs.single.devices import scoring_on
 from zoo.runs.single.folder import OUT_REMEDY, RunFolder, write_metrics
 from zoo.runs.single.lineage import lineage_of_run
+from zoo.runs.single.plain_lightning import train_plain
 from zoo.runs.single.pruning import StopIfHopeless
 from zoo.runs.single.results import Outcome, data_notes, interpretation_sections, split_notes, write_results
 from zoo.runs.single.summarised_warnings import once_per_kind
@@ -45,10 +48,13 @@ def train(
     origin = origin or Origin()
     check_all_is_read(config, origin.overrides)
     config = resolved(config)
+    without_foreign_keys(config, origin.overrides)
+    if reason := missing_for_scoring(config):
+        return train_plain(config, origin, reason)
     run = RunFolder(Path(str(config.out)).expanduser().absolute())
     task: Task = build(config, "task")
     budget = Budget.parse(config.get("budget"))
-    make_trainer(config)  # only to check its settings before any work
+    device = make_trainer(config).strategy.root_device  # which also checks its settings before any work
     loggers = other_loggers(config, run.path)
     warned_of: set[str] = set()
     with once_per_kind(warned_of):
@@ -74,6 +80,7 @@ def train(
             raise PrunedError
         run.save_lineage(model.lineage)
         with tracking(config, run, loggers) as tracker:
+            tracker.wandb.log_inputs(data)
 
             def trainer_with(callbacks: list[Callback]) -> Trainer:
                 label = run.path.name if origin.grid else ""
@@ -83,32 +90,29 @@ def train(
             model.fit(data, Workspace(run.path, trainer_with))
             if not (pruning and pruning.is_hopeless()):
                 with once_per_kind(warned_of):
-                    outcome = _calibrate_and_test(config, run, task, model, data, tracker)
-                _log_artifacts(config, run, tracker, export)
+                    outcome = _calibrate_and_test(config, run, task, model, data, tracker, device)
+                tracker.wandb.log_models(export)
                 return outcome
     raise PrunedError  # only now, or the loggers would mark the run as failed
 
 
-def _log_artifacts(
-    config: DictConfig, run: RunFolder, tracker: Tracker, export: Callable[[Path], Path] | None
-) -> None:
-    if config.logger.get("artifacts"):
-        if (run.path / BEST_CHECKPOINT).exists():
-            tracker.wandb.log_artifact("model", lambda: run.path / BEST_CHECKPOINT)
-        if export:
-            tracker.wandb.log_artifact("bundle", partial(export, run.path))
-
-
 def _calibrate_and_test(
-    config: DictConfig, run: RunFolder, task: Task, model: Model, data: ZooData, tracker: Tracker
+    config: DictConfig,
+    run: RunFolder,
+    task: Task,
+    model: Model,
+    data: ZooData,
+    tracker: Tracker,
+    device: torch.device,
 ) -> Outcome:
-    calibration = task.calibrate(model.spec, model.graph(), data)
-    run.save_spec(calibration.spec)
-    assessments = {
-        part: task.assess(calibration.spec, model.graph(), data, data.split[part])
-        for part in ("val", "test")
-        if data.split[part]
-    }
+    with scoring_on(device, model):
+        calibration = task.calibrate(model.spec, model.graph(), data)
+        run.save_spec(calibration.spec)
+        assessments = {
+            part: task.assess(calibration.spec, model.graph(), data, data.split[part])
+            for part in ("val", "test")
+            if data.split[part]
+        }
     part, costs = list(assessments)[-1], cost_of(model, task, data)
     history = tracker.history()
     sections = [
@@ -126,7 +130,9 @@ def _calibrate_and_test(
     exposure = lineage_of_run(run).exposure_of_test(data.split)
     notes = data_notes(data) + split_notes(data) + exposure.notes + _budget_notes(config, costs)
     sections = write_results(run.path, title, notes, assessments[part], sections)
-    tracker.wandb.log_report(assessments[part].predictions, sections)
+    tracker.wandb.log_report(
+        assessments[part].predictions, sections, assessments[part].truth, data.split[part]
+    )
     scores = {k: v for prefix, each in assessments.items() for k, v in prefixed(prefix, each.metrics).items()}
     scores |= prefixed("test", exposure.metrics if data.split.test else {})
     metrics = write_metrics(run.path, scores | prefixed("cost", costs))
