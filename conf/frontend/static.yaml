@@ -7,4 +7,4 @@ hop_s: 0.02
 db_first: false # true is the published order: decibels, then the Mel bank
 scaling: peak # or minmax, fixed
 range_db: 70
-flatten: 0.0 # up to 1: how far the bands' mean power is evened out within a clip
+flatten: 0.0 # up to 1: spectral whitening, which equalises the bands' mean power within a clip

@@ -5,26 +5,27 @@ from typing import Literal
 
 import torch
 from nnAudio.features import MelSpectrogram
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn.functional import pad
 
 from zoo.errors import UserError
-from zoo.nets.spectrum import TwoStagePower, fft_power
+from zoo.nets.spectrum import TwoStagePower, fft_power, is_exporting
+from zoo.nets.thawing import Thawable
 
 MIN_POWER = 1e-10
 EMPTY_BAND_SHARE = 1e-4  # of the strongest band's power; lifting weaker ones further would only lift noise
 
 
-class MelFrontend(nn.Module):
+class MelFrontend(Thawable):
     """[batch, samples] -> [batch, bands, frames] within about 0 to 1; frame t covers hop t of the audio.
 
     `db_first` is the published order: decibels, then the Mel bank. `scaling` is `minmax` per clip
     (as published), `peak` (the `range_db` below the clip's loudest point) or `fixed`, which looks at
-    no other frame and so suits causal models. `flatten`, from 0 to 1, evens out the bands' mean
-    power over the clip, and with it the microphone's colour. A trainable part stays as it is until `thaw()`.
+    no other frame and so suits causal models. `flatten`, from 0 to 1, is spectral whitening: it equalises
+    the bands' mean power over the clip, which removes the microphone's frequency response.
+    A trainable part stays frozen until `thaw()`.
     """
 
-    thawed: Tensor
     static_bank: Tensor
 
     def __init__(
@@ -61,19 +62,15 @@ class MelFrontend(nn.Module):
             trainable_STFT=trainable == "stft",
             verbose=False,
         )
-        # For export, where an FFT is missing or slow. It needs a hop that divides into lanes.
+        # For export, as runtimes lack an FFT or have a slow one. It needs a hop that is a multiple of 8.
         window = self.nnaudio.stft.window_mask.flatten()
         self.two_stage = TwoStagePower(window, self.hop) if self.hop % 8 == 0 else None
-        self.register_buffer("thawed", torch.tensor(False))
         self.register_buffer("static_bank", self.nnaudio.mel_basis.detach().clone(), persistent=False)
-
-    def thaw(self) -> None:
-        self.thawed.fill_(True)
 
     def forward(self, audio: Tensor, static: bool = False) -> Tensor:
         """With `static`, what the front-end gave before it learned anything."""
         # A frozen part is bypassed rather than marked requires_grad=False, which DDP reads only once.
-        learned = None if static or not self.thawed else self.trainable
+        learned = None if static or not self.is_thawed else self.trainable
         with torch.autocast(audio.device.type, enabled=False):  # half precision would drown the quiet bins
             power = self._power(audio.float(), learned == "stft")
             bank = self.nnaudio.mel_basis if learned == "mel" else self.static_bank
@@ -86,9 +83,9 @@ class MelFrontend(nn.Module):
     def _power(self, audio: Tensor, learned: bool) -> Tensor:
         overhang = self.n_fft - self.hop
         audio = pad(audio, (overhang // 2, overhang - overhang // 2))
-        if self.two_stage and torch.jit.is_tracing() and not learned:
+        if self.two_stage and is_exporting() and not learned:
             return self.two_stage(audio)
-        if learned or torch.jit.is_tracing():
+        if learned or is_exporting():
             parts = self.nnaudio.stft(audio[:, None], output_format="Complex")
             return parts[..., 0].square() + parts[..., 1].square()
         return fft_power(audio, self.nnaudio.stft.window_mask.flatten(), self.hop)

@@ -1,4 +1,4 @@
-"""Fusing any number of traces into a belief about the rate."""
+"""Fusing any number of traces into a posterior over the rate."""
 
 import torch
 from torch import Tensor, nn
@@ -34,7 +34,7 @@ class FusionNet(nn.Module):
         evidence = evidence.transpose(2, 3)
         present = (evidence[:, :, :1, :1] > 0).to(evidence.dtype)
         hidden = (self.read(evidence) + self.identity).relu()
-        # What a trace says at its best tells how far to trust it elsewhere.
+        # A trace's strongest features, over all rates, tell how reliable it is.
         hidden = (self.weigh(hidden) + self.context(hidden.amax(2, keepdim=True))).relu() * present
         mean = hidden.sum(1) / present.sum(1).clamp(min=1)
         by_rate = self.encoder(torch.cat([mean, hidden.amax(1)], 2))
@@ -43,7 +43,7 @@ class FusionNet(nn.Module):
 
 
 class Rejection(nn.Module):
-    """Adds the logit of no breathing to those of the rates, so that it does not depend on their level."""
+    """Appends a logit for no breathing. The rates' logits are normalised, so their offset cannot sway it."""
 
     def __init__(self, features: int) -> None:
         super().__init__()

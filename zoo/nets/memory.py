@@ -1,29 +1,32 @@
-"""Causal layers that can carry their past from one chunk to the next."""
+"""Causal padding that can carry its state from one chunk to the next, for streaming inference."""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import accumulate, pairwise
 
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad
 
+from zoo.nets.spectrum import is_exporting
+
 
 class Past(nn.Module):
-    """Puts `steps` of the past before the last axis: zeros, or within `remembering` what came before."""
+    """Pads the last axis on the left by `steps`: with zeros, or within `remembering` with the last chunk."""
 
     def __init__(self, steps: int) -> None:
         super().__init__()
         self.steps = steps
-        self.shape: tuple[int, ...] = ()  # of one example's past, known after the first call
-        self.length = 0  # of the last present; 0 if the network passes it by
+        self.shape: tuple[int, ...] = ()  # of one example's state, known after the first call
+        self.length = 0  # of the last input; 0 if the network never calls this layer
         self.carried: Tensor | None = None
 
     def forward(self, present: Tensor) -> Tensor:
         if not self.steps:
             return present
         if self.carried is None:
-            if not torch.jit.is_tracing():
+            if not is_exporting():
                 self.shape, self.length = (*present.shape[1:-1], self.steps), present.shape[-1]
             return pad(present, (self.steps, 0))
         joined = torch.cat([self.carried, present], dim=-1)
@@ -37,7 +40,7 @@ def state_sizes(network: nn.Module) -> list[int]:
 
 
 def reach_back(network: nn.Module, run: Callable[[Tensor], Tensor], samples: int) -> int:
-    """The most samples that `run` can remember through the network's pasts. Tries it on `samples`."""
+    """An upper bound on the receptive field of `run` into the past, in samples. Runs it on `samples`."""
     with torch.no_grad():
         run(torch.zeros(1, samples))
     return sum(past.steps * samples // past.length for past in _pasts(network))
@@ -45,10 +48,11 @@ def reach_back(network: nn.Module, run: Callable[[Tensor], Tensor], samples: int
 
 @contextmanager
 def remembering(network: nn.Module, state: Tensor) -> Iterator[list[Tensor]]:
-    """Deals `state`, [batch, size], out to the network. On leaving, the list holds the next one's parts."""
+    """Splits `state`, [batch, size], among the `Past` layers. On exit, the list holds their next states."""
     pasts, parts = _pasts(network), list[Tensor]()
-    for past, part in zip(pasts, state.split(state_sizes(network), dim=1), strict=True):
-        past.carried = part.reshape(-1, *past.shape)
+    # Slices, as LiteRT cannot convert a split into one part.
+    for past, (start, stop) in zip(pasts, pairwise([0, *accumulate(state_sizes(network))]), strict=True):
+        past.carried = state[:, start:stop].reshape(-1, *past.shape)
     try:
         yield parts
         parts += [past.carried.flatten(1) for past in pasts if past.carried is not None]

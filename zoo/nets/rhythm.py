@@ -14,8 +14,9 @@ class RhythmNet(nn.Module):
     """[batch, rows, samples] -> logits as [batch, candidates * substeps + 1], the last for no breathing.
 
     Convolutions over time turn the rows into a few waves. The encoder reads their spectra along the
-    candidate rates, where a rhythm looks alike at any pace. What the convolutions heard on average, the
-    timbre, joins in to say whether it is breath at all. The last `masks` rows are 1 where there is signal.
+    candidate rates, where a rhythm looks alike at any pace. The mean and RMS of the convolutions' features
+    describe the timbre, which helps to decide whether it is breath at all.
+    The last `masks` rows are 1 where there is signal.
     """
 
     fourier: Tensor

@@ -16,7 +16,7 @@ class ConvStem(nn.Module):
     """[batch, steps, bands] -> what `encoder` gives. Each layer halves the bands and keeps the steps.
 
     Sharing weights across frequency lets a pattern learned from one voice be known at another pitch.
-    With a `stride`, the encoder takes one step for that many, and shares out its features among them.
+    With a `stride`, the encoder takes one step for that many, and splits its features among them.
     """
 
     def __init__(
@@ -32,7 +32,7 @@ class ConvStem(nn.Module):
         layers: list[nn.Module] = []
         bands = in_features
         for index, (before, after) in enumerate(pairwise([1, *channels])):
-            steps = stride if index == min(1, len(channels) - 1) else 1  # the first layer hears every step
+            steps = stride if index == min(1, len(channels) - 1) else 1  # the first layer sees every step
             convolution = nn.Conv2d(before, after, (steps + 2, 3), (steps, 2), padding=1, bias=False)
             layers += [convolution, nn.BatchNorm2d(after), nn.ReLU(inplace=True)]
             bands = (bands + 1) // 2
@@ -53,7 +53,7 @@ class BandFold(nn.Module):
     """[batch, bands, frames] -> [batch, out_features, 1, steps], with a step for every four frames.
 
     Each layer halves the bands, and the first two also halve the frames. What is left of the bands is
-    folded into the channels. A step hears no frame later than its own four.
+    folded into the channels. It is causal: a step depends on no frame after its own four.
     """
 
     stride = 4

@@ -12,7 +12,7 @@ from zoo.nets.yolo import STRIDE, UltralyticsModule, import_ultralytics
 
 PIXELS_PER_FRAME = 2  # the fold's step of four frames stands where YOLO has its cell of eight pixels
 FOLDED_LAYERS = 4  # YOLO's own, up to that cell
-FIRST_BINS = 12  # these set the width of the box head, and hold nearly all of an edge's odds at the start
+FIRST_BINS = 12  # these set the width of the box head, and hold nearly all of an edge's probability at first
 LATER_BIN_BIAS = -3.0
 
 
@@ -22,18 +22,26 @@ class TimeYolo(UltralyticsModule):
     A box around a sound spans every band, so rows of cells only repeat each other. Here a `BandFold`
     takes the place of the first layers, and the rest of the backbone, the neck, the head and the loss
     work on one row, `width` channels wide. The finest cell is four frames long where `Yolo`'s is eight.
-    The finest scale comes to find every event, so `bins - 1` of its cells must reach half of the longest.
+    In training the finest scale takes over all events, so `bins - 1` cells must span half of the longest.
     """
 
     frame_multiple = STRIDE // PIXELS_PER_FRAME
 
     def __init__(
-        self, classes: int, bands: int, channels: Sequence[int], width: int, bins: int, class_gain: float
+        self,
+        classes: int,
+        bands: int,
+        channels: Sequence[int],
+        width: int,
+        bins: int,
+        class_gain: float,
+        depth: int = 1,
     ) -> None:
         super().__init__()
         ultralytics = import_ultralytics()
         layout = ultralytics.nn.tasks.yaml_model_load("yolo11n.yaml")
-        layout |= {"scales": {"n": [0.5, 1.0, width]}, "reg_max": min(bins, FIRST_BINS)}
+        # The layout repeats each block twice, times the first of these scales.
+        layout |= {"scales": {"n": [depth / 2, 1.0, width]}, "reg_max": min(bins, FIRST_BINS)}
         self.detector = ultralytics.nn.tasks.DetectionModel(layout, ch=1, nc=classes, verbose=False)
         self.detector.args = ultralytics.cfg.get_cfg(overrides={"cls": class_gain})
         for layer in self.detector.modules():
@@ -50,7 +58,7 @@ class TimeYolo(UltralyticsModule):
         self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU
 
     def forward(self, spectrograms: Tensor) -> Tensor:
-        boxes = self.detector(spectrograms)[0].transpose(1, 2)
+        boxes = self.boxes(spectrograms)
         centres, halves = boxes[..., 0:1] / PIXELS_PER_FRAME, boxes[..., 2:3] / (2 * PIXELS_PER_FRAME)
         return torch.cat([centres - halves, centres + halves, boxes[..., 4:]], dim=2)
 
@@ -93,7 +101,7 @@ def _add_bins(head: Any, bins: int) -> None:
 
 
 def _more_bins(rows: Tensor, bins: int) -> Tensor:
-    """Weights or biases, by edge and then by bin. New bins are fainter copies of the last."""
+    """Weights or biases, by edge and then by bin. New bins copy the last, with a lower bias."""
     by_edge = rows.detach().unflatten(0, (4, -1))
     later = by_edge[:, -1:].repeat_interleave(bins - by_edge.shape[1], dim=1)
     return torch.cat([by_edge, later + (LATER_BIN_BIAS if rows.ndim == 1 else 0)], dim=1).flatten(0, 1)

@@ -43,13 +43,17 @@ class SensorStem(nn.Module):
             nn.AvgPool1d(pooled) if pooled > 1 else nn.Identity(),
         )
 
-    def forward(self, samples: Tensor) -> Tensor:
+    def centred(self, samples: Tensor) -> tuple[Tensor, Tensor]:
+        """Less the training data's mean, and less the window's. A gap is 0 in both."""
         missing = samples.isnan()
         known = 1 - missing.to(samples.dtype)
         scores = ((samples - self.mean) / self.sd).masked_fill(missing, 0.0)
         count = known.sum(dim=2, keepdim=True).clamp(min=1)
-        centred = (scores - scores.sum(dim=2, keepdim=True) / count) * known * self.gain
-        spread = ((centred * centred).sum(dim=2, keepdim=True) / count + QUIET_SHARE**2).sqrt()
+        return scores, (scores - scores.sum(dim=2, keepdim=True) / count) * known * self.gain
+
+    def forward(self, samples: Tensor) -> Tensor:
+        scores, centred = self.centred(samples)
+        spread = ((centred * centred).mean(dim=2, keepdim=True) + QUIET_SHARE**2).sqrt()
         views = torch.cat([scores, centred / 2, centred / spread], dim=1)
         return self.layers(views.clamp(-FARTHEST_SD, FARTHEST_SD)).transpose(1, 2)
 

@@ -27,6 +27,12 @@ class UltralyticsModule(nn.Module):
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return _blank, (type(self),), self.__getstate__()
 
+    def boxes(self, images: Tensor) -> Tensor:
+        """[batch, boxes, 4 + classes]"""
+        # Cached anchors are looked up by the input's shape, which would fix an exported batch size.
+        self.detector.model[-1].dynamic = isinstance(images.shape[0], torch.SymInt)
+        return self.detector(images)[0].transpose(1, 2)
+
     def mean_loss(self, batch: dict[str, Tensor]) -> Tensor:
         # Made anew, as a kept criterion is tied to the device and the inference mode of its first call.
         self.detector.criterion = None
@@ -63,7 +69,7 @@ class Yolo(UltralyticsModule):
         self.detector.to(memory_format=torch.channels_last)  # the faster layout on a CPU
 
     def forward(self, images: Tensor) -> Tensor:
-        return self.detector(images)[0].transpose(1, 2)
+        return self.boxes(images)
 
     def loss(self, images: Tensor, image_indices: Tensor, classes: Tensor, boxes: Tensor) -> Tensor:
         """Box + class + distribution focal loss. `boxes` are centre x, y, width, height as fractions."""

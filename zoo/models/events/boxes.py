@@ -16,6 +16,8 @@ from zoo.nets.yolo import STRIDE, Yolo
 from zoo.runtime.spec import Spec
 
 BORDER_FRAMES = 5
+FULL_WIDTH = 256  # channels at the finest scale of the head, where ultralytics' multiplier is 1
+MIN_CHANNELS = 8  # a smaller `width` is that multiplier
 
 
 class YoloNetwork(AudioNetwork):
@@ -63,7 +65,8 @@ class BoxDetector(YoloNetwork):
                     f"{weights} has its own layout, in place of model.width, model.depth and model.box_bins."
                 )
         else:
-            self.yolo = Yolo(len(spec.classes), depth, width, box_bins)
+            multiplier = width / FULL_WIDTH if width >= MIN_CHANNELS else width
+            self.yolo = Yolo(len(spec.classes), depth, multiplier, box_bins)
         clip = clip_layout(spec.sample_rate, self.frontend.hop, clip_s, before_s, after_s)
         self.rows, self.columns = self.frontend.bands * band_stretch, sum(clip.values()) // self.frontend.hop
         self.height, self.width = (

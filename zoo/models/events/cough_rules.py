@@ -18,9 +18,10 @@ from zoo.progress import track
 from zoo.runtime.events.cough_rules import Interval, by_group
 from zoo.runtime.events.timeline.events import Event
 from zoo.runtime.spec import Spec
+from zoo.scoring.cost import FLOAT_BYTES, SignalCost, fft_macs
 from zoo.signals.events.cough_features import Features, measure
-from zoo.signals.events.denoising import SAMPLE_RATE
-from zoo.signals.events.selection import Selection, Sound, SoundSelector
+from zoo.signals.events.denoising import FRAME_S, FREQUENCIES_HZ, SAMPLE_RATE, WINDOW
+from zoo.signals.events.selection import CONTEXT_FRAMES, CORE_FRAMES, Selection, Sound, SoundSelector
 from zoo.tasks.events.matching import count_covered, match_events
 
 
@@ -56,6 +57,11 @@ class CoughRules(Model):
         by_group(self.preset)  # only to refuse unknown features before any work
         self.min_iou, self.independent, self.target_precision = min_iou, independent, target_precision
         self.spec = spec.using("cough_rules", independent=independent, lowest_sample_rate=SAMPLE_RATE)
+
+    def signal_cost(self) -> SignalCost:
+        """That of the denoising, which keeps three spectrograms. Only selected sounds are measured."""
+        bins, frames = len(FREQUENCIES_HZ), CORE_FRAMES + 2 * CONTEXT_FRAMES
+        return SignalCost((WINDOW + fft_macs(WINDOW) + 4 * bins) / FRAME_S, 3 * FLOAT_BYTES * bins * frames)
 
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, AudioData)

@@ -15,6 +15,7 @@ from zoo.runtime.events.predictor import EventPredictor
 from zoo.runtime.events.timeline.events import with_label
 from zoo.runtime.events.timeline.frames import FrameRules
 from zoo.runtime.spec import Spec
+from zoo.scoring.cost import FLOAT_BYTES, SignalCost
 from zoo.signals.events.envelope import EnvelopeRules
 from zoo.tasks.events.scores import DetectionScores
 
@@ -49,6 +50,12 @@ class EnvelopeDetector(Model):
             for level, smoothing in product(LEVELS, SMOOTHING_FRAMES)
         ]
         self.spec = max(options, key=lambda spec: self._f1(spec, data))
+
+    def signal_cost(self) -> SignalCost:
+        """Each sample of a clip is squared, and the clips overlap."""
+        clip = self.spec.parameters["clip"]
+        samples = sum(clip.values())
+        return SignalCost(samples / clip["core"] * self.spec.sample_rate, FLOAT_BYTES * samples)
 
     @staticmethod
     def _loudness(data: AudioData, label: str) -> float:

@@ -21,10 +21,11 @@ EDGE_FRAMES = 6  # so near to an event, a frame may be its echo or a slip of the
 class FrameDetector(AudioNetwork):
     """[batch, samples] -> [batch, frames, classes, 2]: is the class active, and has an event just begun?
 
-    The onsets part events that follow each other with no gap.
+    The onsets separate events that follow each other with no gap.
     """
 
     free_length = True
+    loss_targets = "classes"
 
     def __init__(
         self,
@@ -40,7 +41,7 @@ class FrameDetector(AudioNetwork):
         hard_negatives: float | None = None,
         **recipe: Any,
     ) -> None:
-        """`hard_negatives` weighs, in the loss, each clip's most convincing frame outside its events."""
+        """`hard_negatives` is the loss weight of each clip's highest-scoring frame outside its events."""
         super().__init__(spec, **recipe)
         if (hard_negatives or 0) < 0:
             raise UserError(f"model.hard_negatives is {hard_negatives}. Give 0 or more, or null.")
@@ -68,7 +69,8 @@ class FrameDetector(AudioNetwork):
             targets[int(clip), start:stop, int(label), 0] = 1
             if start > 0:  # an event at the very start began before the clip
                 targets[int(clip), start - 1 : start - 1 + ONSET_FRAMES, int(label), 1] = 1
-        loss = binary_cross_entropy_with_logits(logits, targets)
+        criterion = self.criterion or binary_cross_entropy_with_logits
+        loss = criterion(logits.movedim(2, 1), targets.movedim(2, 1))  # the classes come second
         if not self.hard_negatives:
             return loss
         near_event = max_pool1d(targets[..., 0].transpose(1, 2), 2 * EDGE_FRAMES + 1, 1, EDGE_FRAMES) > 0

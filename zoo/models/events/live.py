@@ -10,6 +10,7 @@ from torch.nn.functional import pad
 from zoo.errors import UserError
 from zoo.models.events.frames import FrameDetector
 from zoo.nets.memory import reach_back, remembering, state_sizes
+from zoo.runtime.events.timeline.rescoring import ContextRescoring
 from zoo.runtime.spec import Spec
 
 
@@ -24,28 +25,30 @@ class LiveDetector(FrameDetector):
     ) -> None:
         super().__init__(spec, clip_s=step_s + after_s, before_s=0, after_s=after_s, rules=rules, **recipe)
         clip = self.spec.parameters["clip"]
-        self.lag = clip["after"] // self.frontend.hop  # in frames
-        if self.spec.parameters["alternate"] or "company" in self.spec.parameters:
+        self.delay_frames = clip["after"] // self.frontend.hop
+        if self.spec.parameters["alternate"] or ContextRescoring.of(self.spec):
             raise UserError(
                 "model.alternate and model.company wait for later events. A live model has neither."
             )
         self.eval()
-        steps = -(-reach_back(self, self._lagging_logits, clip["core"]) // clip["core"])
+        steps = -(-reach_back(self, self._delayed_logits, clip["core"]) // clip["core"])
         self._check_steps(clip["core"], clip["after"])
         self.train()
         clip = clip | {"before": steps * clip["core"]}
         self.spec = self.spec.using("frames", clip=clip, state_size=sum(state_sizes(self)))
 
     def logits(self, audio: Tensor) -> Tensor:
-        return self._lagging_logits(pad(audio, (0, self.lag * self.frontend.hop)))[:, self.lag :]
+        return self._delayed_logits(pad(audio, (0, self.delay_frames * self.frontend.hop)))[
+            :, self.delay_frames :
+        ]
 
     def step(self, audio: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
         """Whole steps of audio and [batch, state_size] -> the frames of `after_s` ago, and the next state."""
         with remembering(self, state) as next_state:
-            frames = self._lagging_logits(audio).sigmoid()
+            frames = self._delayed_logits(audio).sigmoid()
         return frames, torch.cat(next_state, dim=1)
 
-    def _lagging_logits(self, audio: Tensor) -> Tensor:
+    def _delayed_logits(self, audio: Tensor) -> Tensor:
         return super().logits(audio)
 
     @torch.no_grad()
@@ -54,7 +57,7 @@ class LiveDetector(FrameDetector):
         sizes = [size for size in (after, step, step) if size]
         audio = torch.randn(1, sum(sizes), generator=torch.Generator().manual_seed(0))
         audio *= torch.logspace(-2, 0, sum(sizes))
-        whole, pieces = self._lagging_logits(audio).sigmoid(), []
+        whole, pieces = self._delayed_logits(audio).sigmoid(), []
         state = torch.zeros(1, sum(state_sizes(self)))
         for chunk in audio.split(sizes, dim=1) if state.numel() else ():
             frames, state = self.step(chunk, state)

@@ -1,7 +1,9 @@
 """What the networks behind a Mel front-end share."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from zoo.nets.classes import with_known_classes
 from zoo.nets.frontend import MelFrontend
 from zoo.report.interpretation import Interpretation, LearnedBands, LearnedSpectrogram
 from zoo.runtime.events.timeline.clips import ClipLayout
-from zoo.runtime.events.timeline.company import Company
+from zoo.runtime.events.timeline.rescoring import SPEC_KEY, ContextRescoring
 from zoo.runtime.spec import Spec
 
 
@@ -44,12 +46,16 @@ class AudioNetwork(Network):
             raise UserError("model.alternate is for two classes that take turns. Set model.alternate=false.")
         if not isinstance(freeze_body_epochs or 0, int) or (freeze_body_epochs or 0) < 0:
             raise UserError(f"model.freeze_body_epochs is {freeze_body_epochs}. Give a number of epochs.")
-        decoding = {"alternate": alternate} | ({"company": asdict(Company(**company))} if company else {})
+        decoding = {"alternate": alternate} | (
+            {SPEC_KEY: asdict(ContextRescoring(**company))} if company else {}
+        )
         super().__init__(spec.using(spec.method, **decoding), **recipe)
+        _check_keywords(frontend)
         self.frontend = frontend(int(spec.sample_rate))
         self.frontend_lr, self.freeze_body_epochs = frontend_lr, freeze_body_epochs or 0
         self.warmup_epochs = max(freeze_epochs, self.freeze_body_epochs)
-        self._resting: list[nn.Parameter] = []
+        self._frozen: list[nn.Parameter] = []
+        self._rnn_dropout: dict[str, float] = {}
         self.frame_s = self.frontend.hop / spec.sample_rate
 
     def class_layers(self) -> list[nn.Module]:
@@ -93,21 +99,27 @@ class AudioNetwork(Network):
         if self.current_epoch >= self.warmup_epochs:
             self.frontend.thaw()
         if self.freeze_body_epochs:
-            self._hold_body(self.current_epoch < self.freeze_body_epochs)
+            self._freeze_body(self.current_epoch < self.freeze_body_epochs)
 
     def on_train_end(self) -> None:
         if self.freeze_body_epochs:
-            self._hold_body(False)
+            self._freeze_body(False)
 
-    def _hold_body(self, held: bool) -> None:
-        """Its batch statistics stand still too, and a lone process is spared its backward pass."""
+    def _freeze_body(self, frozen: bool) -> None:
+        """Also freezes its BatchNorm statistics. Without DDP, its backward pass is skipped."""
         for module in self.body():
-            module.train(not held)
-        for parameter in self._resting:
+            module.train(not frozen)
+        # Under DDP the backward pass goes through the body, which cuDNN refuses for an RNN in eval mode.
+        in_body = {each for module in self.body() for each in module.modules()}
+        for name, rnn in self.named_modules():
+            if isinstance(rnn, nn.RNNBase) and rnn in in_body:
+                usual = self._rnn_dropout.setdefault(name, rnn.dropout)
+                rnn.train().dropout = 0.0 if frozen else usual
+        for parameter in self._frozen:
             parameter.requires_grad_(True)
-        spared = self.frozen_parameters() if held and self.trainer.world_size == 1 else []
-        self._resting = [each for each in spared if each.requires_grad]
-        for parameter in self._resting:
+        skipped = self.frozen_parameters() if frozen and self.trainer.world_size == 1 else []
+        self._frozen = [each for each in skipped if each.requires_grad]
+        for parameter in self._frozen:
             parameter.requires_grad_(False)
 
     def interpretation(self, data: ZooData) -> dict[str, Interpretation]:
@@ -123,6 +135,21 @@ class AudioNetwork(Network):
             before, after = (pd.DataFrame(self.frontend.described(static)) for static in (True, False))
             learned["Learned bands"] = LearnedBands(before, [after])
         return learned
+
+
+def _check_keywords(frontend: Callable[..., Any]) -> None:
+    """An experiment may set keys of its own front-end, which another one lacks."""
+    if not isinstance(frontend, partial):
+        return
+    known = inspect.signature(frontend.func).parameters
+    if any(each.kind == each.VAR_KEYWORD for each in known.values()):
+        return
+    if unknown := [f"frontend.{key}" for key in frontend.keywords if key not in known]:
+        removals = " ".join(f"'~{key}'" for key in unknown)
+        raise UserError(
+            f"This front-end has no {' and no '.join(unknown)}. "
+            f"To remove what the experiment sets, add: {removals}"
+        )
 
 
 def clip_layout(

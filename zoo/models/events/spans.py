@@ -31,10 +31,12 @@ class SpanDetector(YoloNetwork):
         clip_s: float,
         before_s: float,
         after_s: float,
+        depth: int | None = None,
         **recipe: Any,
     ) -> None:
         super().__init__(spec, **recipe)
-        self.yolo = TimeYolo(len(spec.classes), self.frontend.bands, channels, width, box_bins, class_gain)
+        layout = (channels, width, box_bins, class_gain, 1 if depth is None else depth)
+        self.yolo = TimeYolo(len(spec.classes), self.frontend.bands, *layout)
         clip = clip_layout(spec.sample_rate, self.frontend.hop, clip_s, before_s, after_s)
         self.spare_frames = -(sum(clip.values()) // self.frontend.hop) % self.yolo.frame_multiple
         rules = {"max_overlap": max_overlap, "border_s": BORDER_FRAMES * self.frame_s}

@@ -8,8 +8,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import conv1d, gelu, pad
-from torchaudio.functional import melscale_fbanks
 
+from zoo.data.checked_torchaudio import functional as audio_functional
 from zoo.errors import UserError
 from zoo.nets.backbones.source import UNSTATED_LICENCE, Description, Source, loading, optional_library
 
@@ -39,7 +39,9 @@ class WhisperMel(nn.Module):
             raise UserError(f"Whisper hears {SAMPLE_RATE} Hz. Set data.sample_rate={SAMPLE_RATE}.")
         self.bands = bands
         waves = torch.fft.rfft(torch.eye(WINDOW)).T * torch.hann_window(WINDOW)
-        bank = melscale_fbanks(len(waves), 0, SAMPLE_RATE / 2, bands, SAMPLE_RATE, "slaney", "slaney")
+        bank = audio_functional.melscale_fbanks(
+            len(waves), 0, SAMPLE_RATE / 2, bands, SAMPLE_RATE, "slaney", "slaney"
+        )
         self.register_buffer("kernels", torch.cat([waves.real, waves.imag])[:, None], persistent=False)
         self.register_buffer("bank", bank.T.repeat(1, 2), persistent=False)
 
