@@ -10,6 +10,9 @@ import zoo as package
 from tests.bundles import edit_manifest, exported
 from tests.runs.support import TINY
 from tests.support import read_json, refusal, zoo
+from zoo import pretrained
+from zoo.cli.hydra_app import HydraCommand
+from zoo.cli.train.implied import with_implied
 from zoo.data.simulators.breathing import BreathingSimulator
 
 
@@ -99,3 +102,27 @@ def test_a_frozen_body_stands_still_until_its_epoch(parent):
     quiet = {"logger": False, "enable_checkpointing": False, "enable_progress_bar": False}
     lightning.Trainer(max_epochs=3, limit_train_batches=2, callbacks=[Watch()], **quiet).fit(model, data)
     assert moved == [{"head"}, {"head"}, {"head", "encoder"}]
+
+
+def settings_with(init, *overrides):
+    return with_implied(HydraCommand.parse("train", [f"init='{init}'", *overrides])).first_config()
+
+
+@pytest.mark.parametrize(("name", "lr"), [("breath", 1e-3), ("breath-tcn", 8e-4), ("cough", 1e-3)])
+def test_the_rate_is_a_fifth_of_that_from_scratch_even_if_the_parent_was_fine_tuned(name, lr):
+    assert settings_with(name).model.lr == pytest.approx(lr)
+
+
+def test_init_keeps_the_column_mapping_and_the_units(tmp_path):
+    bundle = shutil.copytree(pretrained.ROOT / "rate-ppg-ecg", tmp_path / "bundle")
+    recipe = read_json(bundle / "bundle.json")["recipe"]
+    reading = {
+        "columns": {"II": "Lead 2, [µV]", "a b (c)": "d"},
+        "units": {"II": "µV", "x.1": "g"},
+        "decimal": ",",
+    }
+    recipe["data"]["reading"] = reading
+    edit_manifest(bundle, recipe=recipe)
+    assert OmegaConf.to_container(settings_with(bundle).data.reading) == reading
+    changed = settings_with(bundle, "+data.reading.columns.II=ecg").data.reading
+    assert (changed.columns, changed.units) == ({"II": "ecg", "a b (c)": "d"}, reading["units"])

@@ -13,17 +13,22 @@ from zoo.errors import UserError
 from zoo.models.building import is_our_class
 from zoo.moved import with_current_targets
 from zoo.runs.settings import flatten, is_under
+from zoo.runs.single.lineage import lineage_of_bundle
 from zoo.runtime.bundle import WEIGHTS_FILE, Bundle
 from zoo.runtime.spec import Spec
 
 if TYPE_CHECKING:
     from zoo.models.base import Model
 
-LR_SHARE = 0.2  # of the rate that trained it from scratch, which would undo what it learned
-# What the weights were made for. The rest of `data` describes the files, which are now the user's.
+LR_SHARE = 0.2  # of the learning rate from scratch, which would undo what the bundle has learned
+# The settings that the weights depend on, and how columns are read. The rest of `data` is the user's own.
 BOUND_GROUPS = ("model", "frontend", "data")
-BOUND_DATA = ("sample_rate", "clip_s", "classes", "channels", "preset", "preset_changes", "view")
+BOUND_DATA = (
+    *("sample_rate", "channels", "sensors", "clip_s", "window_s", "max_gap_s", "preset", "preset_changes"),
+    *("view", "classes", "target", "label_column", "reading", "readings"),
+)
 BOUND_KEYS = ("model", "frontend", *(f"data.{key}" for key in BOUND_DATA))
+BY_CHANNEL = re.compile(r"(data\.reading(?:s\.\w+)?\.(?:columns|units))\.(.+)")  # these end in a user's name
 
 
 def implied_overrides(
@@ -33,21 +38,30 @@ def implied_overrides(
 
     A bundle may have been trained with overrides, or when its experiment had other defaults.
     """
-    recipe = with_current_targets(_with_weights(init).manifest["recipe"])
+    bundle = _with_weights(init)
+    recipe = with_current_targets(bundle.manifest["recipe"])
     experiment = recipe["experiment"]
     implied = {"experiment": f"experiment={experiment}"}
     if given.get("experiment", experiment) == experiment:
         defaults = defaults_of(experiment)
-        implied |= _departures(recipe, defaults) | _for_classes(recipe, defaults, given)
+        implied |= _departures(recipe, defaults, given) | _for_classes(recipe, defaults, given)
     implied = {key: override for key, override in implied.items() if not is_under(key, given)}
     if "model.lr" not in given:
-        implied["model.lr"] = f"model.lr={LR_SHARE * recipe['model']['lr']:.3g}"
+        share = 1 if _was_fine_tuned(bundle) else LR_SHARE
+        implied["model.lr"] = f"model.lr={share * recipe['model']['lr']:.3g}"
     if "model.frontend_lr" not in given and recipe["model"].get("frontend_lr", 0) >= recipe["model"]["lr"]:
-        implied["model.frontend_lr"] = "model.frontend_lr=${model.lr}"  # one that learns fast is slowed too
+        implied["model.frontend_lr"] = "model.frontend_lr=${model.lr}"  # a fast front-end is slowed too
     return list(implied.values())
 
 
-def _departures(recipe: Mapping[str, Any], defaults: DictConfig) -> dict[str, str]:
+def _was_fine_tuned(bundle: Bundle) -> bool:
+    """Then its learning rate is a reduced one already. A backbone's weights do not reduce it."""
+    backbone = bundle.spec.parameters.get(BACKBONE) or {}
+    parents = lineage_of_bundle(bundle).ancestors[:1]
+    return any(each.role == "init" and each.name != backbone.get("name") for each in parents)
+
+
+def _departures(recipe: Mapping[str, Any], defaults: DictConfig, given: Mapping[str, str]) -> dict[str, str]:
     """Overrides, by key, that turn the defaults into the recipe."""
     groups = {
         group: OmegaConf.to_container(defaults[group], resolve=True)
@@ -62,9 +76,23 @@ def _departures(recipe: Mapping[str, Any], defaults: DictConfig) -> dict[str, st
     # Keys that are newer than the bundle. Hydra cannot delete a null, which asks for nothing anyway.
     overrides = {key: f"~{key}" for key, value in ours.items() if key not in theirs and value is not None}
     for key, value in theirs.items():
-        if (key not in ours or ours[key] != value) and _is_harmless(key, value):
-            overrides[key] = f"++{key}={json.dumps(value, ensure_ascii=False)}"
+        if (key not in ours or ours[key] != value) and _is_harmless(key, value) and not is_under(key, given):
+            overrides[key] = _override(key, value)
     return overrides
+
+
+def _override(key: str, value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    if not (named := BY_CHANNEL.fullmatch(key)) or re.fullmatch(r"[A-Za-z]\w*", named[2], re.ASCII):
+        return f"++{key}={text}"
+    if re.search(r"""[^ -~]|['"#&;<>!^`~$\\]""", named[2]):
+        raise UserError(
+            f"init= cannot pass on the setting {key}, as Hydra cannot read that name. "
+            f"Give {named[1]} yourself, with plain names."
+        )
+    # Such a name is allowed only as a key of a dictionary.
+    name = re.sub(r"[()\[\]{}:=, ]", r"\\\g<0>", named[2])
+    return f"++{named[1]}={{{name}:{text}}}"
 
 
 def _for_classes(recipe: Mapping[str, Any], defaults: DictConfig, given: Mapping[str, str]) -> dict[str, str]:
@@ -86,8 +114,8 @@ def _for_classes(recipe: Mapping[str, Any], defaults: DictConfig, given: Mapping
 
 
 def _is_harmless(key: str, value: Any) -> bool:
-    """A bundle is data. Other code than the zoo's classes runs only if the command names it."""
-    if not re.fullmatch(r"[\w.]+", key):
+    """A bundle is data: it may name the zoo's classes, but no other code and no interpolation."""
+    if not re.fullmatch(r"[\w.]+", key) and not BY_CHANNEL.fullmatch(key):
         return False
     return (
         is_our_class(value)
@@ -120,4 +148,6 @@ def _with_weights(init: str) -> Bundle:
     bundle = Bundle.open(init)
     if not (bundle.folder / WEIGHTS_FILE).is_file():
         raise UserError(f"init={init} has no {WEIGHTS_FILE}. Only a network can be fine-tuned.")
+    if "ensemble" in bundle.manifest:
+        raise UserError(f"init={init} is an ensemble. Start from one of the runs that it was made from.")
     return bundle
