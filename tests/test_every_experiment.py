@@ -8,9 +8,27 @@ import torch
 from tests.support import EXPERIMENTS, read_json, zoo
 from zoo import build
 from zoo.errors import UserError
+from zoo.export.parity import Comparison, probes
+from zoo.export.program import free_program
 from zoo.models.network import Network
 from zoo.runs.single.trained import TrainedRun
 from zoo.scoring.direction import declaration_of
+
+EXPORTED = set()
+
+
+def check_torch_export(network, input_shape):
+    """It takes seconds, so networks that differ only in their sizes share one check."""
+    frontend = vars(getattr(network, "frontend", network))
+    options = [frontend.get(key) for key in ("trainable", "causal", "scaling", "db_first")]
+    if (kind := (frozenset(map(type, network.modules())), *options)) in EXPORTED:
+        return
+    program = free_program(network, input_shape).module()
+    comparison = Comparison(
+        "program", lambda batch: program(torch.tensor(batch)).detach().numpy(), network.graph()
+    )
+    comparison.check_outputs(probes([], input_shape, network.free_length))
+    EXPORTED.add(kind)
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
@@ -32,8 +50,9 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     assert manifest["thresholds"] == run.spec.thresholds
     if isinstance(run.model, Network):
         assert set(manifest["parity"]) == {"model.onnx", "model.torchscript"}
-    raw = run.spec.task == "events" or run.spec.parameters.get("view") == "raw"
-    assert (tmp_path / "bundle/pipeline.onnx").exists() == (raw and isinstance(run.model, Network))
+        check_torch_export(run.model, manifest["input_shape"])
+    raw = run.spec.task in ("events", "classes", "values") or run.spec.parameters.get("view") == "raw"
+    assert (tmp_path / "bundle/pipeline.onnx").exists() == (raw and run.model.graph() is not None)
     if not manifest["pipeline"]:
         assert "in Python." in (tmp_path / "bundle/MODEL_CARD.md").read_text()
     assert all(each["difference"] <= 1e-4 for each in manifest["parity"].values())
@@ -41,7 +60,10 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     data = run.own_data()
     recording = data.split.test[0]
     assert zoo("predict", tmp_path / "bundle", recording.path, "--out", tmp_path / "out") == 0
-    for name, expected in run.task.predict(run.spec, run.model.graph(), data, recording).tables.items():
+    tables = run.task.predict(run.spec, run.model.graph(), data, recording).tables
+    # So short a training may find no event. tests/export compares those of a longer one.
+    assert run.spec.task == "events" or any(map(len, tables.values()))
+    for name, expected in tables.items():
         (written,) = (tmp_path / "out").rglob(f"*.{name}.csv")
         pd.testing.assert_frame_equal(
             pd.read_csv(written), expected, check_dtype=False, check_index_type=False, rtol=1e-3, atol=1e-3

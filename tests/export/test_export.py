@@ -141,6 +141,8 @@ def test_an_export_never_replaces_other_files(run, bundle, tmp_path, capsys):
         ("quantize=int4", "Use int8"),
         ("quantize=int8", "Add data.root="),
         ("max_loss=-1", "not a share"),
+        ("formats=[pt2,coreml]", "Choose from pt2, litert"),
+        ("onnx_exporter=dynamo", "tracer or program"),
         ("out=null", "out="),
     ],
 )
@@ -180,7 +182,9 @@ def test_int8_keeps_the_front_end_in_float_and_states_its_own_scores(run, bundle
     scores = trained.task.assess(model.spec, model.graph, data, data.split.test).metrics | {
         "seen_subjects": 0
     }
-    for key, value in read_json(tmp_path / "bundle.json")["metrics"].items():
+    stated = read_json(tmp_path / "bundle.json")["metrics"]
+    assert "test/exhale/f1" in stated
+    for key, value in stated.items():
         assert value == scores[key.removeprefix("test/")]
 
 

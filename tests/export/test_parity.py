@@ -20,7 +20,7 @@ def test_probes_have_sizes_that_the_export_did_not_see():
         "silence": (2, 30),
         "noise": (3, 30),
         "real input": (4, 30),
-        "shorter input": (2, 20),
+        "shorter input": (2, 19),
         "longer input": (1, 60),
     }
 

@@ -24,9 +24,9 @@ def job(options: DictConfig) -> None:
     quieten_lightning()
     folder = export(options)
     manifest = read_json(folder / MANIFEST)
-    print_table(f"{manifest['name']} ({manifest['licence']})", _files(folder, manifest))
+    print_table(f"{manifest['name']} ({manifest['licence'] or 'no licence set'})", _files(folder, manifest))
     if quantization := manifest.get("quantization"):
-        print_table("model.onnx on one thread", _before_and_after(quantization, manifest["objective"]))
+        print_table("One call on one thread", _before_and_after(quantization, manifest["objective"]))
     print(f"Bundle: {short(folder)}")
     print(f"Next:   zoo predict {shlex.quote(str(short(folder)))} INPUT --out predictions")
 
@@ -42,20 +42,25 @@ def _files(folder: Path, manifest: Mapping[str, Any]) -> pd.DataFrame:
             check += ", ties on the rest" if parity["ties"] else ""
         if path.name == PIPELINE_FILE:
             check = _pipeline_check(**manifest["pipeline"]["parity"])
-        rows.append((path.name, path.stat().st_size / 1000, check))
+        if path.is_dir():
+            check = _pipeline_check(**manifest[path.name]["parity"])
+        size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
+        rows.append((path.name, size / 1000, check))
     checked = "parity, before int8" if "quantization" in manifest else "parity"
     return pd.DataFrame(rows, columns=["file", "kB", checked])
 
 
-def _pipeline_check(inputs: int, ties: int, **_: int) -> str:
+def _pipeline_check(inputs: int, ties: int, passed: bool = True, **_: int) -> str:
+    if not passed:
+        return "unchecked, as the model gave no row"
     check = f"the rows of zoo predict on {inputs - ties} of {inputs} inputs"
     return check + (", ties on the rest" if ties else "")
 
 
 def _before_and_after(quantization: Mapping[str, Any], objective: str) -> pd.DataFrame:
     rows = [
-        (kind, each["size_bytes"] / 1000, each["latency_s"] * 1000, each["score"])
-        for kind in ("float", "int8")
-        for each in [quantization[kind]]
+        (file, kind, each["size_bytes"] / 1000, each["latency_s"] * 1000, each["score"])
+        for file, kinds in quantization["files"].items()
+        for kind, each in kinds.items()
     ]
-    return pd.DataFrame(rows, columns=["graph", "size kB", "latency ms", f"validation {objective}"])
+    return pd.DataFrame(rows, columns=["file", "graph", "size kB", "latency ms", f"validation {objective}"])

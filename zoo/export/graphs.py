@@ -1,10 +1,11 @@
-"""Writing a network in the formats that devices run."""
+"""Writing a network as ONNX and as TorchScript."""
 
 import io
 import json
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,19 @@ from typing import Any
 import numpy as np
 import onnx
 import torch
+from torch.export import ExportedProgram
 
+from zoo.export.program import FixedShape, Shapes, free_program, quietly, recurrence_as_loop
 from zoo.models.network import Network
 from zoo.runtime.spec import Graph, Spec
 
 OPSET = 18
+FOLDED_VALUES = 2**20  # the largest constant that is computed beforehand
 SETTINGS_FILE = "settings.txt"  # inside the TorchScript file
 
 
 def write_onnx(network: Network, example: np.ndarray, path: Path) -> None:
+    """By the tracer, which takes a thirtieth of the time of `write_onnx_of_program`."""
     free = network.free_length
     # The tracer warns of all that might not generalise; the parity check finds what does not.
     with warnings.catch_warnings(action="ignore"), torch.no_grad():
@@ -35,8 +40,49 @@ def write_onnx(network: Network, example: np.ndarray, path: Path) -> None:
                 "output": {0: "batch"} | ({1: "steps"} if free else {}),
             },
             opset_version=OPSET,
-            dynamo=False,  # the dynamo exporter takes a minute to unroll an LSTM
+            dynamo=False,
         )
+
+
+def write_onnx_of_program(network: Network, example: np.ndarray, path: Path) -> None:
+    program = free_program(network, example.shape[1:])
+    onnx.save(_onnx_of(program, ["input"], ["output"]), path)
+
+
+def fixed_onnx(fixed: FixedShape) -> onnx.ModelProto:
+    """With all that follows from the weights alone computed beforehand, as a code generator wants it."""
+    from onnxscript.optimizer import optimize
+
+    model = _onnx_of(fixed.program(), fixed.inputs, fixed.outputs)
+    return optimize(model, input_size_limit=FOLDED_VALUES, output_size_limit=FOLDED_VALUES)
+
+
+def _onnx_of(program: ExportedProgram, inputs: Collection[str], outputs: Collection[str]) -> onnx.ModelProto:
+    with quietly(), recurrence_as_loop():
+        converted = torch.onnx.export(
+            program, input_names=[*inputs], output_names=[*outputs], opset_version=OPSET, verbose=False
+        )
+    assert converted
+    model = converted.model_proto
+    for node in model.graph.node:  # named as the tracer names them, by the paths of their modules
+        notes = {entry.key: entry.value for entry in node.metadata_props}
+        scopes = re.findall(r"'([\w.]+)'", notes.get("pkg.torch.onnx.name_scopes", ""))
+        node.name = "/".join(["", *(scopes[-2].split(".") if len(scopes) > 1 else ()), node.name])
+    graph = model.graph
+    for part in (graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer):
+        del part.metadata_props[:]  # they hold the paths and source code of this machine
+    return model
+
+
+def onnx_shapes(path: Path) -> Shapes:
+    graph = onnx.load(path).graph
+    return {
+        side: {
+            value.name: [size.dim_value or size.dim_param for size in value.type.tensor_type.shape.dim]
+            for value in values
+        }
+        for side, values in (("inputs", graph.input), ("outputs", graph.output))
+    }
 
 
 def add_metadata(path: Path, spec: Spec, **more: str) -> None:

@@ -1,7 +1,7 @@
 """Checking that an exported graph computes what the trained model does."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ def probes(
         batches["real input"] = np.stack([alike[index * len(alike) // 4] for index in range(4)])
     if free_length:
         rows = batches.get("real input", noise)
-        batches["shorter input"] = rows[:2, ..., : rows.shape[-1] * 2 // 3]
+        batches["shorter input"] = rows[:2, ..., : rows.shape[-1] * 2 // 3 - 1]  # nor whole frames
         batches["longer input"] = np.concatenate([rows[:1], rows[-1:]], axis=-1)
     return {name: np.ascontiguousarray(batch) for name, batch in batches.items()}
 
@@ -72,6 +72,32 @@ class Comparison:
             )
         self.worst = max(self.worst, difference)
         return actual
+
+
+@dataclass
+class ParityChecks:
+    """The same checks for every file of a bundle. `results` are the manifest's entries, by file."""
+
+    reference: Graph | None
+    input_shape: list[int]
+    real: Sequence[np.ndarray]
+    decoders: Mapping[str, Decode]  # by the name of the recording
+    results: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    def batches(self, free_length: bool = False) -> dict[str, np.ndarray]:
+        return probes(self.real, self.input_shape, free_length)
+
+    def check(self, file: str, graph: Graph, free_length: bool = False) -> None:
+        assert self.reference
+        comparison = Comparison(file, graph, self.reference)
+        comparison.check_outputs(self.batches(free_length))
+        for recording, decode in self.decoders.items():
+            comparison.check_decoded(recording, decode)
+        self.results[file] = {
+            "difference": comparison.worst,
+            "recordings": len(self.decoders),
+            "ties": comparison.ties,
+        }
 
 
 def is_tie(decode: Decode, graph: Graph, expected: Prediction, rounding: float) -> bool:

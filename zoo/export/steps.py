@@ -5,38 +5,27 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor, nn
 
 from zoo.errors import UserError
 from zoo.export.graphs import OPSET
 from zoo.export.parity import NO_BUNDLE, TOLERANCE
-from zoo.models.events.live import LiveDetector
+from zoo.export.program import FixedShape
+from zoo.models.network import Network
 from zoo.runtime.bundle import OnnxGraph
 from zoo.runtime.events.live import LiveFrames
 from zoo.runtime.events.timeline.clips import ClipCutter, ClipLayout
 from zoo.runtime.spec import Graph, Spec, SteppedGraph
 
 
-class _Step(nn.Module):
-    def __init__(self, network: LiveDetector) -> None:
-        super().__init__()
-        self.network = network
-
-    def forward(self, audio: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        return self.network.step(audio, state)
-
-
-def write_step(network: LiveDetector, path: Path) -> None:
-    parameters = network.spec.parameters
-    example = (torch.zeros(1, parameters["clip"]["core"]), torch.zeros(1, parameters["state_size"]))
+def write_step(network: Network, path: Path) -> None:
+    fixed = FixedShape(network, ())
     with warnings.catch_warnings(action="ignore"), torch.no_grad():
         torch.onnx.export(
-            _Step(network).eval(),
-            example,
+            fixed.module,
+            fixed.example,
             path,
-            input_names=["audio", "state"],
-            output_names=["frames", "next_state"],
-            dynamic_axes={"audio": {1: "samples"}, "frames": {1: "steps"}},
+            input_names=[*fixed.inputs],
+            output_names=[*fixed.outputs],
             opset_version=OPSET,
             dynamo=False,
         )

@@ -14,6 +14,7 @@ from zoo import pretrained
 from zoo.errors import UserError, warn
 from zoo.io.files import file_digest, read_json
 from zoo.plugins.registry import task_plugin
+from zoo.remote.resolve import is_remote, local_path
 from zoo.runtime.predictor import Predictor, make_predictor
 from zoo.runtime.spec import Graph, Spec, SteppedGraph
 
@@ -24,7 +25,13 @@ PIPELINE_FILE = "pipeline.onnx"
 STEP_FILE = "step.onnx"
 TORCHSCRIPT_FILE = "model.torchscript"
 WEIGHTS_FILE = "model.safetensors"
-MODEL_FILES = (ONNX_FILE, PIPELINE_FILE, STEP_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE)
+PT2_FILE = "model.pt2"
+LITERT_FILE = "model.tflite"
+EXECUTORCH_FILE = "model.pte"
+MODEL_FILES = (
+    *(ONNX_FILE, PIPELINE_FILE, STEP_FILE, TORCHSCRIPT_FILE, WEIGHTS_FILE),
+    *(PT2_FILE, LITERT_FILE, EXECUTORCH_FILE),
+)
 REMEDY = "Copy the bundle again, or export it again."
 
 
@@ -148,14 +155,15 @@ def digest_of(manifest: Mapping[str, Any]) -> str:
 
 def find_bundle(model: str | Path) -> Path:
     """A bundle or run at that path comes first; a folder of recordings does not hide a pretrained name."""
-    folder = Path(model).expanduser()
+    folder = local_path(model)
     for candidate in (folder, folder / "bundle"):
         if (candidate / MANIFEST).is_file():
             return candidate
     if packaged := pretrained.folder_of(str(model)):
         return packaged
     if (folder / "config.yaml").is_file():
-        raise UserError(f"{folder} is a run that has no bundle yet. Make one with: zoo export run={folder}")
+        run = f"{model} out=FOLDER" if is_remote(model) else folder
+        raise UserError(f"{model} is a run that has no bundle yet. Make one with: zoo export run={run}")
     if folder.is_dir():
         raise UserError(f"{folder} is neither a bundle nor a run: it holds no {MANIFEST}.")
     choices = f", or one of {', '.join(pretrained.names())}" if pretrained.names() else ""

@@ -58,13 +58,20 @@ def test_the_state_is_carried_so_that_each_sample_is_heard_once(network, step_fi
         return step(audio, state)
 
     events = events_of(network, SteppedGraph(None, counted), 1001)
-    assert sum(lengths[1:]) == len(AUDIO)
+    clip = network.spec.parameters["clip"]
+    assert set(lengths) == {clip["core"]}
+    assert sum(lengths) == clip["before"] + len(AUDIO) + clip["after"]
     assert len(events) > 5
     assert events == events_of(network, SteppedGraph(None, step), len(AUDIO))
     heard_again = events_of(network, network.graph(), 7 * RATE)
     assert [(e.start_s, e.end_s, e.label) for e in heard_again] == [
         (e.start_s, e.end_s, e.label) for e in events
     ]
+
+
+def test_the_step_has_no_free_axis(network, step_file):
+    inputs = {"audio": [1, 2560], "state": [1, network.spec.parameters["state_size"]]}
+    assert {each.name: each.shape for each in OnnxGraph(step_file).session.get_inputs()} == inputs
 
 
 def test_a_step_that_differs_from_the_network_is_not_exported(network, step_file):
