@@ -1,7 +1,7 @@
 """Train a bundle for the package: python -m benchmarks.pretrain NAME DATA [key=value ...]
 
-The steps are folds by subject for the figures, the recipe again with no test set, the field
-benchmark for the models of sound, and the export.
+The steps are folds by subject for the figures, the model's experiments in conf/experiment/pretrained,
+the field benchmark for the models of sound, and the export.
 A repeated command goes on where it stopped.
 """
 
@@ -43,77 +43,62 @@ UNDERSTATED = (
     f"{DELIBERATE_BREATHS} The folds trained on 19,200 clips each and these weights on over 50,000, "
     "so the folds' scores understate them."
 )
-SHORTER = ("trainer.max_epochs=1", "data.clips_per_epoch=19200")
-POOLED = "task.pool={folds}"
-SLOWER = (
-    "data.pace.tempo=[0.25,4.6]",
-    "trainer.max_epochs=3",
-    "+trainer.check_val_every_n_epoch=3",
-    "seed=1",
-)
-UNSATURATED = "data.augment_scene.overdrive.p=0"
+SHORTER = ("trainer.max_epochs=1", "data.clips_per_epoch=19200", "trainer.check_val_every_n_epoch=1")
 
 
 @dataclass(frozen=True)
 class Recipe:
-    settings: Sequence[str]  # {data} and {sounds} stand for the folders of the data sets and of the sounds
+    stages: Sequence[str]  # in conf/experiment/pretrained; each starts from the one before
+    data: Sequence[str]  # {data} and {sounds} stand for the folders of the data sets and of the sounds
     limits: str
-    each_fold: Sequence[str] = ()  # settings of the folds alone
-    final: Sequence[str] = ()  # and of the shipped weights alone, where {folds} stands for their folder
-    then: Sequence[str] = ()  # of a second training, which starts from the first
+    each_fold: Sequence[str] = ("split=kfold",)  # where the folds differ from the first stage
     folds: int = 5
+    pooled: bool = False  # whether the folds' predictions help to calibrate the shipped weights
     sounds: Literal["sounds", "sounds-gpl"] | None = None  # with them, it is also scored in the field
     field: Callable[[Sequence[str]], None] = score_in_the_field
 
+    @property
+    def experiments(self) -> list[str]:
+        return [f"pretrained/{stage}" for stage in self.stages]
+
 
 RECIPES = {
-    "breath": Recipe(
-        ("experiment=breath_yolo_field", *WITH_GPL, "+trainer.check_val_every_n_epoch=5"),
-        DELIBERATE_BREATHS,
-        sounds="sounds-gpl",
-    ),
+    "breath": Recipe(["breath"], WITH_GPL, DELIBERATE_BREATHS, sounds="sounds-gpl"),
     "breath-tcn": Recipe(
-        ("experiment=breath_tcn_field", *PERMISSIVE),
+        ["breath_tcn_stage1", "breath_tcn_stage2"],
+        PERMISSIVE,
         UNDERSTATED,
-        each_fold=SHORTER,
-        final=("+trainer.check_val_every_n_epoch=4",),
-        then=SLOWER,
+        each_fold=("split=kfold", *SHORTER),
         folds=3,
         sounds="sounds",
     ),
     "breath-live": Recipe(
-        ("experiment=breath_live", *PERMISSIVE),
+        ["breath_live_stage1", "breath_live_stage2"],
+        PERMISSIVE,
         UNDERSTATED,
-        each_fold=SHORTER,
-        final=("+trainer.check_val_every_n_epoch=5",),
-        then=SLOWER,
+        each_fold=("split=kfold", *SHORTER),
         folds=3,
         sounds="sounds",
     ),
     "cough": Recipe(
+        ["cough_stage1", "cough_stage2"],
         (
-            "experiment=cough_tcn_field",
             "data.root={data}/cough",
             "data.background={sounds}",
             "data.negatives=['{data}/breath/*/*.flac','{data}/breath_unlabelled/*/*.flac']",
             "data.unlabelled={data}/cough_clips",
-            "data.pseudo_label_share=0.15",
-            "+trainer.check_val_every_n_epoch=4",
             f"data.credit={quoted(f'{COSWARA} {OTHER_SOUNDS}.')}",
         ),
         "It learned from people who coughed on request, and has never heard a calf. Its barn was mixed, not "
         "recorded. Sneezes, barks and short words can pass for coughs. Set its threshold on your own sound "
         "with `zoo export false_per_hour=`, or fine-tune it, before you count with it.",
-        each_fold=("trainer.max_epochs=8", UNSATURATED),
-        final=("split.val_share=0.2", UNSATURATED),
-        then=("split.val_share=0.2", "trainer.max_epochs=4", "seed=1"),
+        each_fold=("split=three_fold", "split.val_share=0.15", "trainer.max_epochs=8"),
         folds=3,
         sounds="sounds",
     ),
     "rate-audio": Recipe(
+        ["rate_audio"],
         (
-            "experiment=rate_audio",
-            "data=paced",
             "data.root={data}/paced",
             "data.added={data}/breath",
             "data.background={sounds}",
@@ -123,30 +108,25 @@ RECIPES = {
         "request. Other rates are those recordings warped, and its runners were simulated. It can read half "
         "or twice the true rate, and can take surf or a broom for breathing. "
         "Use only the rows that are accepted.",
-        final=("trainer.max_epochs=14", POOLED),
+        each_fold=("split=kfold", "trainer.max_epochs=8"),
         folds=3,
+        pooled=True,
         sounds="sounds",
         field=score_rates_in_the_field,
     ),
     "rate-ppg-ecg": Recipe(
-        ("experiment=rate_tcn_field", "data=bidmc", "data.root={data}/bidmc"),
+        ["rate_ppg_ecg"],
+        ["data.root={data}/bidmc"],
         "It learned from adults in intensive care, who lay still, and from simulated patients and faults. "
         "Use only the rows that are accepted.",
-        final=(POOLED,),
+        pooled=True,
     ),
     "rate-dog-beats": Recipe(
-        (
-            "experiment=rate_tcn_field",
-            "data=dogs",
-            "data.root={data}/dogs",
-            "data.added_share=0.05",
-            "data.breathless_share=0.3",
-            "data.added_simulator.subjects=360",
-            "trainer.max_epochs=10",
-        ),
+        ["rate_dog_beats"],
+        ["data.root={data}/dogs"],
         "It learned from resting dogs, at 5 to 60 breaths a minute, and from simulated beats. Beat times "
         "cannot show panting. Use only the rows that are accepted.",
-        final=(POOLED,),
+        pooled=True,
     ),
 }
 
@@ -165,22 +145,24 @@ def pretrain(
         if debian is None:
             raise SystemExit(f"error: {name} needs --debian. See: python -m benchmarks.field.sounds --help")
         lay_out(data, debian, sounds, gpl=recipe.sounds == "sounds-gpl")
-    settings = [*(each.format(data=data, sounds=sounds) for each in recipe.settings), "logger=csv"]
-    folds, final = runs / name / "folds", runs / name / "final"
+    settings = [*(each.format(data=data, sounds=sounds) for each in recipe.data), "logger=csv"]
+    folds, (first, *later) = runs / name / "folds", recipe.experiments
     each_fold = (*recipe.each_fold, *overrides, f"fold=range({recipe.folds})")
-    _zoo("train", "-m", *settings, *each_fold, f"out={quoted(folds)}")
-    last = [each.format(folds=quoted(folds)) for each in recipe.final]
-    _zoo("train", *settings, *last, *overrides, "split=no_test", f"out={quoted(final)}")
-    if recipe.then:
+    _zoo("train", "-m", f"experiment={first}", *settings, *each_fold, f"out={quoted(folds)}")
+    settings += [*([f"task.pool={quoted(folds)}"] if recipe.pooled else []), *overrides]
+    _zoo("train", f"experiment={first}", *settings, f"out={quoted(final := runs / name / 'final')}")
+    for experiment in later:
         _zoo("export", f"run={quoted(final)}", "torchscript=false")
-        start, final = f"init={quoted(final)}", final.with_name("second")
-        _zoo("train", *settings, start, *recipe.then, *overrides, "split=no_test", f"out={quoted(final)}")
+        start, final = f"init={quoted(final)}", runs / name / Path(experiment).name
+        _zoo("train", f"experiment={experiment}", start, *settings, f"out={quoted(final)}")
     for folder, part in ((folds, "test"), (final, "val")) if recipe.sounds else ():
         recipe.field([str(folder), "--sounds", str(sounds), "--part", part])
     _zoo(
         "export",
         f"run={quoted(final)}",
         f"name={name}",
+        "licence=MIT",
+        f"experiments=[{','.join(recipe.experiments)}]",
         f"cross_validation={quoted(folds)}",
         f"limits={quoted(recipe.limits)}",
         "torchscript=false",  # `zoo export run=NAME` makes it from the weights

@@ -1,0 +1,18 @@
+# @package _global_
+# The second training of the pretrained `breath-live`, which adds slow breathing
+defaults:
+  - /experiment/breath_live
+  - override /split: no_test
+  - _self_
+
+name: breath_live
+init: ??? # the exported run of pretrained/breath_live_stage1
+seed: 1
+data:
+  pace: { tempo: [0.25, 4.6] }
+model:
+  lr: 8.0e-4
+  frontend_lr: ${model.lr}
+trainer:
+  max_epochs: 3
+  check_val_every_n_epoch: 3
