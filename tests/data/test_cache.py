@@ -1,6 +1,8 @@
+import errno
 import multiprocessing
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,6 +65,20 @@ def test_a_damaged_folder_is_rebuilt():
 
     (cached_folder("simulated", [1], write) / "a.txt").write_text("cut")
     assert (cached_folder("simulated", [1], write) / "a.txt").read_text() == "whole"
+
+
+def test_an_entry_that_another_process_wrote_first_is_not_replaced_on_windows(monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(draft, path):
+        if path.exists():
+            raise PermissionError(errno.EACCES, "Access is denied", str(draft))
+        return replace(draft, path)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    found = cached_array("audio", [1], lambda: cached_array("audio", [1], lambda: VALUES))
+    np.testing.assert_array_equal(found, VALUES)
+    assert len(list((cache_root() / "audio").iterdir())) == 1
 
 
 def race(start, log):

@@ -1,7 +1,5 @@
 """The one cache: arrays and simulated folders, named by a hash of what they were made from."""
 
-import hashlib
-import json
 import os
 import zlib
 from collections.abc import Callable
@@ -11,12 +9,11 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from filelock import FileLock
-from platformdirs import user_cache_path
 
 from zoo import __version__
 from zoo.data.disk import writing_to
-from zoo.io.files import file_digest, replacing, write_text
+from zoo.io.cache import cache_root, checked_folder, content_key
+from zoo.io.files import replacing
 
 CHECKSUM_BYTES = 4
 LIBRARY_FOLDERS = {
@@ -27,8 +24,11 @@ LIBRARY_FOLDERS = {
 REMEDY = "Make room there, or set ZOO_CACHE to another folder."
 
 
-def cache_root() -> Path:
-    return Path(os.environ.get("ZOO_CACHE") or user_cache_path("vitalzoo")).expanduser().absolute()
+class ProcessCache(dict):
+    """A dict that is empty in a spawned process, which is spared a copy of every memory-mapped array."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return type(self), ()
 
 
 def keep_library_files_in_cache() -> None:
@@ -37,25 +37,13 @@ def keep_library_files_in_cache() -> None:
         os.environ.setdefault(variable, str(cache_root() / name))
 
 
-def content_key(*parts: Any) -> str:
-    """A hash of JSON values. A Path stands for its content, so moving a file keeps its key."""
-
-    def by_content(part: Any) -> str:
-        return file_digest(part) if isinstance(part, Path) else repr(part)
-
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=by_content).encode()).hexdigest()[:32]
-
-
 def cached_array(kind: str, sources: list[Any], compute: Callable[[], np.ndarray]) -> np.ndarray:
     """`compute()`, mapped read-only from disk. Parallel writers are safe: each renames a whole file."""
     path = cache_root() / kind / f"{content_key(__version__, sources)}.npy"
     if not _is_intact(path):
         array = compute()
-        with writing_to(cache_root(), REMEDY), replacing(path) as draft, draft.open("wb") as file:
-            # Handed a real file, NumPy writes past Python, and a full disk loses its error number.
-            np.save(SimpleNamespace(write=file.write), array, allow_pickle=False)
-            file.flush()
-            file.write(_checksum(draft, file.tell()))
+        with writing_to(cache_root(), REMEDY):
+            _save(array, path)
     return np.load(path, mmap_mode="r", allow_pickle=False)
 
 
@@ -68,31 +56,21 @@ def cached_audio(path: Path, sample_rate: int, channel: int | None = None) -> np
 
 def cached_folder(kind: str, sources: list[Any], write: Callable[[Path], None]) -> Path:
     """The folder that `write` fills, written again if any file in it has changed."""
-    folder = cache_root() / kind / content_key(__version__, sources)
-    seal = folder.with_suffix(".seal")
-
-    def content() -> str:
-        return content_key(
-            [(str(p.relative_to(folder)), p) for p in sorted(folder.rglob("*")) if p.is_file()]
-        )
-
-    def is_sealed() -> bool:
-        try:
-            return seal.read_bytes() == content().encode()
-        except FileNotFoundError:  # not written yet, or being replaced
-            return False
-
-    if is_sealed():
-        return folder
     with writing_to(cache_root(), REMEDY):
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder.with_suffix(".lock")):
-            if not is_sealed():
-                with replacing(folder) as draft:
-                    draft.mkdir()
-                    write(draft)
-                write_text(seal, content())
-    return folder
+        return checked_folder(cache_root() / kind / content_key(__version__, sources), write)
+
+
+def _save(array: np.ndarray, path: Path) -> None:
+    try:
+        with replacing(path) as draft, draft.open("wb") as file:
+            # Handed a real file, NumPy writes past Python, and a full disk loses its error number.
+            np.save(SimpleNamespace(write=file.write), array, allow_pickle=False)
+            file.flush()
+            file.write(_checksum(draft, file.tell()))
+    except PermissionError:
+        # Windows refuses to replace an open file. Another process has written this entry and mapped it.
+        if not _is_intact(path):
+            raise
 
 
 def _is_intact(path: Path) -> bool:
