@@ -3,4 +3,5 @@ wandb: true
 project: vitalzoo
 entity: null
 tags: []
-artifacts: true # store the best checkpoint, and export and store the bundle
+artifacts: true # export the bundle, and store it and the run
+audio: false # true, or a number of clips: uploads sound of the test recordings, to play in the predictions table

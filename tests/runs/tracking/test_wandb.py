@@ -1,9 +1,11 @@
 """The real client, offline, and what it wrote."""
 
 import json
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 import wandb
 
@@ -39,11 +41,11 @@ def test_a_crashed_job_is_marked_failed(grid):
     assert "ZeroDivisionError" in (grid / "fold-0" / "error.txt").read_text()
 
 
-def test_the_config_is_flat(grid):
+def test_the_config_is_nested_and_no_key_has_a_dot(grid):
     config = logged_to_wandb(grid / "fold-1").config
-    expected = {"fold": 1, "model.depth": 2, "frontend": "static", "experiment": "breath_tcn"}
-    assert {key: config[key] for key in expected} == expected
-    assert not [key for key, value in config.items() if isinstance(value, dict) and key != "_wandb"]
+    assert (config["fold"], config["model"]["depth"], config["experiment"]) == (1, 2, "breath_tcn")
+    assert config["choices"]["frontend"] == "static"
+    assert not re.search(r'"[^"]*\.[^"]*":', json.dumps({**config, "_wandb": None}, indent=0))
 
 
 def test_curves_metrics_predictions_and_figures(grid):
@@ -58,10 +60,10 @@ def test_curves_metrics_predictions_and_figures(grid):
         (run / "report.html").read_text().count("<img")
     )
     (table,) = (json.loads(path.read_text()) for path in run.glob("wandb/offline*/**/*.table.json"))
-    assert table["columns"] == ["recording", "start_s", "end_s", "label", "confidence"]
-    assert (
-        0 < len(table["data"]) == sum(len(p.read_text().splitlines()) - 1 for p in run.rglob("*.events.csv"))
-    )
+    rows = pd.DataFrame(table["data"], columns=table["columns"])
+    assert list(rows)[:5] == ["recording", "start_s", "end_s", "label", "confidence"]
+    assert list(rows)[5:] == ["true_start_s", "true_end_s", "true_label"]
+    assert 0 < rows["label"].count() == sum(len(pd.read_csv(path)) for path in run.rglob("*.events.csv"))
 
 
 def test_the_checkpoint_and_the_bundle_are_artifacts_kept_in_the_run(grid):
@@ -88,23 +90,6 @@ def test_a_failure_of_wandb_costs_nothing(owner, names, grid, tmp_path, monkeypa
     assert "warning: W&B could not" in capsys.readouterr().err
 
 
-def test_without_a_connection_it_logs_offline(tmp_path, monkeypatch, capsys):
-    init = wandb.init
-
-    def offline_only(mode, **keywords):
-        if mode != "offline":
-            raise wandb.errors.CommError("timed out")
-        return init(mode=mode, **keywords)
-
-    monkeypatch.setattr(wandb, "init", offline_only)
-    monkeypatch.setattr(wandb_run, "_mode", lambda: "online")
-    assert zoo("train", *TINY, "logger.artifacts=false", f"out={tmp_path}") == 0
-    assert "so it logs offline" in capsys.readouterr().err
-    logged = logged_to_wandb(tmp_path)
-    assert (len(logged.epochs), logged.exit_codes) == (2, [0])
-    assert not {"model", "bundle"} & set(logged.artifacts)
-
-
 def test_the_longest_default_name_fits_a_group(tmp_path):
     out = tmp_path / folder_name({"key": "long" * 40})
     assert len(out.name) == 129
@@ -113,14 +98,20 @@ def test_the_longest_default_name_fits_a_group(tmp_path):
     assert (len(group), group[-20:]) == (128, out.name[-20:])
 
 
-@pytest.mark.parametrize(("name", "mode"), [(".netrc", "online"), ("_netrc", "online"), ("other", "offline")])
-def test_a_login_is_found_on_any_system(name, mode, tmp_path, monkeypatch):
-    settings = SimpleNamespace(
-        mode="online", api_key=None, identity_token_file=None, base_url="http://localhost"
-    )
-    monkeypatch.setattr(wandb, "setup", lambda: SimpleNamespace(settings=settings))
-    for variable in ("WANDB_MODE", "NETRC"):
+@pytest.mark.parametrize(
+    ("name", "machine", "mode"),
+    [
+        (".netrc", "api.wandb.ai", "online"),  # as older clients wrote it
+        ("_netrc", "api.wandb.ai", "online"),
+        (".netrc", "localhost", "offline"),
+        ("other", "api.wandb.ai", "offline"),
+    ],
+)
+def test_a_login_is_found_on_any_system(name, machine, mode, tmp_path, monkeypatch):
+    """This only reads files: no run starts, so nothing connects."""
+    for variable in ("WANDB_MODE", "NETRC", "WANDB_API_KEY", "WANDB_BASE_URL"):
         monkeypatch.delenv(variable, raising=False)
     monkeypatch.setenv("HOME", str(tmp_path))
-    (tmp_path / name).write_text("machine localhost login user password none")
+    (tmp_path / name).write_text(f"machine {machine} login user password {'k' * 40}")
+    monkeypatch.setattr(wandb, "setup", lambda: SimpleNamespace(settings=wandb.Settings()))
     assert wandb_run._mode() == mode

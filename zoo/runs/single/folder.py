@@ -13,14 +13,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import yaml
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from omegaconf import DictConfig, OmegaConf
 
 from zoo.data.splits import PARTS
 from zoo.errors import UserError
 from zoo.io.files import file_digest, read_json, write_json, write_text
+from zoo.io.locks import file_lock
 from zoo.moved import with_current_targets
-from zoo.runs.settings import Origin, differences, settings_digest
+from zoo.remote.resolve import is_downloaded, local_path
+from zoo.runs.settings import BOOKKEEPING, Origin, differences, settings_digest
 from zoo.runtime.spec import Spec
 
 if TYPE_CHECKING:  # reading a run's results needs no torch
@@ -45,12 +47,10 @@ class RunFolder:
 
     @classmethod
     def open(cls, path: str | Path) -> RunFolder:
-        """A finished run."""
-        run = cls(Path(str(path)).expanduser())
+        """A finished run, which may be named by an address or a zip file."""
+        run = cls(local_path(path))
         if not run.started:
-            raise UserError(
-                f"{run.path} is not a run folder: it holds no run.json. Give the out= of a training."
-            )
+            raise UserError(f"{path} is not a run folder: it holds no run.json. Give the out= of a training.")
         if run.record()["format_version"] > FORMAT_VERSION:
             raise UserError(f"{run.path} was written by a newer vitalzoo. Upgrade to open it.")
         if not run.finished:
@@ -73,7 +73,14 @@ class RunFolder:
             config = None
         if not isinstance(config, DictConfig) or "task" not in config:
             raise UserError(f"{path} is damaged. Restore it from a copy, or train again.")
-        return DictConfig(with_current_targets(OmegaConf.to_container(config)))
+        settings = with_current_targets(OmegaConf.to_container(config))
+        if is_downloaded(path):  # it may be a stranger's, so it gets the same check as a checkpoint
+            from zoo.models.safe_loading import check_safe_to_build
+
+            settings = {key: value for key, value in settings.items() if key not in BOOKKEEPING}
+            settings.get("trainer", {}).pop("_target_", None)  # opening a run builds no Trainer
+            check_safe_to_build(settings, path)
+        return DictConfig(settings)
 
     def settings_digest(self) -> str | None:
         """Worked out anew, as the one in run.json is by the names of the release that wrote it."""
@@ -102,9 +109,8 @@ class RunFolder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """One process at a time trains here. The system frees the lock of one that is killed."""
-        self.path.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.path / ".lock")
+        """One process at a time trains here."""
+        lock = file_lock(self.path / ".lock")
         try:
             lock.acquire(timeout=0)
         except Timeout:

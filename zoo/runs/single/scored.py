@@ -1,11 +1,11 @@
 """What `zoo evaluate` scores: a run, a bundle or a pretrained model."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from omegaconf import DictConfig
 
 from zoo.data.lineage import Lineage
+from zoo.remote.resolve import local_path
 from zoo.runs.build import build
 from zoo.runs.recipe import config_of
 from zoo.runs.single.folder import RunFolder
@@ -28,7 +28,7 @@ class ScoredModel:
 
     @classmethod
     def open(cls, model: str) -> "ScoredModel":
-        if RunFolder(Path(model).expanduser()).started:
+        if RunFolder(local_path(model)).started:
             return cls.of_run(TrainedRun.open(model))
         bundle = Bundle.open(model)
         config = config_of(bundle.manifest.get("recipe"), bundle.folder / MANIFEST, ("data", "task"))

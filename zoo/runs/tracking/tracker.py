@@ -18,7 +18,7 @@ from zoo.runs.single.folder import HISTORY_FILE, RunFolder
 from zoo.runs.tracking.history import HistoryLogger
 from zoo.runs.tracking.wandb_run import WandbRun
 
-WANDB_KEYS = ("wandb", "project", "entity", "tags", "artifacts")
+WANDB_KEYS = ("wandb", "project", "entity", "tags", "artifacts", "audio")
 
 
 class Tracker(Callback):
@@ -39,8 +39,8 @@ class Tracker(Callback):
         return [self.csv, *self.wandb.loggers, *self.others]
 
     def setup(self, trainer: Trainer, pl_module: LightningModule, stage: str) -> None:
-        assert isinstance(pl_module, Network)
-        pl_module.logs_itself = False
+        if isinstance(pl_module, Network):
+            pl_module.logs_itself = False
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         epoch, validated = trainer.current_epoch, has_validated(trainer)
@@ -71,6 +71,8 @@ class Tracker(Callback):
 
 def other_loggers(config: DictConfig, folder: Path) -> list[Logger]:
     """Each key of `logger` that names a class. A `save_dir` of null is the run's folder."""
+    if not isinstance(clips := config.logger.get("audio") or 0, int) or clips < 0:
+        raise UserError(f"logger.audio is {clips}. Give true, false or a number of clips.")
     loggers = []
     for name, settings in OmegaConf.to_container(config.logger, resolve=True).items():  # type: ignore[union-attr]
         group = f"logger.{name!s}"
