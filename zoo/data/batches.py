@@ -1,9 +1,37 @@
 """Batches that are fresh in each epoch, and the same however many processes train."""
 
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import torch
+from lightning import Trainer
 from torch.utils.data import DataLoader, DistributedSampler
+
+# Named, because in a joblib worker the default is joblib's own, which cannot start DataLoader workers.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+MAX_AUTO_WORKERS = 8
+
+
+def loader_options(workers: int | None, trainer: Trainer | None) -> dict[str, Any]:
+    """A DataLoader's arguments that depend on the machine. No batch depends on them.
+
+    With `workers` at None, a GPU gets the cores that its process does not need. A training on the CPU needs
+    them all, and spawned workers would import torch again in every epoch.
+    """
+    device = trainer.strategy.root_device.type if trainer else "cpu"
+    if workers is None:
+        workers = 0
+        if trainer and device != "cpu" and START_METHOD == "fork":
+            # A launcher limits a job through its threads, and SLURM through its affinity.
+            cores = min(torch.get_num_threads(), len(os.sched_getaffinity(0)) // trainer.world_size)
+            workers = max(0, min(cores - 1, MAX_AUTO_WORKERS))
+    return {
+        "num_workers": workers,
+        "multiprocessing_context": START_METHOD if workers else None,
+        "pin_memory": device == "cuda",
+    }
 
 
 class SharedBatches:
@@ -17,7 +45,7 @@ class SharedBatches:
         return len(self.batches)
 
     def __iter__(self) -> Iterator[list[int]]:
-        # A process that is left with nothing must still take the step. Its stand-in weighs nothing.
+        # A process with an empty slice must still take the step, so it gets one example of weight 0.
         return (list(batch[self.own] or batch[:1]) for batch in self.batches)
 
     def weight(self, batch_index: int) -> float:

@@ -2,14 +2,12 @@
 
 import logging
 import multiprocessing
-import re
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import torch
 from hydra.utils import get_object
 from lightning import Callback, Trainer
 from lightning.fabric.utilities.exceptions import MisconfigurationException
@@ -23,6 +21,7 @@ from zoo.errors import UserError
 from zoo.models.checkpoints import WholeCheckpoints
 from zoo.models.network import check_precision
 from zoo.runs.build import build
+from zoo.runs.single.devices import device_options
 from zoo.runs.single.progress import EpochLines, SayHardware
 from zoo.runs.single.resources import KeepFreedMemory, LeaveCores
 
@@ -39,6 +38,7 @@ def make_trainer(
     settings = {key: value for key, value in config.trainer.items() if key != "_target_"}
     chosen = build({"trainer": {"_target_": "builtins.dict", **settings}}, "trainer")
     callbacks = [*callbacks, *_listed(chosen, "callbacks", Callback)]
+    workers = OmegaConf.select(config, "data.workers")  # `auto` starts none beside a training on the CPU
     own_bar = any(isinstance(callback, ProgressBar) for callback in callbacks)
     with_bar = chosen.pop("enable_progress_bar", own_bar or _is_watched())
     options = {"enable_model_summary": False, "num_sanity_val_steps": 0, "default_root_dir": folder} | {
@@ -46,14 +46,14 @@ def make_trainer(
         "plugins": [WholeCheckpoints(), OwnProcesses(), *_listed(chosen, "plugins", object)],
         "callbacks": [
             *callbacks,
-            LeaveCores(OmegaConf.select(config, "data.workers", default=0)),
+            LeaveCores(workers if isinstance(workers, int) else 0),
             KeepFreedMemory(),
             SayHardware(label),
             *([EpochLines(label)] if not with_bar else [] if own_bar else [TQDMProgressBar()]),
         ],
         "enable_progress_bar": with_bar,
     }
-    options |= chosen | _processes(chosen)
+    options |= chosen | device_options(chosen)
     try:
         trainer = get_object(config.trainer._target_)(**options)
     except MisconfigurationException as error:
@@ -78,20 +78,6 @@ def _listed(chosen: dict[str, Any], key: str, kind: type) -> list[Any]:
     if not all(isinstance(item, kind) for item in items):
         raise UserError(f"trainer.{key} must name {kind.__name__} classes. Use +{key}.NAME._target_=CLASS.")
     return items
-
-
-def _processes(chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """DDP's processes are spawned, and end with the fit, so that one process calibrates and tests."""
-    on_gpu = chosen.get("accelerator") != "cpu" and torch.cuda.is_available()
-    options: dict[str, Any] = {"sync_batchnorm": chosen.get("sync_batchnorm", False) and on_gpu}
-    strategy, devices = chosen.get("strategy", "auto"), chosen.get("devices", 1)
-    if devices in ("auto", -1):
-        devices = torch.cuda.device_count() if on_gpu else 1
-    if strategy == "auto" and (len(devices) > 1 if isinstance(devices, list) else devices not in (0, 1)):
-        strategy = "ddp"
-    if isinstance(strategy, str):
-        options["strategy"] = re.sub(r"^ddp(?=$|_find_unused)", "ddp_spawn", strategy)
-    return options
 
 
 def _is_watched() -> bool:
