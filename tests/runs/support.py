@@ -6,7 +6,6 @@ import shutil
 import signal
 import struct
 import subprocess
-import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -67,9 +66,7 @@ class NoteWorker(Callback):
     """Leaves, beside the jobs, where each one ran."""
 
     def on_job_end(self, config, **unused):
-        ray = sys.modules.get("ray")
-        node = ray.get_runtime_context().get_node_id() if ray and ray.is_initialized() else None
-        note = {"pid": os.getpid(), "threads": torch.get_num_threads(), "node": node}
+        note = {"pid": os.getpid(), "threads": torch.get_num_threads()}
         Path(config.hydra.sweep.dir, f"worker-{config.hydra.job.num}.json").write_text(json.dumps(note))
 
 

@@ -1,6 +1,7 @@
 """Each of Hydra's plugins for real, against the results of the plain launcher."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,26 +10,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.runs.support import CSV, NOTE_WORKER, blank_figures, jobs, loopback_only, workers  # noqa: F401
+from tests.clusters.mishaps import epochs_of
+from tests.runs.support import CSV, NOTE_WORKER, blank_figures, jobs, unshared, workers  # noqa: F401
 from tests.support import ROOT, read_json, refusal, zoo
 from zoo.cli.hydra_app import HydraCommand
-
-ON_TWO_RAY_NODES = """
-import sys
-from ray.cluster_utils import Cluster
-from zoo.cli.main import main
-
-node = {"num_cpus": 1, "object_store_memory": 80 * 2**20}
-cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False})
-try:
-    cluster.add_node(**node)
-    cluster.wait_for_nodes()
-    sys.exit(main([*sys.argv[1:], f"hydra.launcher.ray.init.address={cluster.address}"]))
-finally:
-    import ray
-    ray.shutdown()
-    cluster.shutdown()
-"""
 
 
 def scores(grid):
@@ -82,25 +67,53 @@ def test_the_slurm_config_fits_the_plugin():
     assert launcher.max_num_timeout > 0
 
 
-def test_two_ray_nodes_share_a_grid(expected, tmp_path):
-    """Ray looks for its public address and its cloud, so it gets a network with loopback alone."""
+def run_on_cluster(driver, arguments, environment):
+    """In namespaces of its own, where it has loopback alone, and where no daemon outlives it."""
+    prefix = unshared("--net", "--uts", "--pid", "--kill-child", "--mount-proc", setup="ip link set lo up")
+    command = [*prefix, sys.executable, "-m", f"tests.clusters.{driver}", *arguments]
+    environment = os.environ | environment | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=1200)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_slurm_requeues_a_preempted_job_and_one_at_its_time_limit(expected, tmp_path):
+    pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
+    path = f"{os.environ['PATH']}:/usr/sbin"
+    if not all(shutil.which(name, path=path) for name in ("munged", "slurmctld", "slurmd", "sbatch")):
+        pytest.skip("needs SLURM: apt-get install slurmctld slurmd slurm-client munge")
+    # A requeued job would keep the limit that its mishap has shortened.
+    restore = "scontrol update JobId=$SLURM_ARRAY_JOB_ID'_'$SLURM_ARRAY_TASK_ID TimeLimit=10"
+    settings = {"cpus_per_task": 1, "timeout_min": 10, "signal_delay_s": 300, "setup": f'["{restore}"]'}
+    launcher = ["launcher=slurm", *(f"hydra.launcher.{key}={value}" for key, value in settings.items())]
+    mishap = "+callbacks.mishap._target_=tests.clusters.mishaps.LoseTheAllocation"
+    with tempfile.TemporaryDirectory() as folder:  # short, because the daemons keep their sockets there
+        command = [folder, "train", *CSV, *launcher, mishap, "fold=0,1", f"out={tmp_path}"]
+        printed = run_on_cluster("one_machine_slurm", command, {"PATH": path})
+        controller_log = Path(folder, "slurmctld.log").read_text()
+    assert "2 trained" in printed
+    assert "preempted JobId=" in controller_log
+    assert "timed-out" in next(tmp_path.glob(".submitit/*_1/*.out")).read_text()
+    assert [epochs_of(tmp_path / job) for job in expected] == [[[0, 1], [1]]] * 2
+    assert scores(tmp_path) == expected
+
+
+def test_a_job_goes_on_at_another_ray_node_when_its_own_is_lost(expected, tmp_path):
     pytest.importorskip("hydra_plugins.hydra_ray_launcher")
-    command = [*loopback_only(), sys.executable, "-c", ON_TWO_RAY_NODES, "train", "-m", *CSV, NOTE_WORKER]
+    mishap = "+callbacks.mishap._target_=tests.clusters.mishaps.LoseTheNode"
+    command = [tmp_path / "kill", "train", *CSV, "launcher=ray", mishap, "fold=0,1", f"out={tmp_path}"]
     with tempfile.TemporaryDirectory() as home:  # short, because Ray keeps its sockets there
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
-        environment = os.environ | {
+        environment = {
             "HOME": home,
             "RAY_TMPDIR": home,
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_worker_niceness": "0",  # or tests that run beside it starve its workers
-            "PYTHONPATH": str(ROOT),
         }
-        arguments = ["launcher=ray", "fold=0,1", f"out={tmp_path}"]
-        done = subprocess.run([*command, *arguments], env=environment, capture_output=True, timeout=600)
-    assert done.returncode == 0, done.stderr.decode()
+        assert "2 trained" in run_on_cluster("two_ray_nodes", command, environment)
+    assert sorted(epochs_of(tmp_path / job) for job in expected) == [[[0, 1]], [[0, 1], [1]]]
     assert scores(tmp_path) == expected
-    assert workers(tmp_path)["node"].nunique() == 2
 
 
 @pytest.mark.parametrize(("objective", "best"), [("exhale/f1", max), ("exhale/rate_mae", min)])
