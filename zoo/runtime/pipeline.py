@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -40,13 +40,16 @@ class Pipeline:
     @classmethod
     def of(cls, spec: Spec, tables: Tables, decoder: WindowDecoder | None = None) -> Self:
         """For a model that reads through `zoo.runtime.inputs`."""
-        signal = input_of(spec)
+        signal: Any = input_of(spec)
 
         def prepared(recording: Array, network: Graph) -> Mapping[str, Columns]:
-            is_audio = signal.name == AUDIO
-            return tables(
-                remove_offset(recording[0], spec.sample_rate)[None] if is_audio else recording, network
-            )
+            if signal.name == AUDIO:
+                return tables(remove_offset(recording[0], spec.sample_rate)[None], network)
+            from zoo.runtime.inputs.dropouts import bridged  # SciPy, which audio does without
+
+            gap_s = signal.gap_s(spec.sample_rate)
+            rows = [bridged(recording[row], gap_s, spec.sample_rate) for row in range(len(spec.channels))]
+            return tables(np.stack(rows).astype(np.float32), network)
 
         return cls(signal.name, prepared, lambda path: signal.read(path)[1], decoder=decoder)
 

@@ -98,6 +98,14 @@ class WindowDecoder(ABC):
         """[batch, channels, length] -> the network's input."""
         return windows
 
+    def parts(self, output: Array) -> Array:
+        """A window's output as [parts, ...], which `step` takes one at a time. Usually it is one part."""
+        return output[None]
+
+    def network_state(self, network: Graph) -> np.ndarray | None:
+        """The first state of a network that carries one from window to window. Only C runs those."""
+        return None
+
     @abstractmethod
     def start(self) -> Any:
         """The first state: a tree of arrays, whose shapes and types never change."""
@@ -118,8 +126,11 @@ class WindowDecoder(ABC):
         def step(state: Any, number: Array) -> tuple[Any, dict[str, Rows]]:
             start = number * framing.hop
             window = padded[:, start : start + framing.length]
-            output = network(self.inputs(window[None]))[0]
-            return self.step(state, self.window(number, window, samples), output)
+            parts, about = (
+                self.parts(network(self.inputs(window[None]))[0]),
+                self.window(number, window, samples),
+            )
+            return scan(lambda now, part: self.step(now, about, parts[part]), state, parts.shape[0])
 
         # At least one step, or the columns would have no shape.
         state, stacked = scan(step, self.start(), np.maximum(framing.count(samples), 1))
@@ -160,9 +171,11 @@ class WindowStream:
         for first in range(0, len(windows), self._batch_size):
             batch = np.stack(windows[first : first + self._batch_size])
             for samples, output in zip(batch, self._network(self.decoder.inputs(batch)), strict=True):
-                window = self.decoder.window(number + len(steps), samples, self.cutter.samples_seen)
-                self._state, rows = self.decoder.step(self._state, window, output)
-                steps.append(rows)
+                window = self.decoder.window(number, samples, self.cutter.samples_seen)
+                number += 1
+                for part in self.decoder.parts(output):
+                    self._state, rows = self.decoder.step(self._state, window, part)
+                    steps.append(rows)
         return steps
 
 

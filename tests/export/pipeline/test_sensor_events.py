@@ -38,6 +38,7 @@ def belts():
 
 
 def test_the_pipeline_and_a_stream_give_the_rows_of_predict(belts):
+    belts[0, 5:12] = np.nan  # short enough to be bridged
     tables = Pair(SPEC, network_of(network)).agreed(belts)
     starts_s = tables["events"].query("label == 'inhale'").start_s.tolist()
     assert starts_s == pytest.approx([0, 3, 6, *range(12, 31, 3)])

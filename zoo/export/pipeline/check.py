@@ -25,6 +25,7 @@ from zoo.runtime.spec import Graph, Spec
 CHECKED_S = 30  # of each recording, which spans several clips or windows and keeps an export quick
 MOST_RECORDINGS = 40  # that are searched for a row to compare
 ROUNDING = 1e-5  # of a network's outputs, where the same runtime runs it inside a loop
+INPUT_ROUNDING = 1e-6
 TABLE_OF = {output: table for table, output in OUTPUT_OF.items()}
 LEFT_OUT = ("crossings", "crossing_bounds")
 
@@ -71,11 +72,10 @@ def check_rows(
 
     def compare(name: str, recording: np.ndarray) -> None:
         actual = run(recording)
-        decode = partial(predicted, spec, recording, tables=list(actual.tables))
         counts["inputs"] += 1
-        if same_rows(actual, expected := decode(network)):
+        if same_rows(actual, predicted(spec, recording, network, list(actual.tables))):
             counts["rows"] += sum(map(len, actual.tables.values()))
-        elif is_tie(decode, network, expected, ROUNDING):
+        elif is_rounding(spec, recording, network, list(actual.tables)):
             counts["ties"] += 1
         else:
             raise UserError(f"{what} decodes {name} differently from zoo predict, {NO_BUNDLE}.")
@@ -94,6 +94,16 @@ def check_rows(
             "Export it with a data.root= in which it finds something."
         )
     return counts | {"passed": counts["rows"] > 0}
+
+
+def is_rounding(spec: Spec, recording: np.ndarray, network: Graph, tables: Sequence[str]) -> bool:
+    """Whether rounding changes the rows of `predict` itself. In its input, it can flip a tree's decision."""
+    decode = partial(predicted, spec, recording, tables=tables)
+    expected = decode(network)
+    scaled = (partial(lambda by, batch: network(batch * by), 1 + side * INPUT_ROUNDING) for side in (-1, 1))
+    return is_tie(decode, network, expected, ROUNDING) or not all(
+        same_rows(decode(each), expected) for each in scaled
+    )
 
 
 def predicted(spec: Spec, recording: np.ndarray, network: Graph, tables: Sequence[str] = ()) -> Prediction:

@@ -87,7 +87,7 @@ class Tensor(NDArrayOperatorsMixin):
         return op("Cast", self, dtype=dtype, to=helper.np_dtype_to_tensor_dtype(np.dtype(dtype)))
 
     def reshape(self, *shape: Any) -> "Tensor":
-        return op("Reshape", self, vector(shape[0] if isinstance(shape[0], tuple) else shape), allowzero=0)
+        return op("Reshape", self, vector(shape[0] if isinstance(shape[0], tuple) else shape))
 
     def transpose(self, *axes: int) -> "Tensor":
         return op("Transpose", self, perm=axes)

@@ -27,7 +27,7 @@ class LiveFrames:
             self._past = np.pad(clips[0][:after], (before, 0))
             if isinstance(self._graph, SteppedGraph):
                 core = self._layout.core  # a step has this one size, and more silence changes nothing
-                self._state = _after_silence(self._graph, core, -(-before // core), self._state.size)
+                self._state = first_state(self._graph, self._layout, self._state.size)
                 for samples in np.pad(clips[0][:after], (-after % core, 0)).reshape(-1, core):
                     self._step(self._graph, samples)
         if isinstance(self._graph, SteppedGraph):
@@ -43,9 +43,9 @@ class LiveFrames:
 
 
 @lru_cache(maxsize=4)
-def _after_silence(graph: SteppedGraph, samples: int, steps: int, state_size: int) -> np.ndarray:
-    """Every recording starts from this state, and a short one would spend most of its time on it."""
+def first_state(graph: SteppedGraph, layout: ClipLayout, state_size: int) -> np.ndarray:
+    """The state after silence. It is kept, since a short recording would spend most of its time on it."""
     state = np.zeros((1, state_size), np.float32)
-    for _ in range(steps):
-        state = graph.step(np.zeros((1, samples), np.float32), state)[1]
+    for _ in range(-(-layout.before // layout.core)):
+        state = graph.step(np.zeros((1, layout.core), np.float32), state)[1]
     return state

@@ -9,6 +9,7 @@ import numpy as np
 
 from zoo.runtime.arrays import Array, Columns, scan, take
 from zoo.runtime.events.detectors import box_stitcher, core_frames, frame_stitcher, reads_audio
+from zoo.runtime.events.frame_decoder import FrameDecoder
 from zoo.runtime.events.timeline.clips import ClipLayout
 from zoo.runtime.events.timeline.events import EventTable, samples_to_ns
 from zoo.runtime.events.timeline.quality import rate_columns
@@ -21,7 +22,11 @@ STATEFUL_CLIP_S = 60
 
 
 def event_pipeline(spec: Spec) -> Pipeline | None:
-    return Pipeline.of(spec, partial(event_tables, spec)) if spec.method in STITCHED else None
+    if spec.method not in STITCHED:
+        return None
+    return Pipeline.of(
+        spec, partial(event_tables, spec), FrameDecoder(spec) if spec.method == "frames" else None
+    )
 
 
 def event_tables(spec: Spec, recording: Array, network: Graph) -> dict[str, Columns]:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from zoo.runtime.arrays import Array, Columns, arange
+from zoo.runtime.arrays import Array, Columns
+from zoo.runtime.inputs.dropouts import bridged
 from zoo.runtime.regression.interval import Interval
 from zoo.runtime.regression.windows import WindowInputs
 from zoo.runtime.spec import Graph, Spec
 from zoo.runtime.windows import Framing, Rows, Window, WindowDecoder
 from zoo.signals.regression.sensors import imu_of
-from zoo.signals.resampling import SAME_INSTANT_S
 
 
 class RawWindows(WindowDecoder):
@@ -39,19 +39,5 @@ class RawWindows(WindowDecoder):
 
     def _prepared(self, values: Array, name: str) -> Array:
         rate = self._windowing.sample_rate
-        values = _bridged(
-            values.astype(float), int((self._windowing.gap_s(name, rate) + SAME_INSTANT_S) * rate)
-        )
+        values = bridged(values.astype(float), self._windowing.gap_s(name, rate), rate)
         return self._windowing.smoothed(values) if imu_of(name) else values
-
-
-def _bridged(values: Array, max_gap: int) -> Array:
-    """What `on_grid` comes to for samples that are on the grid already: short dropouts are interpolated."""
-    known, places = np.isfinite(values), arange(values.shape[0])
-    known_places = np.concatenate([[-1], places[known], [2**40]])
-    known_values = np.concatenate([[np.nan], values[known], [np.nan]])
-    before = np.cumsum(known)
-    gaps = known_places[before + 1] - known_places[before]
-    slopes = (known_values[before + 1] - known_values[before]) / gaps
-    between = known_values[before] + slopes * (places - known_places[before])
-    return np.where(known, values, np.where(gaps <= max_gap, between, np.nan))
