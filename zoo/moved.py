@@ -231,6 +231,7 @@ MOVED_NAMES = {
         "OWN_THRESHOLD": "zoo.data.events.teacher:SELF_TRAINING_THRESHOLD",
         "lessons_of": "zoo.data.events.teacher:pseudo_labelled_segments",
     },
+    "zoo.data.module": {"START_METHOD": "zoo.data.batches"},
     "zoo.data.rate.module": {
         "OPEN_TAKES": "zoo.data.rate.module:MAX_OPEN_FILES",
         "SMALL_TAKES": "zoo.data.rate.module:MAX_IN_MEMORY",
@@ -318,6 +319,7 @@ MOVED_NAMES = {
 # Config keys. An old key works on the command line, in users' YAML files and in stored runs.
 RENAMED_KEYS: dict[str, str] = {
     "data.hearings": "data.echo_factor",
+    "model.company": "model.context_rescoring",
     "data.taught_share": "data.pseudo_label_share",
 }
 # Arguments, attributes and methods, under the current name of a class that has `@keeps_old_names`.
@@ -335,6 +337,7 @@ RENAMED_MEMBERS: dict[str, dict[str, str]] = {
     },
     "zoo.data.rate.module.RateData": {"take": "load"},
     "zoo.data.rate.windows.RateWindows": {"take": "load"},
+    "zoo.models.events.network.AudioNetwork": {"company": "context_rescoring"},
     "zoo.models.base.Model": {"exhibits": "interpretation"},
     "zoo.runs.single.results.interpretation_sections": {"exhibits": "learned"},
     "zoo.runtime.rate.estimators.RateEstimator": {"chance": "platt"},

@@ -11,6 +11,6 @@ model:
   after_s: 2.56
   rules: { active_above: 0.25, max_gap_s: 0.04 } # a sound stays whole where the network wavers about its phase
   alternate: true
-  company: { reach_s: 8, count: 2, enough: 0.8 }
+  context_rescoring: { reach_s: 8, count: 2, enough: 0.8 }
 trainer:
   max_epochs: 16

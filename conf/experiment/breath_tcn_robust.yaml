@@ -22,7 +22,7 @@ model:
       dropout: 0.0
   rules: { active_above: 0.25 } # a sound stays whole where the network wavers about its phase
   alternate: true
-  company: { reach_s: 8, count: 2, enough: 0.8 }
+  context_rescoring: { reach_s: 8, count: 2, enough: 0.8 }
   keep_last: true
 task:
   rule: f1_plateau

@@ -9,6 +9,6 @@ data:
   pace: { tempo: [0.25, 4.6] } # down to 6 breaths a minute
 model:
   alternate: true
-  company: { reach_s: 8, count: 2, enough: 0.8 }
+  context_rescoring: { reach_s: 8, count: 2, enough: 0.8 }
 trainer:
   max_epochs: 30

@@ -14,7 +14,7 @@ frontend:
 model:
   box_bins: 8
   alternate: true
-  company: { reach_s: 8, count: 2, enough: 0.8 }
+  context_rescoring: { reach_s: 8, count: 2, enough: 0.8 }
   keep_last: true
 task:
   rule: f1_plateau

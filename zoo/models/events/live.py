@@ -28,7 +28,7 @@ class LiveDetector(FrameDetector):
         self.delay_frames = clip["after"] // self.frontend.hop
         if self.spec.parameters["alternate"] or ContextRescoring.of(self.spec):
             raise UserError(
-                "model.alternate and model.company wait for later events. A live model has neither."
+                "model.alternate and model.context_rescoring wait for later events. A live model has neither."
             )
         self.eval()
         steps = -(-reach_back(self, self._delayed_logits, clip["core"]) // clip["core"])

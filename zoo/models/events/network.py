@@ -15,6 +15,7 @@ from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.network import Network
 from zoo.models.weights import Weights, load_weights
+from zoo.moved import keeps_old_names
 from zoo.nets.adaptive_mel import AdaptiveMel
 from zoo.nets.classes import with_known_classes
 from zoo.nets.frontend import MelFrontend
@@ -24,6 +25,7 @@ from zoo.runtime.events.timeline.rescoring import SPEC_KEY, ContextRescoring
 from zoo.runtime.spec import Spec
 
 
+@keeps_old_names
 class AudioNetwork(Network):
     """The front-end has a learning rate of its own, and thaws after `freeze_epochs`.
 
@@ -39,16 +41,16 @@ class AudioNetwork(Network):
         freeze_epochs: int = 0,
         freeze_body_epochs: int | None = None,
         alternate: bool = False,
-        company: Mapping[str, Any] | None = None,
+        context_rescoring: Mapping[str, Any] | None = None,
         **recipe: Any,
     ) -> None:
         if alternate and len(spec.classes) != 2:
             raise UserError("model.alternate is for two classes that take turns. Set model.alternate=false.")
         if not isinstance(freeze_body_epochs or 0, int) or (freeze_body_epochs or 0) < 0:
             raise UserError(f"model.freeze_body_epochs is {freeze_body_epochs}. Give a number of epochs.")
-        decoding = {"alternate": alternate} | (
-            {SPEC_KEY: asdict(ContextRescoring(**company))} if company else {}
-        )
+        decoding: dict[str, Any] = {"alternate": alternate}
+        if context_rescoring:
+            decoding[SPEC_KEY] = asdict(ContextRescoring(**context_rescoring))
         super().__init__(spec.using(spec.method, **decoding), **recipe)
         _check_keywords(frontend)
         self.frontend = frontend(int(spec.sample_rate))
