@@ -14,7 +14,7 @@ def card(manifest: Mapping[str, Any]) -> CardText:
         )
     if context := parameters.get("company"):
         limits.append(
-            f"It distrusts an event that has few others within {context['reach_s']:g} s, "
+            f"It lowers the confidence of an event that has few others within {context['reach_s']:g} s, "
             "so it can miss a lone one."
         )
     return CardText(

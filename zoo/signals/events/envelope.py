@@ -28,10 +28,10 @@ class EnvelopeRules:
         power = np.square(clip[: len(clip) // hop * hop], dtype=float).reshape(-1, hop).mean(axis=1)
         output = np.zeros((len(power), len(self.classes_by_loudness), 2), np.float32)
         level_db = 10 * np.log10(np.maximum(power, 10 ** (SILENCE_DB / 10)))
-        heard = level_db > SILENCE_DB
-        if not heard.any():
+        audible = level_db > SILENCE_DB
+        if not audible.any():
             return output
-        floor_db, peak_db = np.percentile(level_db[heard], [5, 98])
+        floor_db, peak_db = np.percentile(level_db[audible], [5, 98])
         smooth_db = uniform_filter1d(np.maximum(level_db, floor_db), self.smoothing_frames)
         height = (smooth_db - floor_db) / max(peak_db - floor_db, MIN_CONTRAST_DB / self.level)
         bursts = runs_of(height > self.level)

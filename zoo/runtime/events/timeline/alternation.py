@@ -25,7 +25,7 @@ def alternating_events(scores: Array) -> Array:
 def alternating_frames(frames: Array, frame_s: float) -> Array:
     """[frames, 2, 2] -> the same, with the total activity shared out anew between the two classes.
 
-    A network may waver about the phase of a sound that it clearly hears. A hidden Markov model,
+    A network may waver about the phase of a sound that it clearly detects. A hidden Markov model,
     in which phases last and take turns, lets the sure frames and breaths settle the unsure ones.
     """
     activity = frames[:, :, 0].astype(float)

@@ -20,7 +20,7 @@ MAX_CONFIDENCE = 0.95  # or a model that is always sure would outvote the rhythm
 
 
 class Evidence(NamedTuple):
-    """What speaks for a rate: more is always better."""
+    """The features of a rate's quality, where more is always better. Bundles store weights by these names."""
 
     sureness: float  # the mean log odds of the recent events
     weakest: float  # the lower log odds of the rate's own two events
