@@ -1,15 +1,24 @@
-// Mono samples from a file or the microphone. The browser resamples both.
+// Mono samples from a file or the microphone.
+
+import { ownRate, upsample } from "./upsample.js";
+
+const LOWEST_RATE = 8000; // that every browser decodes to
 
 export async function decode(file, sampleRate) {
-  const context = new OfflineAudioContext(1, 1, sampleRate);
-  const audio = await context.decodeAudioData(await file.arrayBuffer()).catch(() => {
+  let audio;
+  try {
+    const bytes = await file.arrayBuffer();
+    // The browser resamples to the context's rate. It is left to do so only downwards.
+    const rate = Math.min(sampleRate, Math.max(LOWEST_RATE, ownRate(bytes) ?? sampleRate));
+    audio = await new OfflineAudioContext(1, 1, rate).decodeAudioData(bytes);
+  } catch {
     throw new Error(`This browser cannot read ${file.name} as audio.`);
-  });
+  }
   const mono = new Float32Array(audio.length);
   const count = audio.numberOfChannels;
   for (let channel = 0; channel < count; channel++)
     audio.getChannelData(channel).forEach((sample, index) => (mono[index] += sample / count));
-  return mono;
+  return audio.sampleRate < sampleRate ? upsample(mono, audio.sampleRate, sampleRate) : mono;
 }
 
 /** Calls `onBlock` with samples as they come, and `onEnd` if unplugged. Returns a function that stops. */

@@ -7,6 +7,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import numpy as np
+import onnx
 import pandas as pd
 import pytest
 import soundfile
@@ -15,6 +16,8 @@ from tests.recorder.conftest import PATIENCE_MS, browser  # noqa: F401
 from tests.support import ROOT
 from zoo import load, pretrained
 from zoo.data.simulators.breathing import BreathingSimulator
+from zoo.export.pipeline.build import build_pipeline
+from zoo.io.audio.files import read_audio
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -146,6 +149,10 @@ def test_a_dropped_file_gives_pythons_events_after_any_mistake(page, tmp_path):
     expect(status).to_contain_text("cannot read notes.txt")
     page.set_input_files("#files", ROOT / "tests/compatibility/format_1/bundle/bundle.json")
     expect(status).to_contain_text("export it again")
+    page.set_input_files(
+        "#files", [pretrained.ROOT / "cough/bundle.json", pretrained.ROOT / "breath/pipeline.onnx"]
+    )
+    expect(status).to_contain_text("does not belong")
 
     open_bundle(page, "breath-tcn")
     soundfile.write(take, breathing(12)[:, None] * [0.2, 1], RATE, "FLOAT")
@@ -171,3 +178,32 @@ def test_real_coughs_at_another_sample_rate(real_data, page):
     times = ["start_s", "end_s"]  # the browser's resampler is not ours, which moves the confidences
     np.testing.assert_allclose(events[times], load("cough").predict(take).to_dataframe()[times], atol=0.03)
     expect(page.locator("#rate")).to_be_hidden()
+
+
+@pytest.mark.parametrize(("name", "rate"), [("take.wav", 8000), ("take.flac", 11_025)])
+def test_a_file_at_a_low_rate_gives_pythons_events(real_data, page, tmp_path, name, rate):
+    takes = sorted((real_data / "breath").glob("*/*.flac"))[:2]
+    soundfile.write(take := tmp_path / name, np.concatenate([read_audio(each, rate) for each in takes]), rate)
+    drop(page, take)
+    expect(page.get_by_role("status")).to_contain_text("Finished")
+    assert_shows(page, load("breath").predict(take).to_dataframe(), within=0.011)
+
+
+def test_the_webgpu_build_loads_a_pipeline(page):
+    """It lacks float64. Without a graphics card, it runs on its own CPU kernels."""
+    run = """async (bytes) => {
+      const ort = await import("./node_modules/onnxruntime-web/dist/ort.webgpu.bundle.min.mjs");
+      ort.env.wasm.numThreads = 1;
+      const decoded = bytes.map((text) => Uint8Array.from(atob(text), (each) => each.charCodeAt(0)));
+      const session = await ort.InferenceSession.create(decoded[0], { executionProviders: ["wasm"] });
+      const { events } = await session.run({ audio: new ort.Tensor(new Float32Array(decoded[1].buffer)) });
+      return events.dims[0];
+    }"""
+    audio = breathing(8)
+    for name in ("breath", "breath-tcn"):
+        model = load(name)
+        graph = build_pipeline(
+            model.spec, onnx.load(pretrained.ROOT / name / "model.onnx")
+        ).SerializeToString()
+        found = page.evaluate(run, [base64.b64encode(each).decode() for each in (graph, audio.tobytes())])
+        assert found == len(model.predict(audio, RATE).to_dataframe()) > 0
