@@ -32,7 +32,8 @@ def forest_in(network: onnx.ModelProto) -> dict[str, Any] | None:
 
 def forest_parts(forest: dict[str, Any]) -> dict[str, Any]:
     """What the template needs: functions that give the number of a leaf, and the distinct leaves."""
-    from emlearn.trees import generate_c_inlined
+    with np.errstate():  # undoes the np.seterr(all="raise") that emlearn runs when it is imported
+        from emlearn.trees import generate_c_inlined
 
     outputs = forest["n_targets"]
     weights: dict[tuple[int, int], np.ndarray] = defaultdict(lambda: np.zeros(outputs, np.float32))
@@ -48,8 +49,7 @@ def forest_parts(forest: dict[str, Any]) -> dict[str, Any]:
         for index, (key, mode) in enumerate(zip(keys, forest["nodes_modes"], strict=True))
     }
     # It tests with <, where ONNX has <=. It would round a `float` to six decimals, but not a float_t.
-    with np.errstate(under="ignore"):
-        thresholds = np.nextafter(np.array(forest["nodes_values"], np.float32), np.inf)
+    thresholds = np.nextafter(np.array(forest["nodes_values"], np.float32), np.inf)
     branches = zip(
         keys,
         forest["nodes_featureids"],
