@@ -24,6 +24,7 @@ def look_up(address: str) -> Version:
         raise UserError(
             f"{address} names no repository. Write {SCHEME}owner/repo, and @revision for another."
         )
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     try:
         from huggingface_hub import HfApi
     except ImportError as error:

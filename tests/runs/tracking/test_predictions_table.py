@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import zoo
 from zoo.runs.tracking.predictions_table import predictions_table, with_truth
 from zoo.runtime.prediction import Prediction
 
@@ -35,3 +37,16 @@ def test_values_meet_the_truth_of_their_time_and_a_long_recording_crowds_out_no_
     rows = predictions_table({"long": rates(100), "short": rates(2)}, truth, max_rows=5)
     assert rows["recording"].tolist() == ["long"] * 3 + ["short"] * 2
     np.testing.assert_array_equal(rows["true_rate_per_min"], [np.nan] * 4 + [14])
+
+
+@pytest.mark.filterwarnings("ignore::zoo.errors.DataWarning")
+@pytest.mark.parametrize("experiment", ["sensor_classes", "sensor_values", "effort_mlp", "rate_tcn"])
+def test_each_task_puts_its_truth_beside_the_predicted_column(experiment):
+    model, data = zoo.build(experiment, "debug=fast")
+    model.calibrate(data)
+    assessment = model.task.assess(model.spec, model.graph(), data, data.split.test[:1])
+    rows = predictions_table(assessment.predictions, assessment.truth, max_rows=1000)
+    compared = [name for name in rows if f"true_{name}" in rows and name not in ("start_s", "end_s")]
+    assert compared
+    for name in compared:
+        assert (rows[name].notna() & rows[f"true_{name}"].notna()).mean() > 0.5

@@ -222,6 +222,8 @@ def _init(config: DictConfig, folder: RunFolder, mode: Any) -> Any:
     import wandb
 
     record, online = folder.record(), mode == "online"
+    # The system monitor can ask a cloud's metadata service.
+    by_mode: dict[str, Any] = {"init_timeout": CONNECT_TIMEOUT_S} if online else {"x_disable_stats": True}
     cut_attempts = list(folder.path.glob("wandb/offline-run-*"))
     run = wandb.init(
         project=config.logger.project,
@@ -240,10 +242,8 @@ def _init(config: DictConfig, folder: RunFolder, mode: Any) -> Any:
         settings=wandb.Settings(
             silent=True,
             console="off",
-            init_timeout=CONNECT_TIMEOUT_S,
             finish_timeout=UPLOAD_TIMEOUT_S,
-            # The system monitor can ask a cloud's metadata service.
-            **({} if online else {"x_disable_stats": True}),
+            **by_mode,
         ),
     )
     for attempt in cut_attempts:  # offline runs cannot be resumed, so the new one repeats their epochs
