@@ -93,7 +93,7 @@ def learned_bands(bands: LearnedBands) -> Figure:
             "shift of the centre (Hz)": learned.centre_hz - start.centre_hz,
             "width against the start": learned.width_hz / start.width_hz,
             "memory of the gain (s)": learned.memory_s,
-            "evening out": learned.evening_out,
+            "PCEN exponent": learned.evening_out,
             "floor (dB)": learned.floor_db,
         }
         for axis, (name, values) in zip(axes, curves.items(), strict=False):
