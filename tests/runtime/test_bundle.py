@@ -30,7 +30,7 @@ def test_a_pretrained_name_is_found_even_beside_a_data_folder_of_that_name(tmp_p
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 3, "classes": None}, "newer.*Upgrade"),
+        ({"format_version": 4, "classes": None}, "newer.*Upgrade"),
         ({"format_version": "1"}, "damaged"),
         ({"classes": None}, "damaged: classes"),
         ({"checksums": []}, "damaged: checksums"),

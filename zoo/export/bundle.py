@@ -104,8 +104,9 @@ def export(options: DictConfig) -> Path:
             about |= _write_int8(source, draft, formats, options.max_loss)
         for path in draft.glob("*.onnx"):
             add_metadata(path, source.spec, **{key: about[key] for key in ("name", "licence") if about[key]})
+        version = FORMAT_VERSION if (draft / STEP_FILE).exists() else 2  # the oldest whose readers can run it
         _write_manifest_and_card(
-            draft, {"format_version": FORMAT_VERSION, "vitalzoo": __version__} | asdict(source.spec) | about
+            draft, {"format_version": version, "vitalzoo": __version__} | asdict(source.spec) | about
         )
     return out
 
@@ -201,7 +202,7 @@ def _write_formats(
     for name in track(names, "Converting"):
         with or_left_out(name, left_out):
             if not source.network:
-                raise UserError("It is made from a torch network, and this model is none.")
+                raise UserError("It needs a torch network.")
             converted = FORMATS[name](source.network, checks.input_shape, folder)
             converted.write()
             graph = converted.graph()

@@ -60,7 +60,7 @@ def quantize(
         score = task.assess(source.spec, graph, data, data.split.val).metrics[task.objective]
         if not math.isfinite(score):
             raise UserError(f"The validation recordings give no {task.objective} to judge int8 by. Add some.")
-        latency_s = min(timeit.repeat(lambda: run(*calls[0]), number=1, repeat=20))
+        latency_s = min(timeit.repeat(lambda: run(*calls[0]), number=1, repeat=50))
         return {"size_bytes": file.stat().st_size, "latency_s": latency_s, "score": score}
 
     files = {}

@@ -18,7 +18,8 @@ from zoo.remote.resolve import is_remote, local_path
 from zoo.runtime.predictor import Predictor, make_predictor
 from zoo.runtime.spec import Graph, Spec, SteppedGraph
 
-FORMAT_VERSION = 2  # only adds to format 1, which therefore needs no migration
+# The newest that is read. Format 2 adds to 1, and 3 fixes the size of step.onnx, so none needs a migration.
+FORMAT_VERSION = 3
 MANIFEST = "bundle.json"
 ONNX_FILE = "model.onnx"
 PIPELINE_FILE = "pipeline.onnx"

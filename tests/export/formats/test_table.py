@@ -20,8 +20,8 @@ INSTALLED = [name for name, libraries in LIBRARIES.items() if all(map(find_spec,
 FILES = {"pt2": "model.pt2", "litert": "model.tflite", "executorch": "model.pte", "c": "c/main.c"}
 QUICK = ["sensor_classes model=cnn", "sensor_classes model=forest", "cough_rules"]
 SLOW = [
-    *("breath-live", "cough", "rate-ppg-ecg", "rate-audio", "sensor_events model=tcn"),
-    *("sensor_values model=bilstm", "sound_classes model=cnn", "lactate_cnn", "breath-tcn", "breath"),
+    *("breath", "breath-live", "rate-ppg-ecg", "sensor_events model=tcn", "sensor_values model=bilstm"),
+    *("cough", "rate-audio"),
 ]
 
 

@@ -21,7 +21,7 @@ def write_c_folder(source: Source, input_shape: Sequence[int], bundle: Path) -> 
     from zoo.export.c.write import decoder_of, write_c
 
     if not source.graph:
-        raise UserError("It is made from a network or a forest, and this model is neither.")
+        raise UserError("It needs a network or a forest.")
     decoder_of(source.spec).start()  # these two refuse at once, where the conversion takes a while
     host_compiler()
     model = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
+from functools import cache
 
 import numpy as np
 import torch
@@ -45,6 +46,7 @@ class ExecuTorch(FixedFormat):
     def runner(self) -> Runner:
         from executorch.runtime import Runtime
 
+        _use_one_thread()
         program = Runtime.get().load_program(self.path.read_bytes())
         program.load_method("forward")  # fails here if an operator has no kernel
 
@@ -60,6 +62,14 @@ class ExecuTorch(FixedFormat):
 
         lowered = to_edge_transform_and_lower(program, partitioner=[XnnpackPartitioner()])
         self.path.write_bytes(lowered.to_executorch().buffer)
+
+
+@cache
+def _use_one_thread() -> None:
+    """As the other runtimes do here. Only once, since loaded programs keep a pointer to the pool."""
+    from executorch.extension.pybindings.portable_lib import _unsafe_reset_threadpool
+
+    _unsafe_reset_threadpool(1)
 
 
 def _operation(node: Node) -> Operation:
