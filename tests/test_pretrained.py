@@ -3,14 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from omegaconf import open_dict
 from safetensors.numpy import load_file
 
+from benchmarks.pretrain import RECIPES
 from tests.runs.support import blank_figures  # noqa: F401
 from tests.support import zoo
 from zoo import load, pretrained
+from zoo.cli.hydra_app import HydraCommand
 from zoo.data.simulators import microphones
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.export.card import model_card
+from zoo.runs.recipe import recipe_of
+from zoo.runs.settings import PATH_KEYS, essential
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 from zoo.runtime.spec import SteppedGraph
@@ -48,9 +53,10 @@ def test_the_weights_give_the_other_formats(name, tmp_path):
 def test_fine_tuning_starts_from_the_weights(name, tmp_path):
     assert zoo("train", f"init={name}", "model.lr=1e-9", "debug=fast", "logger=csv", f"out='{tmp_path}'") == 0
     shipped = load_file(pretrained.ROOT / name / "model.safetensors")
-    for key, tuned in TrainedRun.open(tmp_path).model.named_parameters():
-        if tuned.requires_grad:
-            np.testing.assert_allclose(tuned.detach(), shipped[key], atol=1e-6)
+    trained = {k: v for k, v in TrainedRun.open(tmp_path).model.named_parameters() if v.requires_grad}
+    assert trained
+    for key, tuned in trained.items():
+        np.testing.assert_allclose(tuned.detach(), shipped[key], atol=1e-6)
 
 
 @pytest.mark.parametrize("name", NAMES[:4])
@@ -129,7 +135,12 @@ def test_the_signals_that_once_fooled_it(real_data, file, rate_per_min):
     found = (
         load("rate-ppg-ecg").predict(real_data / f"faults/{file}.csv", rate_per_min and 250).to_dataframe()
     )
-    assert ((found.rate_per_min[found.accepted] - (rate_per_min or np.nan)).abs() <= 1).all()
+    assert len(found) >= 60
+    if rate_per_min is None:
+        assert not found.accepted.any()
+    else:
+        assert found.accepted.mean() > 0.75  # the windows at both ends hold too little signal
+        assert (found.rate_per_min[found.accepted] - rate_per_min).abs().max() <= 1
 
 
 def test_a_stream_that_looks_every_few_seconds_gives_the_rows_of_the_whole():
@@ -177,3 +188,18 @@ def test_a_bundle_knows_what_it_learned_from_and_its_card_is_current(name):
     card = (pretrained.ROOT / name / "MODEL_CARD.md").read_text()
     assert card == model_card(manifest)
     assert "baseline has a better" not in card
+    assert not manifest["pipeline"] or manifest["pipeline"]["parity"]["rows"] > 0
+
+
+@pytest.mark.parametrize("name", RECIPES)
+def test_the_experiments_that_a_card_names_have_the_settings_of_its_weights(name):
+    manifest, experiments = Bundle.open(name).manifest, RECIPES[name].experiments
+    assert all(each in (pretrained.ROOT / name / "MODEL_CARD.md").read_text() for each in experiments)
+    config = HydraCommand.parse("train", [f"experiment={experiments[-1]}", "init=null"]).first_config()
+    with open_dict(config):
+        del config.hydra
+    stated, shipped = (
+        essential(each, [*PATH_KEYS, "data.credit"]) for each in (recipe_of(config), manifest["recipe"])
+    )
+    assert stated == shipped
+    assert len(experiments) == 1 + len(manifest["lineage"]["ancestors"])
