@@ -97,8 +97,15 @@ def _compare(options: argparse.Namespace) -> None:
 
     comparison = Comparison.of(study, metric, baseline, options.block, budget)
     for title, table in comparison.tables().items():
-        more = [f"The page has {len(table) - PRINTED_ROWS} more rows."] * (len(table) > PRINTED_ROWS)
-        print_table(title, table.head(PRINTED_ROWS), more)
+        # The best that fit may rank far below the best.
+        shown = (
+            table.groupby("fits", sort=False).head(PRINTED_ROWS)
+            if "fits" in table
+            else table.head(PRINTED_ROWS)
+        )
+        print_table(
+            title, shown, [f"The page has {len(table) - len(shown)} more rows."] * (len(shown) < len(table))
+        )
     for note in comparison.notes:
         print(note)
     out = (options.out or grids[0]).expanduser().absolute()

@@ -111,6 +111,8 @@ class HydraCommand:
 
     def _explain(self, message: str) -> str:
         if unknown := UNKNOWN_KEY.match(message):
+            if unknown[1].startswith("search.") and "search" not in by_key(self.overrides):
+                return f"{unknown[1]} is a setting of a search. Add search=optuna."
             hint = suggestion(unknown[1], self._known_keys(self.overrides))
             return (
                 f"There is no setting {unknown[1]}.{hint} `--cfg job` lists them all, and + adds a new one."

@@ -43,7 +43,7 @@ def cost_plot(
     for axis, name in zip(axes, names, strict=False):
         known = board[name].notna() & scores.notna()
         costs, own, ranks = board.loc[known, name].clip(lower=1), scores[known], board.loc[known, "rank"]
-        for index, kind in enumerate(sorted(kinds.unique())):
+        for index, kind in enumerate(_levels(kinds)):
             rows = kinds[known] == kind
             label = literal(f"{coloured_by}={kind}"[-40:]) if coloured_by else None
             colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
@@ -122,8 +122,7 @@ def axes_plot(board: pd.DataFrame, scores: pd.Series, keys: Sequence[str]) -> Fi
 
 
 def _by_level(axis: Axes, values: pd.Series, scores: pd.Series) -> None:
-    order = pd.DataFrame({"number": pd.to_numeric(values, errors="coerce"), "text": values})
-    levels = order.sort_values(["number", "text"])["text"].unique().tolist()
+    levels = _levels(values)
     places = values.map(levels.index)
     jitter = np.random.default_rng(0).uniform(-0.15, 0.15, len(places))
     axis.scatter(places + jitter, scores, 18, alpha=0.6, lw=0)
@@ -133,6 +132,12 @@ def _by_level(axis: Axes, values: pd.Series, scores: pd.Series) -> None:
     slanted = sum(map(len, labels)) > 28
     axis.set_xticks(range(len(levels)), labels, rotation=40 * slanted, ha="right" if slanted else "center")
     axis.set_xlim(-0.6, len(levels) - 0.4)
+
+
+def _levels(values: pd.Series) -> list[str]:
+    """With numbers in their own order: 8 before 16."""
+    order = pd.DataFrame({"number": pd.to_numeric(values, errors="coerce"), "text": values})
+    return order.sort_values(["number", "text"])["text"].unique().tolist()
 
 
 def _as_numbers(values: pd.Series) -> pd.Series | None:

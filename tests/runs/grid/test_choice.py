@@ -188,7 +188,7 @@ def test_evaluations_of_a_run_and_of_a_bundle(fast_run, tmp_path, capsys):
 def test_each_row_leads_to_its_reports(grid, browser):  # noqa: F811
     assert zoo("compare", grid, "--out", grid / "else where", "--budget", "bytes=20k") == 0
     with opened(browser, (grid / "else where/comparison.html").as_uri(), grid.as_uri()) as page:
-        titles = ["Choice", "Leaderboard", "Score against cost", "What mattered"]
+        titles = ["Choice", "Score against cost", "What mattered", "Leaderboard"]
         assert page.locator("h2").all_inner_texts() == titles
         assert fits_a_phone(page)
         page.locator("tr").nth(2).get_by_role("link", name="1").click()

@@ -50,8 +50,9 @@ class Clie(Model):
         """Each lag keeps two running sums. The robust estimator tries fewer lags."""
         preset = Preset(**self.spec.parameters["preset"])
         shortest, longest = lag_range(preset)
-        robust = self.spec.method == METHODS["robust"]
-        lags = min(longest, math.log(longest, LAG_RATIO)) if robust else longest - shortest + 1
+        lags = longest - shortest + 1
+        if self.spec.method == METHODS["robust"]:
+            lags = len({round(LAG_RATIO**step) for step in range(math.ceil(math.log(longest, LAG_RATIO)))})
         return cost_of_traces(self.spec, 2 * lags * preset.sample_rate)
 
     def interpretation(self, data: ZooData) -> dict[str, Interpretation]:

@@ -22,6 +22,7 @@ from zoo.runs.grid.study import Run, Study, grouped
 from zoo.scoring.cost import COSTS, Budget, with_prefix
 
 PAGE = "comparison.html"
+INTERVAL = "95 % interval"
 PLOTTED_SETTINGS = 30
 MAX_LINKS = 15  # in a row
 MAX_COLOURS = 7
@@ -82,7 +83,9 @@ class Comparison:
         rows = self.board.loc[self.choices[name].board.index].drop(columns=list(self.study.dataset_axes))
         costs = {cost: rows[cost].map(with_prefix, na_action="ignore") for cost in COSTS if cost in rows}
         fits = {"fits": rows["fits"].map({True: "yes", False: "no"})} if "fits" in rows else {}
-        return _readable(rows.assign(**costs, **fits), "test_")
+        table = _readable(rows.assign(**costs, **fits), "test_")
+        first = ["rank", *(column for column in ("fits", "flag") if column in table)]
+        return table[[*first, *table.columns.drop(first)]]
 
     def _effect_tables(self) -> dict[str, pd.DataFrame]:
         tables = {}
@@ -131,7 +134,7 @@ class Comparison:
         for name, choice in self.choices.items():
             verdict = choice.verdict(self.baseline)
             sections.append(Section(f"Choice{_of(name)}", verdict, command=choice.command()))
-            sections += [self._leaderboard_section(name, folder), *self._tradeoff_sections(name)]
+            sections += [*self._tradeoff_sections(name), self._leaderboard_section(name, folder)]
         return sections + self._mean_rank_sections() + self._effect_sections()
 
     def _leaderboard_section(self, name: str, folder: Path) -> Section:
@@ -145,7 +148,10 @@ class Comparison:
             "The interval is Student's over folds, or over seeds if there is one fold. "
             "Baseline is the task's trivial one."
         )
-        table = self._rows_of(name).assign(reports=[_links(each.runs, folder) for each in choice.settings])
+        table = self._rows_of(name)
+        table.insert(1, "reports", [_links(each.runs, folder) for each in choice.settings])
+        if INTERVAL in table:
+            table[INTERVAL] = table[INTERVAL].str.replace(" ", "\N{NO-BREAK SPACE}")
         return Section(f"Leaderboard{_of(name)}", text, [table], [figure])
 
     def _tradeoff_sections(self, name: str) -> list[Section]:
@@ -240,4 +246,4 @@ def _readable(table: pd.DataFrame, prefix: str = "") -> pd.DataFrame:
         for start, end in zip(table[low], table[high], strict=True)
     ]
     table = table.assign(**{low: cells}).drop(columns=high).dropna(axis="columns", how="all")
-    return table.rename(columns={low: "95 % interval", "p_holm": "p (Holm)"})
+    return table.rename(columns={low: INTERVAL, "p_holm": "p (Holm)"})
