@@ -9,6 +9,7 @@ install: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --editable '.[dev]'
+	$(BIN)/pip install --no-deps --upgrade --target .venv/oldest-onnxruntime 'onnxruntime==1.20.*'
 	touch $@
 
 demo: install

@@ -14,12 +14,14 @@ from zoo.cli.hydra_app import HydraCommand
 from zoo.cli.main import COMMANDS
 from zoo.data.simulators.barn import BarnSimulator
 from zoo.data.simulators.breathing import BreathingSimulator
+from zoo.data.simulators.collar import CollarSimulator
 from zoo.data.simulators.exercise_test import ExerciseTestSimulator
 from zoo.io.audio.files import read_audio
 
 # They share a folder, so a page may use the run of an earlier one.
 PAGES = (
     "README",
+    "your-data",
     "configuration",
     "python",
     "breath",
@@ -48,6 +50,8 @@ def folder(tmp_path_factory):
     BarnSimulator(subjects=5, takes=2, duration_s=12, bouts_per_min=60).write(folder / "barn")
     BarnSimulator(subjects=3, takes=1, duration_s=5, bouts_per_min=0, seed=1).write(folder / "sounds")
     (folder / "blood.csv").write_text("pen,date,neutrophils\npen00,2024-03-01,5200\n")
+    CollarSimulator(subjects=5, duration_s=90).write(folder / "collars")
+    CollarSimulator("values", subjects=5, duration_s=90).write(folder / "strides")
     ExerciseTestSimulator(subjects=5).write(folder / "horses")
     min((folder / "horses").glob("*/")).rename(folder / "horses" / "bella")
     pd.DataFrame(np.random.default_rng(0).normal(size=(50, 2)), columns=["gyro_x", "gyro_z"]).to_csv(

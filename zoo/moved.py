@@ -302,6 +302,7 @@ MOVED_NAMES = {
         "FALSE_TO_REAL": "zoo.scoring.calibration:NEGATIVE_WEIGHT",
         "PULL": "zoo.scoring.calibration:PRIOR_PRECISION",
         "USUAL": "zoo.tasks.events.quality:PRIOR",
+        "chances": "zoo.tasks.events.quality:qualities_of",
     },
     "zoo.tasks.rate.coverage": {"error_curve": "zoo.tasks.rate.coverage:risk_coverage_curve"},
     "zoo.tasks.regression.intervals": {
@@ -459,7 +460,8 @@ def moved_names(module: str) -> Callable[[str], Any]:
     return partial(_old_name, module)
 
 
-former_names = moved_names
+def former_names(package: str) -> Callable[[str], Any]:
+    return moved_names(package)
 
 
 def _module_with_old_names(spec: ModuleSpec) -> ModuleType:

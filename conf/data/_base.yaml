@@ -3,5 +3,5 @@ same_subjects: false # whether a name means the same subject in each of several 
 simulator: null
 credit: null # who made the data and under what licence; goes into the model card
 batch_size: 8
-workers: 0
+workers: auto # processes that prepare batches; auto starts some for a GPU, and none for the CPU
 seed: ${seed}

@@ -1,5 +1,5 @@
 # @package _global_
-# Start here: a class for each window of your own sensor channels
+# A class for each window of your own sensor channels
 defaults:
   - override /data: sensor_classes
   - override /task: classes

@@ -1,5 +1,5 @@
 # @package _global_
-# Start here: events in your own sensor channels
+# Events in your own sensor channels
 defaults:
   - override /data: sensor_events
   - override /task: events

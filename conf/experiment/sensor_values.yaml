@@ -1,5 +1,5 @@
 # @package _global_
-# Start here: one or more values for each window of your own sensor channels
+# One or more values for each window of your own sensor channels
 defaults:
   - override /data: sensor_values
   - override /task: values

@@ -1,5 +1,5 @@
 # @package _global_
-# Start here: a class for each window of your own sounds
+# A class for each window of your own sounds
 defaults:
   - override /data: sound_classes
   - override /task: classes

@@ -1,5 +1,5 @@
 # @package _global_
-# Start here: events in your own sounds
+# Events in your own sounds
 defaults:
   - override /data: sound_events
   - override /task: events

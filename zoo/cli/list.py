@@ -18,6 +18,11 @@ START_FROM = (
     "lactate_cnn",
     "rate_audio",
     "rate_tcn_field",
+    "sensor_classes",
+    "sensor_events",
+    "sensor_values",
+    "sound_classes",
+    "sound_events",
 )
 
 

@@ -1,6 +1,5 @@
 """What the datamodules of all tasks share."""
 
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,15 +13,12 @@ from lightning.pytorch.trainer.states import TrainerStatus
 from torch import distributed
 from torch.utils.data import DataLoader, Dataset
 
-from zoo.data.batches import EpochLoader, SharedBatches
+from zoo.data.batches import EpochLoader, SharedBatches, loader_options
 from zoo.data.cache import cached_folder, content_key
 from zoo.data.recordings import Recording, Roots
 from zoo.data.splits import PARTS, KFold, Split, Splitter
 from zoo.errors import UserError
 from zoo.runtime.spec import Spec
-
-# Named, because in a joblib worker the default is joblib's own, which cannot start DataLoader workers.
-START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
 @runtime_checkable
@@ -40,7 +36,7 @@ class ZooData(LightningDataModule, ABC):
     Args:
         root: The data folder, or a list of them. Without one, the `simulator` writes one.
         batch_size: Examples in a batch, over all processes.
-        workers: Processes that prepare batches.
+        workers: Processes that prepare batches, or `auto` to choose by the machine. No result depends on it.
         same_subjects: Whether a name means the same subject in each of several folders.
         credit: Who made the data and under what licence, for the model card.
     """
@@ -52,6 +48,7 @@ class ZooData(LightningDataModule, ABC):
         False  # whether its spec says all that the predictor needs, so that any `forward` serves
     )
     collate: Callable[[list[Any]], Any] | None = None
+    _auto_workers = False
 
     def __init__(
         self,
@@ -59,7 +56,7 @@ class ZooData(LightningDataModule, ABC):
         root: str | Sequence[str] | None,
         simulator: Simulator | None,
         batch_size: int,
-        workers: int = 0,
+        workers: int | str = 0,
         seed: int = 0,
         credit: str | None = None,
         same_subjects: bool = False,
@@ -67,7 +64,10 @@ class ZooData(LightningDataModule, ABC):
         super().__init__()
         if batch_size < 1:
             raise UserError(f"data.batch_size is {batch_size}; it must be 1 or more.")
-        self.batch_size, self.workers, self.seed = batch_size, workers, seed
+        if workers != "auto" and (not isinstance(workers, int) or workers < 0):
+            raise UserError(f"data.workers is {workers}. Give a number from 0, or auto.")
+        self.batch_size, self.seed = batch_size, seed
+        self.workers, self._auto_workers = (workers, False) if isinstance(workers, int) else (0, True)
         self.simulated, self.credit = root is None, credit
         if isinstance(root, list | tuple) and len(root) < 2:
             root = root[0] if root else ""
@@ -148,6 +148,10 @@ class ZooData(LightningDataModule, ABC):
             "unmarked_recordings": len(self.split.unmarked),
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A spawned worker gets this with its dataset. A Trainer that is running cannot be pickled."""
+        return vars(self) | {"trainer": None}
+
     def train_dataloader(self) -> DataLoader:
         return self._each_epoch("train")
 
@@ -189,7 +193,6 @@ class ZooData(LightningDataModule, ABC):
             dataset,
             batch_sampler=batches,
             generator=torch.Generator().manual_seed(epoch),  # or it would draw from dropout's
-            num_workers=self.workers,
-            multiprocessing_context=START_METHOD if self.workers else None,
             collate_fn=self.collate,
+            **loader_options(self.workers or (None if self._auto_workers else 0), self.trainer),
         )

@@ -32,7 +32,7 @@ def model_card(manifest: Mapping[str, Any]) -> str:
     environment.finalize = lambda value: format_cell(value).translate(MARKUP)  # users' text stays text
     template = environment.get_template("card.md.jinja")
     absent = dict.fromkeys(
-        ["limits", "pipeline", "cross_validation", "quantization", "lineage", "false_alarms", "ensemble"]
+        ["limits", "pipeline", "cross_validation", "quantization", "lineage", "false_alarms", "ensemble", "c"]
     )
     text = task_plugin(manifest["task"]).card(manifest)
     loses = partial(_loses, direction=manifest["recipe"].get("direction"))

@@ -178,7 +178,7 @@ def _from_bundle(bundle: Bundle, root: Any) -> Source:
         about["metrics"] = quantization["float_metrics"]
     if WEIGHTS_FILE not in manifest["checksums"]:
         return Source(bundle.spec, bundle.predictor().graph, about, bundle=bundle)
-    config = config_of(manifest.get("recipe"), bundle.folder / MANIFEST)
+    config = config_of(about.get("recipe"), bundle.folder / MANIFEST)
     members: Any = [build_model(config, Spec(**own)) for own in manifest.get("ensemble", {}).get("specs", ())]
     network = Ensemble(bundle.spec, members) if members else build_model(config, bundle.spec)
     assert isinstance(network, Network)

@@ -12,7 +12,11 @@ from omegaconf import DictConfig, OmegaConf
 from zoo.errors import UserError
 from zoo.runs.settings import is_under
 
-ONLY_BY_REFERENCE = ("frontend", "inputs")  # groups that act where a model or its data points to them
+ONLY_BY_REFERENCE = (
+    "frontend",
+    "inputs",
+    "wrapper",
+)  # groups that act where a model or its data points to them
 
 
 def check_all_is_read(config: DictConfig, typed: Collection[str] = (), command: str = "train") -> None:
@@ -21,7 +25,7 @@ def check_all_is_read(config: DictConfig, typed: Collection[str] = (), command: 
     for key in map(str, config):
         if re.search(rf"\$\{{[^}}]*\b{re.escape(key)}\b", written):
             continue
-        if key not in _own_keys(command):
+        if key not in _own_keys(command) and (command, key) != ("train", "wrapper"):
             raise UserError(f"Nothing reads {key}. Leave it out: `--cfg job` lists the settings.")
         if command == "export" and key == "data" and (others := set(map(str, config.data)) - {"root"}):
             raise UserError(f"Nothing reads data.{min(others)}: an export keeps the model's settings.")

@@ -28,6 +28,8 @@ ADDED_KEYS: dict[str, Any] = {
     "data.same_subjects": False,
     "data.ignore": [],
 }
+# What stored runs have where the default is now `auto`.
+BEFORE_AUTO = {"trainer.accelerator": "cpu", "trainer.devices": 2, "data.workers": 0}
 MAX_NAME_LENGTH = 120
 
 
@@ -103,8 +105,7 @@ def differences(old: DictConfig, new: DictConfig) -> list[str]:
 
 def settings_digest(config: DictConfig | Mapping[str, Any]) -> str:
     settings = essential(config, BOOKKEEPING)
-    if settings.get("trainer.accelerator") == "auto":  # stored runs have the earlier default
-        settings["trainer.accelerator"] = "cpu"
+    settings |= {key: value for key, value in BEFORE_AUTO.items() if settings.get(key) == "auto"}
     return _digest(json.dumps(settings, sort_keys=True, default=str))
 
 

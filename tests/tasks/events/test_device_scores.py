@@ -7,7 +7,14 @@ from tests.bundles import LOUDNESS
 from zoo.runtime.events.timeline.events import Event
 from zoo.scoring.reliability import calibration_error
 from zoo.tasks.events.device import device_scores
-from zoo.tasks.events.quality import ACCEPT_FROM, PRIOR, chances, fit_quality, quality_section, rate_table
+from zoo.tasks.events.quality import (
+    ACCEPT_FROM,
+    PRIOR,
+    fit_quality,
+    qualities_of,
+    quality_section,
+    rate_table,
+)
 from zoo.tasks.events.scores import rate_error_per_min
 from zoo.tasks.events.thresholds import Detections
 
@@ -64,7 +71,7 @@ def test_the_quality_holds_for_other_scenes():
         for count, seed in ((90, 0), (300, 1))
     )
     quality = fit_quality(known)
-    stated = chances(quality, new)
+    stated = qualities_of(quality, new)
     accepted = new[stated >= quality.accept_from]
     assert calibration_error(stated, new.right.to_numpy()) < 0.05
     assert accepted.gross.mean() < 0.03 < 0.1 < new.gross.mean()

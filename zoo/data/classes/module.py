@@ -122,4 +122,4 @@ class ClassData(LabelledData):
             number, other_start = tiles.places[rng.integers(len(tiles))].tolist()
             other, _ = super().example(tiles.recordings[number], other_start, target, rng)
             samples = (share * samples + (1 - share) * other).astype(np.float32)
-        return samples, target if self.multi_label else target.argmax()
+        return samples, target if self.multi_label else np.asarray(target.argmax())

@@ -9,7 +9,7 @@ import numpy as np
 from torch.utils.data import Dataset
 
 from zoo.data.background import find_background
-from zoo.data.cache import cached_audio, content_key
+from zoo.data.cache import ProcessCache, cached_audio, content_key
 from zoo.data.events.annotations import classes_in, read_events
 from zoo.data.events.augment.basic import Step
 from zoo.data.events.augment.pace import Pace
@@ -107,7 +107,7 @@ class AudioData(ZooData):
             pseudo_label_share or PSEUDO_LABEL_SHARE,
         )
         self._annotations: dict[Recording, tuple[list[Event], Intervals | None]] = {}
-        self._open: dict[Recording, LabelledAudio] = {}
+        self._open: dict[Recording, LabelledAudio] = ProcessCache()
         self._degrade: Degradation | None = None
 
     @cached_property
@@ -121,7 +121,7 @@ class AudioData(ZooData):
     def read_for(self, spec: Spec) -> None:
         self.classes = spec.classes
 
-    def collate(self, clips: Sequence[LabelledAudio]) -> ClipBatch:  # type: ignore[override]
+    def collate(self, clips: Sequence[LabelledAudio]) -> ClipBatch:
         return collate_clips(clips, self.classes)
 
     def predict_options(self) -> dict[str, Any]:
@@ -307,7 +307,7 @@ class AudioData(ZooData):
 
     def __getstate__(self) -> dict[str, Any]:
         """Leaves out the teacher's ONNX session, which cannot be sent to a spawned process."""
-        return {name: value for name, value in vars(self).items() if name != "_pseudo_labeller"}
+        return {name: value for name, value in super().__getstate__().items() if name != "_pseudo_labeller"}
 
     @cached_property
     def _pseudo_labeller(self) -> PseudoLabeller:

@@ -25,7 +25,6 @@ class EventData(Protocol):
     """What pseudo-labelling reads from a datamodule."""
 
     split: Split
-    classes: list[str]
     channel: int | None
     clip_length: int
     clips_per_epoch: int | None
@@ -33,6 +32,9 @@ class EventData(Protocol):
     pseudo_label_share: float
     seed: int
     trainer: Trainer | None
+
+    @property
+    def classes(self) -> list[str]: ...
 
     @property
     def class_of(self) -> Mapping[str, str | None]: ...
@@ -82,8 +84,9 @@ class PseudoLabeller:
                 proposals = (), ()
             else:
                 continue
+            sure, doubted = proposals
             segments += pseudo_labelled_segments(
-                recording, audio.duration_s, *proposals, tags, self._longest_s
+                recording, audio.duration_s, sure, doubted, tags, self._longest_s
             )
         return segments
 

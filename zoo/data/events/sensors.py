@@ -93,7 +93,7 @@ class SensorEventData(LabelledData):
         begun, ended = np.array(counts[::2]), np.array(counts[1::2])
         tracks = np.vstack([begun > ended, begun - begun[:, :1], contains(self.scored(recording), times_s)])
         samples = self.cut(recording, start)
-        for step in self.augmentations if rng else ():
+        for step in self.augmentations:
             if step.moves_time:
                 samples, tracks = np.split(step(np.vstack([samples, tracks]), channels, rng), [len(samples)])
             else:

@@ -58,6 +58,8 @@ class SessionData(ZooData):
         readings: Mapping[str, Mapping[str, Any]] | None = None,
         **common: Any,
     ) -> None:
+        if not isinstance(target, str):
+            raise UserError("This recipe learns one data.target. For several, use experiment=sensor_values.")
         if view not in VIEWS:
             raise UserError(f"model.view is {view!r}. Choose from {', '.join(VIEWS)}.")
         if target_from not in TARGET_SOURCES:

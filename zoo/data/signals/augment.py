@@ -1,9 +1,10 @@
 """Augmentation of a stretch of signal, [channels, samples]. Each step is applied with the probability `p`."""
 
 import re
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import ClassVar
 
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.spatial.transform import Rotation
 
+from zoo.data.recordings import Recording
+from zoo.data.signals.signal import Signal
 from zoo.errors import UserError
 from zoo.io.names import words_of
 
@@ -26,8 +29,9 @@ class SignalAugmentation(ABC):
         if not 0 <= self.p <= 1:
             raise UserError(f"The p of {type(self).__name__} is {self.p}. Give a probability from 0 to 1.")
 
-    def __call__(self, samples: np.ndarray, channels: Sequence[str], rng: Generator) -> np.ndarray:
-        return self.apply(samples, tuple(channels), rng) if rng.random() < self.p else samples
+    def __call__(self, samples: np.ndarray, channels: Sequence[str], rng: Generator | None) -> np.ndarray:
+        """Without an `rng`, as in validation, the samples stay as they are."""
+        return self.apply(samples, tuple(channels), rng) if rng and rng.random() < self.p else samples
 
     @abstractmethod
     def apply(self, samples: np.ndarray, channels: tuple[str, ...], rng: Generator) -> np.ndarray:
@@ -96,8 +100,21 @@ class Noise(SignalAugmentation):
     snr_db: Sequence[float] = (15.0, 50.0)
 
     def apply(self, samples: np.ndarray, channels: tuple[str, ...], rng: Generator) -> np.ndarray:
-        level = samples.std(axis=1, keepdims=True) * 10 ** (-rng.uniform(*self.snr_db) / 20)
+        level = samples.std(axis=1, keepdims=True) * 10 ** (
+            -rng.uniform(min(self.snr_db), max(self.snr_db)) / 20
+        )
         return samples + np.nan_to_num(level) * rng.standard_normal(samples.shape, np.float32)
+
+
+@dataclass(frozen=True)
+class Turned:
+    """For scoring: a whole recording turned by `degrees`, around an axis that follows from its name."""
+
+    degrees: float
+
+    def __call__(self, recording: Recording, signal: Signal, channels: Sequence[str]) -> Signal:
+        rng = np.random.default_rng(zlib.crc32(recording.name.encode(errors="replace")))
+        return replace(signal, samples=rotated(signal.samples, channels, self.degrees, rng))
 
 
 def rotated(samples: np.ndarray, channels: Sequence[str], degrees: float, rng: Generator) -> np.ndarray:

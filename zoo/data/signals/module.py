@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.random import Generator
 
+from zoo.data.cache import ProcessCache
 from zoo.data.intervals import Intervals
 from zoo.data.module import ZooData
 from zoo.data.partial_labels import ignored_names, scored_intervals, warn_of_unused
@@ -70,7 +71,7 @@ class SignalData(ZooData):
         super().__init__(**common)
         self.window_s, self.overlap, self.ignored = window_s, overlap, ignored_names(ignore)
         self.windows_per_epoch, self.balance = windows_per_epoch, balance
-        self._open: dict[Recording, Signal] = {}
+        self._open: dict[Recording, Signal] = ProcessCache()
         self._labels: dict[Recording, list[Label] | None] = {}
         self._scored: dict[Recording, Intervals] = {}
         self._tiles: dict[str, Windows] = {}
@@ -122,9 +123,11 @@ class SignalData(ZooData):
         if recording not in self._open:
             if len(self._open) >= MAX_OPEN_FILES:
                 del self._open[next(iter(self._open))]
-            self._open[recording] = self.files.signal(recording, self.input_spec)
-        signal = self._open[recording]
-        return self._degrade(recording, signal, self.input_spec.channels) if self._degrade else signal
+            signal, degrade = self.files.signal(recording, self.input_spec), self._degrade
+            self._open[recording] = (
+                degrade(recording, signal, self.input_spec.channels) if degrade else signal
+            )
+        return self._open[recording]
 
     def scored(self, recording: Recording) -> Intervals:
         """The time that counts, in training and in scores."""
@@ -142,12 +145,8 @@ class SignalData(ZooData):
     def degraded(self, degrade: Callable[[Recording, Signal, Sequence[str]], Signal]) -> Self:
         """The same data, with every recording passed through `degrade`."""
         twin = copy(self)
-        twin._degrade = degrade
+        twin._degrade, twin._open = degrade, ProcessCache()
         return twin
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A spawned process maps the recordings again, and is not sent their samples."""
-        return vars(self) | {"_open": {}}
 
     # What a model is built for
 
@@ -263,6 +262,6 @@ class SignalData(ZooData):
     def example(self, recording: Recording, start: int, target: np.ndarray, rng: Generator | None) -> Example:
         """With an `rng`, the window is augmented."""
         samples = self.cut(recording, start)
-        for step in self.augmentations if rng else ():
+        for step in self.augmentations:
             samples = step(samples, self.input_spec.channels, rng)
         return np.array(samples, np.float32), target

@@ -48,9 +48,9 @@ class CollarSimulator:
                 pitch_deg[now], rhythm_hz[now], size_g[now] = rng.normal(pitch, 5), rng.uniform(*rhythm), size
                 behaviours += [Label(start_s, end_s, name)] if end_s > start_s else []
                 start_s = end_s
-        phase, pitch = 2 * np.pi * np.cumsum(rhythm_hz) / self.sample_rate, np.radians(pitch_deg)
+        phase, tilt = 2 * np.pi * np.cumsum(rhythm_hz) / self.sample_rate, np.radians(pitch_deg)
         acceleration = np.stack(
-            [np.sin(pitch) + size_g * np.cos(phase) / 2, 0 * phase, np.cos(pitch) + size_g * np.sin(phase)]
+            [np.sin(tilt) + size_g * np.cos(phase) / 2, 0 * phase, np.cos(tilt) + size_g * np.sin(phase)]
         )
         firsts_s = np.arange(3, self.duration_s - 8, 9)
         shakes = [

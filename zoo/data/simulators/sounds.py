@@ -1,5 +1,6 @@
 """Short clips of a barn, each with one kind of sound."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -28,7 +29,7 @@ class SoundSimulator:
         rows = []
         for pen in range(self.subjects):
             rng = np.random.default_rng([self.seed, pen])
-            sources = {
+            sources: dict[str, Callable[..., np.ndarray]] = {
                 "call": call,
                 "clang": clang,
                 "cough": partial(cough, formant_hz=rng.uniform(380, 750)),

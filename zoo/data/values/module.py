@@ -106,7 +106,13 @@ class ValueData(SignalData):
                 raise UserError(f"No training subject has a value of {name}. Choose another fold or target.")
             unit = self._units.get(name) or split_header(name)[1] or ""
             targets.append(
-                {"name": name, "unit": unit, "mean": float(known.mean()), "sd": float(known.std()) or 1.0}
+                {
+                    "name": name,
+                    "unit": unit,
+                    "lowest": float(known.min()),
+                    "mean": float(known.mean()),
+                    "sd": float(known.std()) or 1.0,
+                }
             )
         return super().spec().using("windows", targets=targets)
 

@@ -76,8 +76,8 @@ def read_together(files: list[Path], reading: Reading) -> dict[str, Channel]:
             errors.append(error)
     if not tables:
         raise errors[0]
-    for error in errors:
-        warn(f"A file of the recording {files[0]} was left out: {error}")
+    for reason in errors:
+        warn(f"A file of the recording {files[0]} was left out: {reason}")
     names = [plain_header(name) for table in tables.values() for name in table]
     channels, clock_s = {}, _clock_of(next(iter(tables.values())))
     for file, table in tables.items():
@@ -138,7 +138,7 @@ def _groups_in(folder: Path, modified_ns: int) -> dict[str, list[str]]:
     by_prefix: dict[str, list[Path]] = {}
     for path in paths:
         by_prefix.setdefault(_split(stem_of(path))[0], []).append(path)
-    wholes, groups = {stem_of(path).lower(): path for path in paths}, {}
+    wholes, groups = {stem_of(path).lower(): path for path in paths}, dict[str, list[str]]()
     for prefix, members in by_prefix.items():
         members = [*filter(None, [wholes.get(prefix)]), *members]
         if 1 < len(members) <= MOST_FILES and _hold_different_things(

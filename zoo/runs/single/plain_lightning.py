@@ -118,10 +118,11 @@ def _scores(config: DictConfig, stage: str, module: Any, data: Any, **limits: in
     quiet = dict.fromkeys(["logger", "enable_checkpointing", "enable_progress_bar"], False)
     trainer = Trainer(accelerator=config.trainer.accelerator, devices=1, **quiet, **limits)  # type: ignore[arg-type]
     prefix = "test/" if stage == "test" else "val/"
-    logged = getattr(trainer, stage)(module, datamodule=data, verbose=False)
+    getattr(trainer, stage)(module, datamodule=data, verbose=False)
     module.train()
     return {
-        prefix + usual_name(name).removeprefix(prefix): value for own in logged for name, value in own.items()
+        prefix + usual_name(name).removeprefix(prefix): float(value)
+        for name, value in trainer.callback_metrics.items()
     }
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any
 
 import pandas as pd
+from hydra.utils import get_class
 from omegaconf import DictConfig
 
 from zoo.data.events.degrading import AddedNoise, Degradation, LowRateCopy
@@ -14,10 +14,11 @@ from zoo.data.module import ZooData
 from zoo.data.recordings import Recording
 from zoo.data.regression.askew import Askew
 from zoo.data.regression.module import SessionData
+from zoo.data.signals.augment import Turned, devices_of
+from zoo.data.signals.module import SignalData
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES
 from zoo.io.files import find_files
-from zoo.plugins.registry import task_plugin
 from zoo.report.page import Section
 from zoo.report.robustness import snr_curves
 from zoo.runs.single.scored import ScoredModel
@@ -25,20 +26,26 @@ from zoo.signals.regression.sensors import imu_of
 from zoo.tasks.base import prefixed
 
 
-def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation | Askew]:
+def degradations(run: ScoredModel, options: DictConfig) -> dict[str, Degradation | Askew | Turned]:
     """What the options ask for, by the prefix of its metrics."""
-    kind = resolve_name(task_plugin(run.spec.task).data)
+    kind = get_class(run.config.data._target_)
     levels_db, angles_deg = (
         _numbers(options, "snr_db", "[20,10,0]"),
         _numbers(options, "askew_deg", "[15,30]"),
     )
-    if angles_deg and not (issubclass(kind, SessionData) and any(map(imu_of, run.spec.channels))):
+    has_axes = (
+        any(map(imu_of, run.spec.channels))
+        if issubclass(kind, SessionData)
+        else devices_of(tuple(run.spec.channels))
+    )
+    if angles_deg and not (has_axes and issubclass(kind, SessionData | SignalData)):
         raise UserError(f"askew_deg= turns IMUs, but {run.name} reads none.")
     if bool(levels_db) != bool(options.noise):
         raise UserError("A noise sweep needs both snr_db=[20,10,0] and noise=FOLDER.")
     if (levels_db or options.resample_to) and not issubclass(kind, AudioData):
         raise UserError(f"snr_db= and resample_to= are for audio events, but {run.name} finds none.")
-    chosen: dict[str, Degradation | Askew] = {f"askew_{angle:g}_deg": Askew(angle) for angle in angles_deg}
+    turned = Askew if issubclass(kind, SessionData) else Turned
+    chosen: dict[str, Any] = {f"askew_{angle:g}_deg": turned(angle) for angle in angles_deg}
     if levels_db:
         sounds = _unheard_sounds(run, Path(str(options.noise)).expanduser())
         chosen |= {
@@ -55,7 +62,7 @@ def assess_degraded(
     run: ScoredModel, data: ZooData, recordings: Sequence[Recording], chosen: Mapping[str, Any]
 ) -> tuple[dict[str, float], pd.DataFrame, Section]:
     """Metrics by degradation, their summary, and the report's section."""
-    assert isinstance(data, AudioData | SessionData)
+    assert isinstance(data, AudioData | SessionData | SignalData)
     metrics: dict[str, float] = {}
     tables, by_snr = [], {}
     for name, degradation in chosen.items():

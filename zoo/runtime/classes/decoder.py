@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoo.runtime.arrays import Array, Columns, concatenate, constant
+from zoo.runtime.arrays import Array, Columns, constant
 from zoo.runtime.spec import Spec
 from zoo.runtime.window_predictor import FOREST, SpecDecoder, has_signal
 from zoo.runtime.windows import Rows, Window
@@ -51,6 +51,7 @@ class ClassDecoder(SpecDecoder):
             spec.parameters.get("smoothing", 0),
             spec.parameters.get("temperature", 1.0),
         )
+        self.drain_steps = self.lag
         self.multi_label, self.numbers = spec.parameters["multi_label"], np.arange(len(spec.classes))
         usual = 0.5 if self.multi_label else 0.0
         self.thresholds = np.array([spec.thresholds.get(name, usual) for name in spec.classes], np.float32)
@@ -64,13 +65,11 @@ class ClassDecoder(SpecDecoder):
         usable = has_signal(window.samples).astype(np.float32)
         return self._advance(state, logits_of(self.spec, output), usable, window.recorded)
 
+    def drain(self, state: State, recorded: Array) -> tuple[State, dict[str, Rows]]:
+        return self._advance(state, state.logits[0], np.float32(0), recorded)
+
     def finish(self, state: State, recorded: Array) -> dict[str, Rows]:
-        steps = []
-        for _ in range(self.lag):  # the windows that were waiting for their neighbours
-            state, rows = self._advance(state, state.logits[0], np.float32(0), recorded)
-            steps.append(rows)
-        steps.append({"events": self._bouts(state, state.bout_windows > 0, recorded)})
-        return {name: _joined([rows[name] for rows in steps if name in rows]) for name in steps[0]}
+        return {"events": self._bouts(state, state.bout_windows > 0, recorded)}
 
     def no_rows(self) -> dict[str, Columns]:
         start = self.start()
@@ -86,7 +85,7 @@ class ClassDecoder(SpecDecoder):
         holds = (chances >= self.thresholds) & (usable[self.lag] > 0)
         if not self.multi_label:
             holds = holds & np.equal(self.numbers, np.argmax(chances))
-        best = np.argmax(np.where(holds, chances + 1, chances))[None]
+        best = np.ravel(np.argmax(np.where(holds, chances + 1, chances)))
         start, rate = (number * self.framing.hop + 0 * best), self.spec.sample_rate
         columns = {
             "start_s": start / rate,
@@ -116,9 +115,3 @@ class ClassDecoder(SpecDecoder):
             "confidence": state.bout_sum / np.maximum(state.bout_windows, 1).astype(np.float32),
         }
         return Rows(columns, ended)
-
-
-def _joined(parts: list[Rows]) -> Rows:
-    return Rows(
-        concatenate(*(part.columns for part in parts)), np.concatenate([part.valid for part in parts])
-    )

@@ -38,6 +38,7 @@ class AudioInput(SignalInput):
         """The source's name for messages, its own rate, and its mono blocks at that rate."""
         if isinstance(channel, str):
             raise UserError(f"Audio channels have numbers, counted from 0, not names such as {channel!r}.")
+        own_rate: float
         if isinstance(source, str | Path):
             path = Path(source).expanduser()
             name, own_rate, blocks = str(path), audio_info(path).sample_rate, audio_blocks(path, channel)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ class ClassesTask(WindowTask):
 
     def __init__(self, objective: str = "macro_f1", smoothing: int | Sequence[int] = (0, 1, 2, 4)) -> None:
         super().__init__(objective)
-        self.smoothing = list(smoothing) if isinstance(smoothing, list | tuple) else [smoothing]
+        self.smoothing: list[Any] = list(smoothing) if isinstance(smoothing, list | tuple) else [smoothing]
         if not self.smoothing or not all(isinstance(each, int) and each >= 0 for each in self.smoothing):
             raise UserError(
                 f"task.smoothing is {smoothing}. Give a number of windows from 0, or a list of them."

@@ -15,7 +15,7 @@ from zoo.scoring.reliability import calibration_error
 from zoo.tasks.base import prefixed
 from zoo.tasks.events.thresholds import Detections
 
-RIGHT_WITHIN = 0.1  # `quality` is the chance of this
+RIGHT_WITHIN = 0.1  # `quality` is the probability of this
 GROSS_FACTOR = 1.5
 
 

@@ -59,11 +59,12 @@ def fit_quality(rates: pd.DataFrame) -> RateQuality:
     real = rates[rates.breathing]
     breathing = _fit(_balanced(rates), "breathing", PRIOR.breathing)
     quality = replace(PRIOR, breathing=breathing, right=_fit(real, "right", PRIOR.right))
-    return replace(quality, accept_from=_accept_from(real, chances(quality, real)))
+    return replace(quality, accept_from=_accept_from(real, qualities_of(quality, real)))
 
 
-def chances(quality: RateQuality, rates: pd.DataFrame) -> np.ndarray:
-    return np.array([quality.chance(Evidence(*row)) for row in rates[list(Evidence._fields)].to_numpy()])
+def qualities_of(quality: RateQuality, rates: pd.DataFrame) -> np.ndarray:
+    rows = rates[list(Evidence._fields)].to_numpy()
+    return np.array([quality.probability(Evidence(*row)) for row in rows])
 
 
 def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequence[str]) -> Section:
@@ -73,7 +74,7 @@ def quality_section(quality: RateQuality, rates: pd.DataFrame, stand_ins: Sequen
     if rates.empty:
         return Section("Quality in the field", f"{text} They gave no rate, so the usual weights are kept.")
     text += " The fit assumes one rate without breathing to ten with it, whereas the figure counts all alike."
-    qualities = chances(quality, rates)
+    qualities = qualities_of(quality, rates)
     accepted = qualities >= quality.accept_from
     counts = {
         "rates": 1,

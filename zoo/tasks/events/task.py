@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from statistics import fmean
 
-from torchmetrics import Metric
-
 import pandas as pd
+from torchmetrics import Metric
 
 from zoo.data.events.excerpts import shifted, within
 from zoo.data.events.module import AudioData

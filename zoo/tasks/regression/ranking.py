@@ -31,9 +31,9 @@ def rank_features(
 
     def objective(roots: np.ndarray) -> tuple[float, np.ndarray]:
         distances = (differences @ (roots**2).astype(np.float32)).reshape(count, count)
-        chances = special.softmax(-distances - barred, axis=1)
-        expected = (chances * errors).sum(axis=1, keepdims=True)
-        pull = chances * (expected - errors)
+        shares = special.softmax(-distances - barred, axis=1)
+        expected = (shares * errors).sum(axis=1, keepdims=True)
+        pull = shares * (expected - errors)
         pull[np.abs(pull) < 1e-20] = 0  # subnormal numbers would slow the product a hundredfold
         slopes = pull.astype(np.float32).reshape(-1) @ differences
         return (expected.sum() + roots @ roots) / count, 2 * roots * (slopes + 1) / count

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
-import torchaudio.functional as audio_functional
 from numpy.random import Generator
 from scipy import fft
 
+from zoo.data.checked_torchaudio import functional as audio_functional
 from zoo.data.events.labelled_audio import LabelledAudio
 from zoo.data.synthesis.noise import NoiseSource, Range, log_uniform
 

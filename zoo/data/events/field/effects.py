@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 import torch
 from numpy.random import Generator
-from torchaudio.functional import phase_vocoder
 
 from zoo.data.cache import cached_array
+from zoo.data.checked_torchaudio import functional as audio_functional
 from zoo.data.events.field.sounds import Sounds, unit_power
 from zoo.data.events.labelled_audio import LabelledAudio, join
 from zoo.data.synthesis.held_out import band_passed
@@ -142,7 +142,9 @@ def _vocoded(take: LabelledAudio, factor: float) -> np.ndarray:
     audio = torch.tensor(np.pad(take.audio, (0, 8 * hop)))  # so that even the shortest gives `length`
     spectrum = torch.stft(audio, 4 * hop, hop, window=window, return_complex=True)
     advance = torch.linspace(0, torch.pi * hop, len(spectrum))[:, None]
-    return torch.istft(phase_vocoder(spectrum, factor, advance), 4 * hop, hop, window=window).numpy()[:length]
+    return torch.istft(
+        audio_functional.phase_vocoder(spectrum, factor, advance), 4 * hop, hop, window=window
+    ).numpy()[:length]
 
 
 def _beats(take: LabelledAudio) -> list[Event]:
