@@ -6,7 +6,9 @@ from zoo.runtime.windows import Framing, Rows, WindowDecoder, WindowStream
 
 
 class Copier(WindowDecoder):
-    """A row for each sample of each window, and a last one with their number."""
+    """A row for each sample of each window, and three more that count on from their number."""
+
+    drain_steps = 2
 
     def __init__(self, framing):
         self.framing = framing
@@ -19,6 +21,9 @@ class Copier(WindowDecoder):
 
     def step(self, state, window, output):
         return state + 1, {"samples": Rows({"value": output, "recorded": window.recorded}, np.True_)}
+
+    def drain(self, state, recorded):
+        return state + 1, self.finish(state, recorded)
 
     def finish(self, state, recorded):
         return {"samples": Rows({"value": state, "recorded": recorded}, np.True_)}
@@ -39,7 +44,7 @@ def test_a_stream_and_a_whole_recording_meet_the_same_windows(sizes, chunks, bat
     ]
 
     whole = Copier(framing).tables(recording, lambda batch: batch)["samples"]
-    assert whole["value"].tolist() == ([*values, len(values)] if samples else [])
+    assert whole["value"].tolist() == ([*values, *range(len(values), len(values) + 3)] if samples else [])
     stream = WindowStream(Copier(framing), lambda batch: batch, batch_size)
     parts = [*map(stream.feed, np.split(recording, np.cumsum(chunks, dtype=int), axis=1)), stream.flush()]
     for column, expected in whole.items():

@@ -93,6 +93,7 @@ class WindowDecoder(ABC):
     """
 
     framing: Framing
+    drain_steps = 0  # how often `drain` runs after the last window
 
     def inputs(self, windows: Array) -> Array:
         """[batch, channels, length] -> the network's input."""
@@ -114,6 +115,10 @@ class WindowDecoder(ABC):
     def step(self, state: Any, window: Window, output: Array) -> tuple[Any, dict[str, Rows]]:
         """The next state and the rows of every table, the main one first. `output` has no batch axis."""
 
+    def drain(self, state: Any, recorded: Array) -> tuple[Any, dict[str, Rows]]:
+        """A step without a window, for rows that were waiting for later ones."""
+        raise NotImplementedError
+
     def finish(self, state: Any, recorded: Array) -> dict[str, Rows]:
         """The rows that the end of a recording of `recorded` samples makes final, for any of the tables."""
         return {}
@@ -134,11 +139,11 @@ class WindowDecoder(ABC):
 
         # At least one step, or the columns would have no shape.
         state, stacked = scan(step, self.start(), np.maximum(framing.count(samples), 1))
-        last = self.finish(state, samples)
-        tables = {
-            name: concatenate(*(part[name].kept() for part in (stacked, last) if name in part))
-            for name in stacked
-        }
+        steps = [stacked]
+        if self.drain_steps:
+            state, drained = scan(lambda now, _: self.drain(now, samples), state, self.drain_steps)
+            steps.append(drained)
+        tables = _joined([*steps, self.finish(state, samples)])
         return {
             name: take(table, slice(0, np.where(samples > 0, 2**62, 0))) for name, table in tables.items()
         }
@@ -164,7 +169,12 @@ class WindowStream:
 
     def flush(self) -> dict[str, Columns]:
         steps, recorded = self._steps(self.cutter.flush()), self.cutter.samples_seen
-        return _joined([*steps, self.decoder.finish(self._state, recorded)] if recorded else [])
+        if not recorded:
+            return {}
+        for _ in range(self.decoder.drain_steps):
+            self._state, rows = self.decoder.drain(self._state, recorded)
+            steps.append(rows)
+        return _joined([*steps, self.decoder.finish(self._state, recorded)])
 
     def _steps(self, windows: Sequence[np.ndarray]) -> list[dict[str, Rows]]:
         number, steps = self.cutter.windows_cut - len(windows), []

@@ -76,6 +76,7 @@ def test_a_forest_agrees_with_its_features(tmp_path):
     forest = RandomForestRegressor(5, min_samples_leaf=3, random_state=0).fit(features, labels)
     model = Built(tmp_path, spec, _as_onnx(forest, features[:1], len(CLASSES)))
     assert set(model.agreed(noise(30 * LENGTH)).label) == set(CLASSES)
+    assert len(model.agreed(0 * noise(LENGTH))) == 1  # only a tiny constant keeps its features from NaN
 
 
 FIRMWARE = """

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import onnx
 import onnxruntime
-from onnxscript.optimizer import optimize
+from onnxscript.optimizer import fold_constants, remove_unused_nodes
 
 from zoo.errors import UserError
 from zoo.export.pipeline.tracing import Tensor, Tracer, call, tensor
@@ -17,6 +17,7 @@ from zoo.runtime.windows import Rows, Window, WindowDecoder
 
 FREE_SHAPES = ("Loop", "Scan", "If", "Compress", "NonZero")
 FOLDED_VALUES = 1 << 20
+TABLE = "table."  # before the name of an output that holds a table's rows
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,12 @@ def fixed_graph(
     model.graph.output.extend(
         Tensor(name, each.dtype).described([each.size]) for name, each in outputs.items()
     )
-    return FixedGraph(
-        optimize(model, input_size_limit=FOLDED_VALUES, output_size_limit=FOLDED_VALUES), outputs
+    # Not onnxscript's `optimize`, which takes the addition of 1e-10 for that of 0 and drops it.
+    fold_constants(
+        model, onnx_shape_inference=True, input_size_limit=FOLDED_VALUES, output_size_limit=FOLDED_VALUES
     )
+    remove_unused_nodes(model)
+    return FixedGraph(model, outputs)
 
 
 def network_graph(
@@ -82,30 +86,37 @@ def offset_graph(like: onnx.ModelProto) -> FixedGraph:
 
 def decoder_graphs(
     decoder: WindowDecoder, like: onnx.ModelProto, window: np.ndarray, part: np.ndarray
-) -> tuple[FixedGraph, FixedGraph | None, dict[str, list[str]]]:
-    """`step`, `finish` unless it gives nothing, and each table's columns.
+) -> tuple[dict[str, FixedGraph], dict[str, list[str]]]:
+    """Those of `step`, `drain` and `finish` that the decoder has, and each table's columns.
 
-    A table is an output of [rows, 1 + columns], whose first column says whether the row counts.
+    A graph gives the next state, and then each table as [rows, 1 + columns]. The first column says whether
+    a row counts.
     """
-    start, about, columns = decoder.start(), Window(0, window, 0), {}
+    start, columns = decoder.start(), dict[str, list[str]]()
 
-    def matrices(tables: Mapping[str, Rows]) -> dict[str, Tensor]:
-        found = {}
-        for name, rows in tables.items():
-            columns[name] = list(rows.columns)
-            parts = [tensor(each, np.float64).reshape(-1) for each in (rows.valid, *rows.columns.values())]
-            found[f"table.{name}"] = np.stack(parts, axis=1)
-        return found
+    def matrices(tables: Mapping[str, Rows]) -> dict[str, Any]:
+        columns.update({name: list(rows.columns) for name, rows in tables.items()})
+        arrays = {
+            name: (tables[name].valid, *tables[name].columns.values()) for name in columns if name in tables
+        }
+        return {
+            TABLE + name: np.stack([tensor(each, np.float64).reshape(-1) for each in own], axis=1)
+            for name, own in arrays.items()
+        }
 
-    def step(state: Any, window: Window, part: Tensor) -> dict[str, Tensor]:
-        after, tables = decoder.step(state, window, part)
-        after = leaves(tree_map(lambda old, new: tensor(new, old.dtype), state, after))
-        return {f"state_{n}": each for n, each in enumerate(after)} | matrices(tables)
+    def traced(method: Callable[..., Any], *given: Any) -> FixedGraph:
+        def run(state: Any, given: Any) -> dict[str, Any]:
+            after, tables = method(state, *given)
+            after = leaves(tree_map(lambda old, new: tensor(new, old.dtype), state, after))
+            return {f"state_{n}": each for n, each in enumerate(after)} | matrices(tables)
 
-    def finish(state: Any, recorded: Tensor) -> dict[str, Tensor]:
-        tables = decoder.finish(state, recorded)
-        return matrices({name: tables[name] for name in columns if name in tables})
+        return fixed_graph(run, like, state=start, given=given)
 
-    stepped = fixed_graph(step, like, state=start, window=about, part=part)
-    finished = fixed_graph(finish, like, state=start, recorded=0) if decoder.finish(start, 1) else None
-    return stepped, finished, columns
+    graphs = {"step": traced(decoder.step, Window(0, window, 0), part)}
+    if decoder.drain_steps:
+        graphs["drain"] = traced(decoder.drain, 0)
+    if decoder.finish(start, 1):
+        graphs["last"] = fixed_graph(
+            lambda state, end: matrices(decoder.finish(state, end)), like, state=start, end=0
+        )
+    return graphs, columns

@@ -17,7 +17,8 @@ from zoo.io.tables.cells import restored
 
 ARM_GCC, ARM_SIZE, QEMU = "arm-none-eabi-gcc", "arm-none-eabi-size", "qemu-system-arm"
 ARM_FLAGS = (
-    "-O2 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -ffp-contract=fast -fno-math-errno"
+    "-O2 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 "
+    "-ffp-contract=fast -fno-math-errno --specs=nano.specs"
 )
 BOARD = "-machine mps2-an386 -display none -monitor none -serial none -semihosting -icount shift=0"
 API = ("vitalzoo_init", "vitalzoo_push", "vitalzoo_take", "vitalzoo_finish")
@@ -69,7 +70,8 @@ class EmulatedProgram:
         _run(*gcc, "-nostartfiles", *roots, *objects, "-o", "model.elf", cwd=scratch)
         text, data, bss = map(int, _run(ARM_SIZE, "model.elf", cwd=scratch).splitlines()[1].split()[:3])
         self.flash_bytes, self.static_bytes = text + data, data + bss
-        board = "-Wl,--section-start=.vectors=0,--wrap=main,--wrap=vitalzoo_push,--wrap=vitalzoo_take"
+        wrapped = ",".join(f"--wrap={name}" for name in ("main", "vitalzoo_push", "vitalzoo_take"))
+        board = f"-Wl,--undefined=_printf_float,--section-start=.vectors=0,{wrapped}"
         main = sources.resolve() / "main.c"
         _run(*gcc, "--specs=rdimon.specs", board, "board.c", main, *objects, "-o", "board.elf", cwd=scratch)
 

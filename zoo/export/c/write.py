@@ -9,7 +9,7 @@ import onnx
 from zoo.errors import UserError
 from zoo.export.c.forest import forest_in, forest_parts
 from zoo.export.c.generator import generate
-from zoo.export.c.graphs import FixedGraph, decoder_graphs, features_graph, network_graph, offset_graph
+from zoo.export.c.graphs import TABLE, FixedGraph, decoder_graphs, features_graph, network_graph, offset_graph
 from zoo.export.c.text import identifiers, render
 from zoo.export.pipeline.build import pipeline_of
 from zoo.io.audio import offset
@@ -20,7 +20,6 @@ from zoo.runtime.spec import Graph, Spec
 from zoo.runtime.windows import WindowDecoder
 
 HEADER = "vitalzoo.h"
-TABLE = "table."  # before the name of an output that holds a table's rows
 
 
 def decoder_of(spec: Spec) -> WindowDecoder:
@@ -45,21 +44,20 @@ def write_c(folder: Path, spec: Spec, network: onnx.ModelProto, graph: Graph) ->
     window = np.zeros((len(spec.channels), decoder.framing.length), np.float32)
 
     if forest := forest_in(network):
-        graphs, parts = (
-            {"features": features_graph(decoder, network, window)},
-            np.zeros((1, forest["n_targets"]), np.float32),
-        )
+        graphs = {"features": features_graph(decoder, network, window)}
+        parts = np.zeros((1, forest["n_targets"]), np.float32)
     else:
         graphs = {"network": network_graph(decoder, network, window, network_state)}
         parts = graphs["network"].outputs["parts"]
-    graphs["step"], last, columns = decoder_graphs(decoder, network, window, parts[0])
-    graphs |= ({"last": last} if last else {}) | ({"offset": offset_graph(network)} if is_audio else {})
+    decoding, columns = decoder_graphs(decoder, network, window, parts[0])
+    graphs |= decoding | ({"offset": offset_graph(network)} if is_audio else {})
     functions = {name: generate(each.model, f"vitalzoo_{name}") for name, each in graphs.items()}
     kinds = sorted({kind for each in functions.values() for kind in each.workspace})
 
     values = {
         "spec": spec,
         "framing": decoder.framing,
+        "drain_steps": decoder.drain_steps,
         "padding": np.float32(decoder.framing.padding),
         "graphs": graphs,
         "functions": functions,
@@ -69,13 +67,8 @@ def write_c(folder: Path, spec: Spec, network: onnx.ModelProto, graph: Graph) ->
         "parts": parts,
         "state": state,
         "network_state": network_state,
-        "tables": _tables(columns, graphs["step"], last, bool(spec.classes)),
-        "offset": is_audio
-        and {
-            "block": offset.block_size(spec.sample_rate),
-            "first_blocks": offset.FIRST_BLOCKS,
-            "first_history": offset.FIRST_HISTORY,
-        },
+        "tables": _tables(columns, decoding, bool(spec.classes)),
+        "offset": offset if is_audio else None,
     }
     sources = {f"{name}.c": each.source for name, each in functions.items()}
     sources |= {name: render(name, **values) for name in (HEADER, "vitalzoo.c", "main.c")}
@@ -85,18 +78,14 @@ def write_c(folder: Path, spec: Spec, network: onnx.ModelProto, graph: Graph) ->
 
 
 def _tables(
-    columns: dict[str, list[str]], step: FixedGraph, last: FixedGraph | None, has_classes: bool
+    columns: dict[str, list[str]], graphs: dict[str, FixedGraph], has_classes: bool
 ) -> list[dict[str, Any]]:
-    def rows(graph: FixedGraph | None, name: str) -> int:
-        return len(graph.outputs.get(TABLE + name, ())) if graph else 0
-
     return [
         {
             "name": identifier,
             "columns": own,
             "fields": dict(zip(identifiers(own), (_c_type(each, has_classes) for each in own), strict=True)),
-            "step_rows": rows(step, name),
-            "last_rows": rows(last, name),
+            "rows": {key: len(graph.outputs.get(TABLE + name, ())) for key, graph in graphs.items()},
         }
         for identifier, (name, own) in zip(identifiers(columns), columns.items(), strict=True)
     ]

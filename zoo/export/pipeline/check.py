@@ -128,7 +128,7 @@ def made_up_inputs(spec: Spec) -> Iterator[tuple[str, np.ndarray]]:
     scales = spec.parameters.get("normalisation") or {"mean": 0, "sd": 1}
     noise = rng.normal(scales["mean"], scales["sd"], (samples, len(spec.channels))).T.astype(np.float32, "C")
     yield "the shortest input", np.zeros_like(noise[:, : pipeline.shortest])
-    noise[0, samples // 2 : 5 * samples // 6] = np.nan  # too long to be bridged
+    noise[0, 2 * samples // 3 :] = np.nan  # to the end, since C does not bridge dropouts
     yield "noise with a dropout", noise
 
 
