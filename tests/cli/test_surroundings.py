@@ -40,6 +40,8 @@ def traced(tmp_path_factory):
         k: v for k, v in os.environ.items() if not k.startswith(("WANDB_", "XDG_", "ORT_", *LIBRARY_FOLDERS))
     }
     own = {"HOME": root / "home", "TMPDIR": root / "tmp", "WANDB_SWEEP_ID": "abc", "WANDB_RUN_ID": "given"}
+    own["WANDB_SWEEP_PARAM_PATH"] = root / "proposal.yaml"  # as `wandb agent` hands it over
+    own["WANDB_SWEEP_PARAM_PATH"].write_text(yaml.safe_dump(PROPOSAL))
     strace = [
         "strace",
         "-f",
@@ -76,6 +78,7 @@ def test_the_sweep_file_drives_a_training(traced):
     logged = logged_to_wandb(run)
     assert (logged.run.run_id, logged.run.sweep_id) == ("given", "abc")
     assert {key: {"value": logged.config[key]} for key in PROPOSAL} == PROPOSAL
+    assert (logged.config["model"]["depth"], logged.config["choices"]["frontend"]) == (4, "trainable_mel")
     assert SWEEP["metric"]["name"] in logged.summary
 
 
