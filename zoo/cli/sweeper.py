@@ -93,11 +93,12 @@ class OptunaSweeper(Sweeper):
         if isinstance(sampler, partial):
             grid = {key: _values(key, distribution) for key, distribution in space.items()}
             sampler, n_trials = sampler(grid), min(n_trials, math.prod(map(len, grid.values())))
+        directions: Any = [self.direction] if isinstance(self.direction, str) else list(self.direction)
         study = optuna.create_study(
             storage=self.storage,
             sampler=sampler,
             study_name=self.study_name,
-            directions=[self.direction] if isinstance(self.direction, str) else list(self.direction),
+            directions=directions,
             load_if_exists=True,
         )
         return study, n_trials
@@ -131,15 +132,17 @@ def _distribution(sweep: Override) -> Any:
 
     value: Any = sweep.value()
     if isinstance(value, IntervalSweep):
-        ends: Any = (value.start, value.end)
-        kind = IntDistribution if all(isinstance(end, int) for end in ends) else FloatDistribution
-        return kind(*ends, log="log" in value.tags)
+        kind: Any = IntDistribution if _are_whole(value.start, value.end) else FloatDistribution
+        return kind(value.start, value.end, log="log" in value.tags)
     if isinstance(value, RangeSweep) and not value.shuffle:
-        numbers: Any = (value.start, value.stop, value.step)
-        kind = IntDistribution if all(isinstance(each, int) for each in numbers) else FloatDistribution
-        return kind(*numbers[:2], step=numbers[2])
+        kind = IntDistribution if _are_whole(value.start, value.stop, value.step) else FloatDistribution
+        return kind(value.start, value.stop, step=value.step)
     choices: Any = list(sweep.sweep_iterator(Transformer.encode))
     return CategoricalDistribution(["null" if each is None else each for each in choices])
+
+
+def _are_whole(*numbers: float | None) -> bool:
+    return all(isinstance(number, int) for number in numbers)
 
 
 def _values(key: str, distribution: Any) -> Sequence[Any]:

@@ -149,7 +149,7 @@ def test_runs_need_no_folders(tmp_path):
     ]
     comparison = Comparison.of(Study.of(runs), None, {}, None)
     comparison.write(tmp_path, "two")
-    assert comparison.verdicts()[0][1] == "zoo export run=wandb://e/p/b:v0"
+    assert comparison.verdicts()[0][1] == "zoo export run=wandb://e/p/b:v0 out=bundle"
     page = (tmp_path / "comparison.html").read_text()
     assert 'href="https://host/b"' in page
     assert "javascript" not in page

@@ -63,7 +63,7 @@ class Halving:
     max_epochs: int | None
 
     def note_cost(self, costs: Mapping[str, float]) -> None:
-        if self.settings.cost in costs:
+        if self.settings.cost and self.settings.cost in costs:
             self.trial.cost = max(self.trial.cost or 0, costs[self.settings.cost])
 
     def stops_in_first_run(self, run: RunFolder, costs: Mapping[str, float]) -> bool:
