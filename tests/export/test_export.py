@@ -72,7 +72,9 @@ def test_the_card_states_data_split_metrics_limits_and_licence(run, bundle):
     row = next(line for line in card.splitlines() if line.startswith("| exhale/f1"))
     expected = [metrics["test/exhale/f1"], metrics["test/baseline/exhale/f1"]]
     assert [float(cell) for cell in row.split("|")[2:4]] == pytest.approx(expected, rel=0.01)
-    assert all(text in card for text in ("Simulated data", "| test | 1 |", "not a medical device", "MIT"))
+    assert all(
+        text in card for text in ("Simulated data", "| test | 1 |", "not a medical device", "None is set")
+    )
 
     manifest = read_json(bundle / "bundle.json")
     manifest["data"].update(simulated=False, credit="Lab <script>, CC BY 4.0")

@@ -23,7 +23,7 @@ class Smoother(Network):
         self.register_buffer("gain", torch.tensor([2.0, 3.0]), persistent=False)
 
     def forward(self, window):
-        return self.layer(window) * self.gain.exp()[:, None, None]
+        return self.layer((window.relu() + 1e-12).log() / 30) * self.gain.exp()[:, None, None]
 
     def loss(self, batch):
         raise NotImplementedError
@@ -41,7 +41,7 @@ def test_a_fixed_shape_leaves_the_network_as_it_was():
 def test_the_onnx_graph_for_a_code_generator_has_fixed_sizes_and_folded_constants():
     network, batch = Smoother(), np.random.default_rng(0).normal(size=(3, 2, 5, 6)).astype("f4")
     model = fixed_onnx(fixed := FixedShape(network, [2, 5, 6]))
-    assert [node.op_type for node in model.graph.node] == ["Conv", "Mul"]
+    assert [node.op_type for node in model.graph.node] == ["Relu", "Add", "Log", "Div", "Conv", "Mul"]
     session = onnxruntime.InferenceSession(model.SerializeToString())
     graph = fixed.graph(lambda window: session.run(["output"], {"input": window}))
     np.testing.assert_allclose(graph(batch), network.graph()(batch), atol=1e-4)

@@ -6,9 +6,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import onnx
@@ -54,11 +56,12 @@ def fixed_onnx(fixed: FixedShape) -> onnx.ModelProto:
     from onnxscript.optimizer import optimize
 
     model = _onnx_of(fixed.program(), fixed.inputs, fixed.outputs)
-    return optimize(model, input_size_limit=FOLDED_VALUES, output_size_limit=FOLDED_VALUES)
+    with _keeping_small_addends():
+        return optimize(model, input_size_limit=FOLDED_VALUES, output_size_limit=FOLDED_VALUES)
 
 
 def _onnx_of(program: ExportedProgram, inputs: Collection[str], outputs: Collection[str]) -> onnx.ModelProto:
-    with quietly(), recurrence_as_loop():
+    with quietly(), recurrence_as_loop(), _keeping_small_addends():
         converted = torch.onnx.export(
             program, input_names=[*inputs], output_names=[*outputs], opset_version=OPSET, verbose=False
         )
@@ -72,6 +75,15 @@ def _onnx_of(program: ExportedProgram, inputs: Collection[str], outputs: Collect
     for part in (graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer):
         del part.metadata_props[:]  # they hold the paths and source code of this machine
     return model
+
+
+def _keeping_small_addends() -> AbstractContextManager[Any]:
+    """ONNX Script's optimiser drops the addition of 1e-8 or less, such as guards a logarithm from 0."""
+    from onnxscript import rewriter
+    from onnxscript.rewriter.rules.common import _no_op
+
+    kept = tuple(rule for rule in rewriter._DEFAULT_REWRITE_RULES if rule not in _no_op.rules)
+    return patch.object(rewriter, "_DEFAULT_REWRITE_RULES", kept)
 
 
 def onnx_shapes(path: Path) -> Shapes:

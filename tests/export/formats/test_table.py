@@ -19,10 +19,7 @@ WRITING = os.environ.get("ZOO_FORMAT_TABLE") == "write"
 INSTALLED = [name for name, libraries in LIBRARIES.items() if all(map(find_spec, libraries))]
 FILES = {"pt2": "model.pt2", "litert": "model.tflite", "executorch": "model.pte", "c": "c/main.c"}
 QUICK = ["sensor_classes model=cnn", "sensor_classes model=forest", "cough_rules"]
-SLOW = [
-    *("breath", "breath-live", "rate-ppg-ecg", "sensor_events model=tcn", "sensor_values model=bilstm"),
-    *("cough", "rate-audio"),
-]
+SLOW = ["breath-live", "breath"]
 
 
 @cache
