@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from zoo.runtime.predictor import Predictor, Stream
     from zoo.runtime.spec import Graph, Spec
     from zoo.runtime.windows import Framing, Rows, WindowDecoder
+    from zoo.scoring.cost import SignalCost
     from zoo.tasks.base import Assessment, Calibration, Task
 
 __version__ = "0.1.0"
@@ -46,7 +47,7 @@ __all__ = [  # noqa: RUF022 (grouped by use)
     # Build and train
     "build", "train", "Outcome",
     # Write a model or a DataModule
-    "Network", "Model", "Workspace", "ZooData", "Recording", "find_recordings", "Splitter",
+    "Network", "Model", "Workspace", "SignalCost", "ZooData", "Recording", "find_recordings", "Splitter",
     # Write a task
     "TaskPlugin", "Metric", "CardText", "Task", "Calibration", "Assessment", "Section",
     "Pipeline", "WindowDecoder", "Framing", "Rows",
@@ -71,6 +72,7 @@ _MODULES = {
     "zoo.runtime.predictor": "Predictor Stream",
     "zoo.runtime.spec": "Graph Spec",
     "zoo.runtime.windows": "Framing Rows WindowDecoder",
+    "zoo.scoring.cost": "SignalCost",
     "zoo.tasks.base": "Assessment Calibration Task",
 }
 

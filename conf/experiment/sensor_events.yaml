@@ -11,4 +11,4 @@ wrapper: # what model= is built into
   forest: zoo.models.signals.forest.WindowForest
   cnn_stride: 1
 trainer:
-  max_epochs: 12
+  max_epochs: 10

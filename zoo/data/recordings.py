@@ -9,7 +9,7 @@ from zoo.data.companions import MEDIA_FOLDERS, Pairing
 from zoo.errors import UserError, warn
 from zoo.io.audio.files import VIDEO_SUFFIXES
 from zoo.io.files import find_files
-from zoo.io.index import INDEX_FILE, column_name, missing_columns, read_index
+from zoo.io.index import INDEX_FILE, column_name, missing_columns, number_in, read_index
 from zoo.io.names import plain
 from zoo.runtime.outputs import is_prediction, is_proposal
 
@@ -189,9 +189,9 @@ def _joined(first: Recording, later: Recording, first_line: int) -> Recording | 
 
 def _spans_of(row: dict[str, str]) -> tuple[Span, ...] | str:
     """An empty start is the recording's start, and an empty end is its end."""
-    start, end = (row.get(key, "").strip().replace(",", ".") for key in ("start_s", "end_s"))
+    start, end = (row.get(key, "").strip() for key in ("start_s", "end_s"))
     with suppress(ValueError):
-        if (span := Span(float(start or "-inf"), float(end or "inf"), row)).start_s < span.end_s:
+        if (span := Span(number_in(start or "-inf"), number_in(end or "inf"), row)).start_s < span.end_s:
             return (span,) if start or end else ()
     return f"start_s is {start!r} and end_s is {end!r}. Give seconds, with the end after the start."
 

@@ -38,13 +38,16 @@ class ClassLoss(nn.Module):
         if targets.is_floating_point():  # each class is a choice of its own, between absent and present
             present = targets.movedim(1, -1).flatten(0, -2)
             wanted = torch.stack([1 - present, present], -1)
-            log_chances = functional.logsigmoid(torch.stack([-logits, logits], -1))
+            log_probabilities = functional.logsigmoid(torch.stack([-logits, logits], -1))
         else:
             wanted = functional.one_hot(targets.flatten(), logits.shape[1]).float()
-            log_chances = logits.log_softmax(-1)
+            log_probabilities = logits.log_softmax(-1)
         smoothed = wanted.lerp(torch.full_like(wanted, 1 / wanted.shape[-1]), self.label_smoothing)
-        focus = (1 - log_chances.exp()).clamp(min=1e-6) ** self.gamma
-        losses, weights = -(smoothed * focus * log_chances).sum(-1), (wanted * self._weights(wanted)).sum(-1)
+        focus = (1 - log_probabilities.exp()).clamp(min=1e-6) ** self.gamma
+        losses, weights = (
+            -(smoothed * focus * log_probabilities).sum(-1),
+            (wanted * self._weights(wanted)).sum(-1),
+        )
         return (losses * weights).sum() / weights.sum().clamp(min=1e-6)
 
     def _weights(self, wanted: Tensor) -> Tensor:

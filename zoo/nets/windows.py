@@ -48,8 +48,12 @@ class SensorStem(nn.Module):
         missing = samples.isnan()
         known = 1 - missing.to(samples.dtype)
         scores = ((samples - self.mean) / self.sd).masked_fill(missing, 0.0)
-        count = known.sum(dim=2, keepdim=True).clamp(min=1)
-        return scores, (scores - scores.sum(dim=2, keepdim=True) / count) * known * self.gain
+        count, centred = known.sum(dim=2, keepdim=True).clamp(min=1), samples.masked_fill(missing, 0.0)
+        for _ in range(
+            2
+        ):  # the second pass removes the first one's rounding, which a large level makes large
+            centred = (centred - centred.sum(dim=2, keepdim=True) / count) * known
+        return scores, centred * (self.gain / self.sd)
 
     def forward(self, samples: Tensor) -> Tensor:
         scores, centred = self.centred(samples)

@@ -24,6 +24,9 @@ def sensor_features(windows: Any, channels: int, length: int) -> Any:
     count = np.maximum(known.astype(np.float32).sum(axis=2, keepdims=True), 1)
     mean = np.where(known, windows, 0).sum(axis=2, keepdims=True) / count
     centred = np.where(known, windows - mean, 0)
+    centred = np.where(
+        known, centred - centred.sum(axis=2, keepdims=True) / count, 0
+    )  # less the mean's rounding
     sd = np.sqrt((centred * centred).sum(axis=2, keepdims=True) / count)
     scores = centred / (sd + TINY)
     lags = np.unique(np.geomspace(1, length // 2, LAGS).round().astype(int)).tolist()

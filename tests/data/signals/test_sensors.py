@@ -1,3 +1,4 @@
+import json
 import warnings
 
 import numpy as np
@@ -88,3 +89,26 @@ def test_a_bundle_and_its_child_remember_the_names_the_units_and_the_mapping(tmp
     child = read_json(tmp_path / "child/spec.json")
     assert (child["channels"], child["sample_rate"]) == (["surge"], 10)
     assert child["parameters"]["sensors"]["units"] == ["g"]
+
+
+def test_inspect_counts_the_labels_of_a_recording_in_two_files(two_files, capsys):
+    (two_files / "s4/day.txt").write_text("")
+    (two_files / "s3/day.txt").unlink()
+    assert zoo("inspect", two_files, "--json") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["recordings"], found["events"]) == (5, {"walk": 3, "rest": 3})
+    (error,) = (problem["message"] for problem in found["problems"] if problem["level"] == "error")
+    assert "s3/day_acc.csv is missing its labels" in error
+
+
+@pytest.mark.parametrize("model", ["cnn", "forest"])
+def test_a_constant_channel_and_a_large_level_export_exactly(model, tmp_path):
+    for folder in subjects(tmp_path / "data"):
+        columns = {"pressure": lambda t: 101_325 + walk_then_rest(t), "battery": lambda t: 0 * t + 97.3}
+        write_track(write_sensor(folder / "day.csv", **columns).with_suffix(".txt"), TRACK)
+    options = (f"data.root='{tmp_path}/data'", f"model={model}", "data.windows_per_epoch=64")
+    run = train(tmp_path / "run", "sensor_classes", *options)
+    assert zoo("export", f"run='{run}'") == 0
+    manifest = read_json(run / "bundle/bundle.json")
+    assert manifest["parity"]["model.onnx"]["difference"] < 1e-5
+    assert manifest["pipeline"]["parity"]["ties"] == 0

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from zoo.errors import UserError
 from zoo.runtime.classes.predictor import ClassPredictor
 from zoo.runtime.inputs.sensors import SensorInput
 from zoo.runtime.spec import Spec
@@ -88,5 +89,5 @@ def test_a_stream_gives_the_rows_of_predict_within_its_delay(seed, smoothing, mu
 
 
 def test_an_unknown_option_is_refused():
-    with pytest.raises(Exception, match="no option 'smooth'"):
+    with pytest.raises(UserError, match="no option 'smooth'"):
         predictor().predict(seconds(WALK), RATE, smooth=3)

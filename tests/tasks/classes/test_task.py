@@ -128,6 +128,7 @@ def test_a_slipped_sensor_is_scored(fast_run, tmp_path):
         ("experiment=sensor_classes model=forest loss=focal", "no use for loss"),
         ("experiment=sensor_classes augment=barn", "for other recipes"),
         ("experiment=sensor_classes data.window_s=0.04", "a window needs 0.16 s"),
+        ("experiment=sensor_classes data.label_column=nope", "has such a column"),
         ("experiment=sensor_events model=forest", "finds no events"),
         ("experiment=sensor_classes frontend=static", "sensors take none"),
     ],

@@ -16,6 +16,7 @@ from zoo.io.channels import pick
 from zoo.io.index import INDEX_FILE
 from zoo.io.labels.files import Label
 from zoo.io.names import plain
+from zoo.io.sensors.label_column import UNLABELLED
 from zoo.runtime.spec import Spec
 
 OVERLAP_SHARE = 0.02  # of the labelled time: less overlap between classes is a slip of the hand
@@ -50,7 +51,7 @@ class ClassData(LabelledData):
         cells = [(row, pick(row.columns, self.label_column or "label")) for row in rows]
         in_files, listed = (
             super().labels(recording),
-            [Label(r.start_s, r.end_s, cell) for r, cell in cells if cell],
+            [Label(r.start_s, r.end_s, cell) for r, cell in cells if cell and cell not in UNLABELLED],
         )
         return None if in_files is None and cells[0][1] is None else [*(in_files or ()), *listed]
 

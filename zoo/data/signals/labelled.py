@@ -12,9 +12,14 @@ import numpy as np
 from zoo.data.intervals import Intervals, intersection, union
 from zoo.data.recordings import Recording
 from zoo.data.signals.module import SignalData
+from zoo.data.signals.sensors import SensorFiles
+from zoo.data.splits import Splitter
 from zoo.errors import UserError, warn
+from zoo.io.channels import pick
 from zoo.io.labels.files import Label
 from zoo.io.names import plain
+from zoo.io.sensors.groups import files_with
+from zoo.io.sensors.label_column import has_column
 from zoo.runtime.spec import Spec
 
 SEPARATOR = re.compile(r"[;|]")  # between classes that hold at once
@@ -47,6 +52,20 @@ class LabelledData(SignalData):
 
     def is_labelled(self, recording: Recording) -> bool:
         return self.labels(recording) is not None
+
+    def divide(self, splitter: Splitter) -> None:
+        if self.label_column and not any(map(self._has_label_column, self._found)):
+            raise UserError(
+                f"data.label_column is {self.label_column!r}, but no recording in {self.root} has such a column."
+            )
+        super().divide(splitter)
+
+    def _has_label_column(self, recording: Recording) -> bool:
+        if pick(recording.columns, column := str(self.label_column)) is not None:
+            return True
+        if not isinstance(self.files, SensorFiles):
+            return False
+        return any(has_column(file, column, self.files.reading) for file in files_with(recording.path))
 
     def named_labels(self, recording: Recording) -> list[Label]:
         """One for each name, after `label_map`, and without those of `data.ignore`."""

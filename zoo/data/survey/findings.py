@@ -34,6 +34,7 @@ class Entry:
     events: Counter[str] = field(default_factory=Counter)
     channels: list[tuple[str, float, str]] = field(default_factory=list)  # name, rate and unit
     headers: list[str] = field(default_factory=list)  # the channels' names in the files
+    has_label_file: bool = False  # an empty one means that there are no events
 
     @property
     def owner(self) -> str:

@@ -1,20 +1,27 @@
-"""The survey of a folder of sensor files, for the regression and rate tasks."""
+"""The survey of a folder of sensor files, for any task."""
 
 import hashlib
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from zoo.data.recordings import Recording
+from zoo.data.signals.sensors import find_sensor_recordings
+from zoo.data.signals.signal import track_of
 from zoo.data.survey.findings import Entry, Survey
+from zoo.errors import UserError
 from zoo.io.channels import Channel, Reading, find_name
 from zoo.io.files import find_files, stem_of
 from zoo.io.index import INDEX_FILE
+from zoo.io.labels.files import holds_labels
 from zoo.io.sensors.files import SIGNAL_SUFFIXES, read_signals
+from zoo.io.sensors.groups import files_with, labels_in_columns
 from zoo.io.tables.files import number_column, read_table
 from zoo.progress import track
 from zoo.signals.regression.session_files import BLOOD, CLOCKS, session_files
@@ -32,8 +39,11 @@ def survey_signals(root: Path, reading: Reading) -> Survey:
     for path in find_files(root, SIGNAL_SUFFIXES):
         if found := _REFERENCE.fullmatch(stem_of(path).lower()):
             references.setdefault((path.parent, found["stem"]), []).append(path)
-    recordings = _sessions(survey, {path for paths in references.values() for path in paths})
-    used: list[Path] = []
+    tracks = _label_files(root)
+    recordings = _sessions(
+        survey, {*tracks.values(), *(path for paths in references.values() for path in paths)}
+    )
+    used = list(tracks.values())
     for recording, parts in track(recordings, "Inspecting"):
         stem = stem_of(recording.path).lower()
         for key in dict.fromkeys([stem, _CONTENT.sub("", stem)]):
@@ -41,12 +51,15 @@ def survey_signals(root: Path, reading: Reading) -> Survey:
                 stem_of(p).lower().rpartition("_")[2]: p
                 for p in references.get((recording.path.parent, key), [])
             }
-        if recording.labels and recording.labels not in parts.values():
+        labels = next((tracks[path] for path in parts.values() if path in tracks), None)
+        if recording.labels and recording.labels not in (labels, *parts.values()):
             parts["reference"] = recording.labels
         survey.entries.append(entry := Entry(recording))
         for part, path in parts.items():
             with survey.noting():
                 _check_part(part, path, entry, survey, reading)
+        with survey.noting():
+            _count_labels(replace(recording, labels=labels), entry, reading)
         used += parts.values()
     _note_what_is_missing(survey)
     headers = {column for entry in survey.entries for column in entry.headers}
@@ -60,12 +73,35 @@ def survey_signals(root: Path, reading: Reading) -> Survey:
     return survey
 
 
+def _label_files(root: Path) -> dict[Path, Path]:
+    """By each file of a recording. A fault in the folder's layout is told by the survey itself."""
+    with suppress(UserError), warnings.catch_warnings(action="ignore"):
+        labelled = [
+            each for each in find_sensor_recordings(root) if each.labels and holds_labels(each.labels)
+        ]
+        return {path: each.labels for each in labelled for path in files_with(each.path) if each.labels}
+    return {}
+
+
+def _count_labels(recording: Recording, entry: Entry, reading: Reading) -> None:
+    """Those of its label file, of a label column, and of recordings.csv."""
+    if not entry.channels:  # it could not be read
+        return
+    labels = [*(track_of(recording) or ()), *(labels_in_columns(files_with(recording.path), reading) or ())]
+    rows = [span.columns for span in recording.spans] or [recording.columns]
+    names = [*(label.text for label in labels), *(row["label"] for row in rows if row.get("label"))]
+    entry.events.update(Counter(names))
+    entry.has_label_file = recording.labels is not None
+
+
 def _sessions(survey: Survey, references: set[Path]) -> list[tuple[Recording, dict[str, Path]]]:
     sessions: dict[Path, tuple[Recording, dict[str, Path]]] = {}
     for recording in survey.find(SIGNAL_SUFFIXES):
         if recording.path not in references:
             with survey.noting():
                 parts = session_files(recording.path)
+                if len(parts) == 1 and len(files := files_with(recording.path)) > 1:
+                    parts = {file.name: file for file in files}
                 first = next(iter(parts.values()))
                 name = recording.name.removesuffix(recording.path.name) + first.name
                 sessions.setdefault(first, (replace(recording, name=name, path=first), parts))
@@ -144,15 +180,13 @@ def _note_what_is_missing(survey: Survey) -> None:
     entries = [entry for entry in survey.entries if entry.channels]
     names = Counter(name for entry in entries for name in {channel[0] for channel in entry.channels})
     targets = {column for entry in entries for column, cell in entry.recording.columns.items() if cell}
-    targets -= {"split", "condition", "labels"}
+    targets -= {"split", "condition", "labels", "start_s", "end_s"}
     have_references = any(entry.events for entry in entries)
     for entry in entries:
         path, own = entry.recording.path, {channel[0] for channel in entry.channels}
         if absent := [name for name, count in names.items() if count > len(entries) / 2 and name not in own]:
             survey.warning(f"{path} is missing {', '.join(absent)}, which most recordings have.")
-        if have_references and not entry.events:
-            survey.error(
-                f"{path} is missing its labels: a file of breaths, rates or blood, as the others have."
-            )
+        if have_references and not (entry.events or entry.has_label_file):
+            survey.error(f"{path} is missing its labels, breaths, rates or blood, which the others have.")
         if blank := sorted(column for column in targets if not entry.recording.columns.get(column)):
             survey.warning(f"{entry.recording.name} is missing its {', '.join(blank)} in {INDEX_FILE}.")

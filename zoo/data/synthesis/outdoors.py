@@ -197,8 +197,8 @@ class Outdoors:
         sound = self.noise(int(length * speed) + 8, self.rng, kinds)
         return (sound if speed == 1 else soxr.resample(sound, speed, 1, "QQ"))[:length]
 
-    def _varied(self, sound: np.ndarray, chance: float) -> np.ndarray:
-        return recoloured(sound, self.rng, self.rate, 8) if self.rng.random() < chance else sound
+    def _varied(self, sound: np.ndarray, p: float) -> np.ndarray:
+        return recoloured(sound, self.rng, self.rate, 8) if self.rng.random() < p else sound
 
     def _rumble(self, length: int, corner_hz: tuple[float, float]) -> np.ndarray:
         low_pass = edge(self._log_uniform(*corner_hz) / self.rate, self._log_uniform(0.15, 0.8), False)

@@ -12,7 +12,7 @@ from zoo.data.signals.module import SignalData
 from zoo.data.signals.sensors import SensorFiles
 from zoo.errors import UserError
 from zoo.io.channels import Channel, find_name, pick
-from zoo.io.index import INDEX_FILE
+from zoo.io.index import INDEX_FILE, number_in
 from zoo.io.names import plain_header
 from zoo.io.tables.cells import MISSING
 from zoo.io.units import split_header
@@ -119,7 +119,7 @@ class ValueData(SignalData):
 
 def _number(cell: str, place: str) -> float:
     try:
-        if math.isfinite(value := float(cell.replace(",", "."))):
+        if math.isfinite(value := number_in(cell)):
             return value
     except ValueError:
         pass

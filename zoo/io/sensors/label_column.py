@@ -12,7 +12,7 @@ from zoo.io.channels import Channel, Reading, find_name, pick
 from zoo.io.document import Document
 from zoo.io.formats import identify
 from zoo.io.labels.files import Label
-from zoo.io.names import plain_header
+from zoo.io.names import plain, plain_header
 from zoo.io.sensors.columns import table_channels
 from zoo.io.sensors.files import read_signals
 from zoo.io.tables.cells import MISSING
@@ -114,7 +114,8 @@ def _coded(cells: pd.Series, header: str, path: Path) -> tuple[np.ndarray, list[
             "Name a column of words or whole numbers."
         )
     spellings = [s.removesuffix(".0") if s[:-2].lstrip("-").isdecimal() else s for s in spellings]
-    codes = {
-        text: code for code, text in enumerate(dict.fromkeys(s for s in spellings if s not in UNLABELLED))
-    }
-    return np.array([*(codes.get(s, -1) for s in spellings), -1])[positions], list(codes)
+    firsts: dict[str, str] = {}  # `Walk` and `walk` in a row are one label
+    for spelling in (each for each in spellings if each not in UNLABELLED):
+        firsts.setdefault(plain(spelling), spelling)
+    codes = {key: code for code, key in enumerate(firsts)}
+    return np.array([*(codes.get(plain(s), -1) for s in spellings), -1])[positions], list(firsts.values())

@@ -81,18 +81,20 @@ class ClassDecoder(SpecDecoder):
     ) -> tuple[State, dict[str, Rows]]:
         recent = np.concatenate([state.logits[1:], logits[None]])
         usable, number = np.concatenate([state.usable[1:], usable[None]]), state.number + 1
-        chances = probabilities_of(smoothed(recent, usable, self.lag), self.temperature, self.multi_label)
-        holds = (chances >= self.thresholds) & (usable[self.lag] > 0)
+        probabilities = probabilities_of(
+            smoothed(recent, usable, self.lag), self.temperature, self.multi_label
+        )
+        holds = (probabilities >= self.thresholds) & (usable[self.lag] > 0)
         if not self.multi_label:
-            holds = holds & np.equal(self.numbers, np.argmax(chances))
-        best = np.ravel(np.argmax(np.where(holds, chances + 1, chances)))
+            holds = holds & np.equal(self.numbers, np.argmax(probabilities))
+        best = np.ravel(np.argmax(np.where(holds, probabilities + 1, probabilities)))
         start, rate = (number * self.framing.hop + 0 * best), self.spec.sample_rate
         columns = {
             "start_s": start / rate,
             "end_s": np.minimum(start + self.framing.length, recorded) / rate,
             "label": np.where(holds[best], best, -1),
-            "confidence": chances[best],
-        } | {f"p_{name}": chances[at : at + 1] for at, name in enumerate(self.spec.classes)}
+            "confidence": probabilities[best],
+        } | {f"p_{name}": probabilities[at : at + 1] for at, name in enumerate(self.spec.classes)}
 
         border = np.where(number > 0, start + (self.framing.length - self.framing.hop) // 2, 0)
         is_open = state.bout_windows > 0
@@ -103,7 +105,7 @@ class ClassDecoder(SpecDecoder):
         bouts = (
             np.where(is_open, state.bout_start, border),
             np.where(holds, state.bout_windows + 1, 0),
-            np.where(holds, state.bout_sum + chances, 0),
+            np.where(holds, state.bout_sum + probabilities, 0),
         )
         return State(recent, usable, number, *bouts), rows
 

@@ -79,7 +79,7 @@ class ClassReport:
         table["mean error in a recording (s)"] = (table["predicted (s)"] - table["true (s)"]).abs() / len(
             self.judged
         )
-        text = "How long each class held in the labelled time. `zoo predict` gives this for every recording."
+        text = "How long each class held in the labelled time. A prediction gives this for every recording."
         return Section("Time budget", text, [table.groupby("class", sort=False, as_index=False).sum()])
 
     def _examples(self) -> Section:
