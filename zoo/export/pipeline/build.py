@@ -1,5 +1,7 @@
 """Which models have a pipeline, and its file."""
 
+from typing import Any
+
 import numpy as np
 import onnx
 from numpy.typing import DTypeLike
@@ -27,11 +29,13 @@ def build_pipeline(spec: Spec, network: onnx.ModelProto, floats: DTypeLike = np.
     pipeline = pipeline_of(spec)
     assert pipeline
     recording, is_audio = Tensor(pipeline.input_name, np.float32), pipeline.input_name == AUDIO
+
+    def run_network(batch: Any) -> Any:
+        return call(network, batch)[0]
+
     with traced_by(tracer := Tracer(floats)):
-        tables = pipeline.tables(
-            recording[None] if is_audio else recording, lambda batch: call(network, batch)[0]
-        )
-        outputs, metadata = {}, {"labels": "\n".join(spec.classes)}
+        tables = pipeline.tables(recording[None] if is_audio else recording, run_network)
+        outputs, metadata = dict[str, Any](), {"labels": "\n".join(spec.classes)}
         for table, columns in tables.items():
             name = OUTPUT_OF.get(table, table)
             rows = np.stack([column.astype(np.float32) for column in columns.values()], axis=1)

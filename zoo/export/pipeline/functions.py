@@ -87,7 +87,7 @@ def _median(values: Tensor, axis: int) -> Tensor:
 
 @_implements(np.maximum.accumulate)
 def _running_maximum(values: Tensor) -> Tensor:
-    def double(state: tuple[Tensor, Tensor]) -> tuple[Tensor, Tensor]:
+    def double(state: tuple[Any, Any]) -> tuple[Any, Any]:
         highest, stride = state
         later = np.maximum(highest[stride:], highest[:-stride])
         return np.concatenate([highest[:stride], later]), 2 * stride
@@ -101,7 +101,7 @@ def _sliding_windows(values: Tensor, length: int) -> Tensor:
 
 
 @_implements(np.convolve)
-def _convolve(values: Tensor, taps: np.ndarray, mode: str) -> Tensor:
+def _convolve(values: Tensor, taps: np.ndarray, mode: str) -> Any:
     assert mode == "valid"
     last = len(taps) - 1
     return sum(tap * values[last - shift : -shift or None] for shift, tap in enumerate(taps))

@@ -22,7 +22,7 @@ FAR = np.iinfo(np.int64).max  # the open end of a slice
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 
 
-def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+def _method(function: Any) -> Callable[..., Any]:
     return lambda self, *arguments, **options: function(self, *arguments, **options)
 
 
