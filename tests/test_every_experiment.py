@@ -19,8 +19,8 @@ EXPORTED = set()
 
 def check_torch_export(network, input_shape):
     """It takes seconds, so networks that differ only in their sizes share one check."""
-    frontend = vars(getattr(network, "frontend", network))
-    options = [frontend.get(key) for key in ("trainable", "causal", "scaling", "db_first")]
+    frontend = getattr(network, "frontend", None)
+    options = [getattr(frontend, key, None) for key in ("trainable", "causal", "scaling", "db_first")]
     if (kind := (frozenset(map(type, network.modules())), *options)) in EXPORTED:
         return
     program = free_program(network, input_shape).module()

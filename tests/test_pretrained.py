@@ -15,7 +15,7 @@ from zoo.data.simulators import microphones
 from zoo.data.simulators.breathing import BreathingSimulator
 from zoo.export.card import model_card
 from zoo.runs.recipe import recipe_of
-from zoo.runs.settings import PATH_KEYS, essential
+from zoo.runs.settings import HARDWARE, PATH_KEYS, essential
 from zoo.runs.single.trained import TrainedRun
 from zoo.runtime.bundle import Bundle
 from zoo.runtime.spec import SteppedGraph
@@ -199,7 +199,8 @@ def test_the_experiments_that_a_card_names_have_the_settings_of_its_weights(name
     with open_dict(config):
         del config.hydra
     stated, shipped = (
-        essential(each, [*PATH_KEYS, "data.credit"]) for each in (recipe_of(config), manifest["recipe"])
+        essential(each, [*PATH_KEYS, *HARDWARE, "data.credit"])
+        for each in (recipe_of(config), manifest["recipe"])
     )
     assert stated == shipped
     assert len(experiments) == 1 + len(manifest["lineage"]["ancestors"])

@@ -3,7 +3,6 @@
 import math
 import timeit
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -63,9 +62,12 @@ def quantize(
         latency_s = min(timeit.repeat(lambda: run(*calls[0]), number=1, repeat=50))
         return {"size_bytes": file.stat().st_size, "latency_s": latency_s, "score": score}
 
+    def write_onnx_int8(calls: Sequence[Sequence[np.ndarray]]) -> None:
+        write_int8(path, calls)
+
     files = {}
     for file, graph_of, runner_of, write in (
-        (path, onnx_graph, onnx_runner, partial(write_int8, path)),
+        (path, onnx_graph, onnx_runner, write_onnx_int8),
         *((each.path, each.graph, each.runner, each.write_int8) for each in formats),
     ):
         before = measured(file, graph_of(), runner_of())

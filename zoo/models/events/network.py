@@ -129,9 +129,9 @@ class AudioNetwork(Network):
             return {}
         audio = next(iter(data.val_dataloader()))[0][:1].to(self.device)
         with torch.no_grad():
-            static, learned = (self.frontend(audio, static)[0].cpu().numpy() for static in (True, False))
+            initial, trained = (self.frontend(audio, static)[0].cpu().numpy() for static in (True, False))
         learned: dict[str, Interpretation] = {
-            "Learned front-end": LearnedSpectrogram(static, learned, audio.shape[1] / self.spec.sample_rate)
+            "Learned front-end": LearnedSpectrogram(initial, trained, audio.shape[1] / self.spec.sample_rate)
         }
         if isinstance(self.frontend, AdaptiveMel):
             before, after = (pd.DataFrame(self.frontend.described(static)) for static in (True, False))
