@@ -18,7 +18,7 @@ from zoo.signals.regression.sensors import IMUS, channels_of
 from zoo.signals.regression.sessions import read_session
 from zoo.signals.regression.window_features import window_features
 from zoo.signals.regression.windows import Windowing, shared_span
-from zoo.tasks.regression.scores import regression_scores
+from zoo.scoring.regression import regression_scores
 
 THIGH = Reading(columns={f"limb_gyro_{a}": f"thigh_gyro_{a}" for a in "xyz"}, units={"limb_gyro_*": "rad/s"})
 

@@ -1,5 +1,5 @@
 _target_: zoo.tasks.events.task.EventsTask
 objective: macro_f1
 min_iou: 0.5 # the overlap at which a found event matches a true one
-rule: max_f1
-other_rules: [f1_plateau, fixed]
+rule: f1_plateau
+other_rules: [max_f1, fixed]

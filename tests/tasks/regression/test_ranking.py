@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from zoo.tasks.regression.ranking import rank_features
-from zoo.tasks.regression.scores import regression_scores
+from zoo.scoring.regression import regression_scores
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -20,6 +20,7 @@ from zoo.runtime.spec import Spec
 EVENTS_PER_WINDOW = 16  # the default window, in lengths of a usual event
 MIN_SAMPLES = 64
 MIN_SCORED_SHARE = 0.1
+SHORTEST_PERCENTILE = 2
 
 
 class SensorEventData(LabelledData):
@@ -66,11 +67,15 @@ class SensorEventData(LabelledData):
 
     def usual_window_s(self) -> float:
         """A power of two, so that the folds of a grid mostly agree on it."""
-        lengths_s = [event.duration_s for recording in self.split.train for event in self.events(recording)]
-        wanted_s = max(
-            EVENTS_PER_WINDOW * float(np.median(lengths_s or [1])), MIN_SAMPLES / self.input_spec.sample_rate
-        )
+        usual_s = self._length_s(50)
+        wanted_s = max(EVENTS_PER_WINDOW * usual_s, MIN_SAMPLES / self.input_spec.sample_rate)
         return 2.0 ** round(math.log2(wanted_s))
+
+    def _length_s(self, percentile: float) -> float:
+        """Of the training events of the class in which that length is shortest."""
+        events = [event for recording in self.split.train for event in self.events(recording)]
+        by_class = [[event.duration_s for event in with_label(events, name)] for name in self.classes]
+        return min((float(np.percentile(own, percentile)) for own in by_class if own), default=1.0)
 
     def targets(self, recording: Recording, starts_s: np.ndarray, ends_s: np.ndarray) -> np.ndarray:
         """Which classes occur in each window, for `balance` to go by."""
@@ -104,4 +109,8 @@ class SensorEventData(LabelledData):
         return np.array(samples, np.float32), np.where(counts_here, frames, np.nan).astype(np.float32)
 
     def spec(self) -> Spec:
-        return super().spec().using("", periodic=self.periodic)
+        return (
+            super()
+            .spec()
+            .using("", periodic=self.periodic, shortest_event_s=self._length_s(SHORTEST_PERCENTILE))
+        )

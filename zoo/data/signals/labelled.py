@@ -56,7 +56,7 @@ class LabelledData(SignalData):
     def divide(self, splitter: Splitter) -> None:
         if self.label_column and not any(map(self._has_label_column, self._found)):
             raise UserError(
-                f"data.label_column is {self.label_column!r}, but no recording in {self.root} has such a column."
+                f"data.label_column is {self.label_column!r}, but no recording has such a column."
             )
         super().divide(splitter)
 

@@ -21,6 +21,7 @@ from zoo.runtime.events.timeline.frames import FrameRules
 from zoo.runtime.spec import Spec
 
 CONTEXT_SHARE = 1 / 8  # of a clip, at each end, where its neighbours are trusted instead
+SHORTEST_SHARE = 0.75  # of the training events' shortest length: a briefer one is noise
 LONGEST_CLIPS = 64  # an event that outlasts this many clips is cut
 
 
@@ -40,7 +41,7 @@ class SensorDetector(Network):
 
     Args:
         max_steps: The most frames in a clip, which decides how finely events are placed.
-        rules: Any of `FrameRules`. Their defaults are in proportion to a frame.
+        rules: Any of `FrameRules`. Their defaults follow from a frame and from the training events.
     """
 
     loss_targets = "classes"
@@ -66,7 +67,8 @@ class SensorDetector(Network):
         self.head = nn.Linear(self.encoder.out_features, 2 * len(spec.classes))
         frame_s = self.hop / spec.sample_rate
         clip_s = spec.parameters["window"] // self.hop * frame_s
-        usual = FrameRules(0.5, 2 * frame_s, frame_s, split_above=0.5, max_duration_s=LONGEST_CLIPS * clip_s)
+        shortest_s = max(frame_s, SHORTEST_SHARE * spec.parameters["shortest_event_s"])
+        usual = FrameRules(0.5, shortest_s, frame_s, split_above=0.5, max_duration_s=LONGEST_CLIPS * clip_s)
         self.spec = spec.using(
             "frames",
             clip=clip_layout(
