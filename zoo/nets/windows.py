@@ -18,7 +18,8 @@ class SensorStem(nn.Module):
 
     Each channel enters three times. Less the training data's mean, it shows a level, such as the direction
     of gravity. Less the window's own mean, it shows a movement's size, whatever a strap's offset. Divided
-    by the window's spread too, it shows that movement's shape, whatever the gain.
+    by the window's spread too, it shows that movement's shape, whatever the gain. Without `levels` the first
+    is left out.
     """
 
     mean: Tensor
@@ -26,10 +27,16 @@ class SensorStem(nn.Module):
     gain: Tensor
 
     def __init__(
-        self, mean: Sequence[float], sd: Sequence[float], window_sd: Sequence[float], width: int, stride: int
+        self,
+        mean: Sequence[float],
+        sd: Sequence[float],
+        window_sd: Sequence[float],
+        width: int,
+        stride: int,
+        levels: bool = True,
     ) -> None:
         super().__init__()
-        self.out_features = width
+        self.out_features, self.levels = width, levels
         self.register_buffer("mean", torch.tensor(mean)[:, None])
         self.register_buffer("sd", torch.tensor(sd)[:, None])
         self.register_buffer("gain", self.sd / torch.tensor(window_sd)[:, None])
@@ -37,7 +44,9 @@ class SensorStem(nn.Module):
         pooled = next(size for size in (4, 3, 2, 1) if stride % size == 0 and (size == 1 or stride > size))
         step = stride // pooled
         self.layers = nn.Sequential(
-            nn.Conv1d(3 * len(mean), width, step + 2 * (step + 1), step, padding=step + 1, bias=False),
+            nn.Conv1d(
+                (2 + levels) * len(mean), width, step + 2 * (step + 1), step, padding=step + 1, bias=False
+            ),
             nn.BatchNorm1d(width),
             nn.ReLU(),
             nn.AvgPool1d(pooled) if pooled > 1 else nn.Identity(),
@@ -58,7 +67,7 @@ class SensorStem(nn.Module):
     def forward(self, samples: Tensor) -> Tensor:
         scores, centred = self.centred(samples)
         spread = ((centred * centred).mean(dim=2, keepdim=True) + QUIET_SHARE**2).sqrt()
-        views = torch.cat([scores, centred / 2, centred / spread], dim=1)
+        views = torch.cat([*[scores] * self.levels, centred / 2, centred / spread], dim=1)
         return self.layers(views.clamp(-FARTHEST_SD, FARTHEST_SD)).transpose(1, 2)
 
 

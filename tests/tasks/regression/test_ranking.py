@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from zoo.tasks.regression.ranking import rank_features
 from zoo.scoring.regression import regression_scores
+from zoo.tasks.regression.ranking import rank_features
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -91,3 +91,18 @@ def test_a_wrong_target_is_refused(overrides, message, root):
 def test_the_published_recipes_point_here_for_several_targets(tmp_path, capsys):
     arguments = ("experiment=effort_cnn", "data.target=[a,b]", f"out='{tmp_path}'")
     assert "experiment=sensor_values" in refusal(capsys, "train", *arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_rate"), [("cadence", True), ("Breathing Rate", True), ("heart_rate", False)]
+)
+def test_a_rate_follows_the_tempo_of_its_training_window(name, is_rate, tmp_path):
+    for folder in subjects(tmp_path):
+        write_sensor(
+            folder / "day.csv", 200, x=lambda t: np.sin(2 * np.pi * t + 1), **{name: lambda t: 0 * t + 60}
+        )
+    windows = data_of("sensor_values", tmp_path, f"data.target='{name}'", "augment=none").dataset("train", 0)
+    examples = [each for each in map(windows.__getitem__, range(30)) if np.isfinite(each[0]).all()]
+    counted, targets = np.array([(np.diff(x[0] > 0).sum(), y[0]) for x, y in examples]).T  # crossings in 30 s
+    np.testing.assert_allclose(counted, targets, atol=2)
+    assert (np.ptp(targets) > 20) == is_rate

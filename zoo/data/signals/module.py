@@ -261,7 +261,9 @@ class SignalData(ZooData):
 
     def example(self, recording: Recording, start: int, target: np.ndarray, rng: Generator | None) -> Example:
         """With an `rng`, the window is augmented."""
-        samples = self.cut(recording, start)
+        return self.augmented(self.cut(recording, start), rng), target
+
+    def augmented(self, samples: np.ndarray, rng: Generator | None) -> np.ndarray:
         for step in self.augmentations:
             samples = step(samples, self.input_spec.channels, rng)
-        return np.array(samples, np.float32), target
+        return np.array(samples, np.float32)

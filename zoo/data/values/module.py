@@ -1,15 +1,19 @@
 """The datamodule of the values task."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
+from zoo.data.cache import ProcessCache
 from zoo.data.intervals import contains, covered_s
 from zoo.data.recordings import Recording, Span
-from zoo.data.signals.module import SignalData
+from zoo.data.signals.module import MAX_OPEN_FILES, SignalData
 from zoo.data.signals.sensors import SensorFiles
+from zoo.data.signals.windows import Example
 from zoo.errors import UserError
 from zoo.io.channels import Channel, find_name, pick
 from zoo.io.index import INDEX_FILE, number_in
@@ -19,6 +23,10 @@ from zoo.io.units import split_header
 from zoo.runtime.spec import Spec
 from zoo.runtime.values.predictor import columns_of
 
+# Not a heart rate or a metabolic rate, which a model may infer from movement that has another rhythm.
+RATE_NAME = re.compile(r"cadence|(breath|resp|step|stride|stroke|chew)[a-z]*(rate|freq|permin)")
+RATE_WARP = 1.35
+
 
 class ValueData(SignalData):
     """Each target is a column of recordings.csv, or else a channel, whose mean over a window is learned."""
@@ -26,7 +34,9 @@ class ValueData(SignalData):
     task, states_decoding = "values", True
     how_to_label = f"data.target names columns of {INDEX_FILE}, or channels of the recordings."
 
-    def __init__(self, *, target: str | Sequence[str] | None, **common: Any) -> None:
+    def __init__(
+        self, *, target: str | Sequence[str] | None, rates: bool | None = None, **common: Any
+    ) -> None:
         super().__init__(**common)
         target = target or (getattr(common["simulator"], "targets", None) if self.simulated else None)
         if not target:
@@ -35,6 +45,11 @@ class ValueData(SignalData):
         columns = columns_of(self.target_names)
         if len(set(map(plain_header, columns))) < len(columns):
             raise UserError(f"data.target would give values.csv the columns {columns}. Rename a target.")
+        if rates not in (None, True, False):
+            raise UserError(f"data.rates is {rates}. Give true, false or null.")
+        named_so = all(RATE_NAME.search(plain_header(name)) for name in self.target_names)
+        self.rates = named_so if rates is None else rates
+        self._sums: dict[tuple[Recording, str], tuple[np.ndarray, np.ndarray] | None] = ProcessCache()
         self._units: dict[str, str] = {}  # the first that a file states, to which the others are converted
 
     def _candidates(self) -> str:
@@ -80,14 +95,40 @@ class ValueData(SignalData):
             middles_s = (starts_s + ends_s) / 2
             for span, value in listed:
                 values[(span.start_s <= middles_s) & (middles_s < span.end_s)] = value
-        elif channel := pick(self._channels(recording), name):
-            if channel.unit:
-                channel = channel.in_unit(self._units.setdefault(name, channel.unit))
-            counts = contains(self.scored(recording), channel.times_s)
-            first, stop = np.searchsorted(channel.times_s[counts], [starts_s, ends_s])
-            sums = np.concatenate([[0], np.cumsum(channel.values[counts], dtype=float)])
+        elif summed := self._running_sums(recording, name):
+            times_s, sums = summed
+            first, stop = np.searchsorted(times_s, [starts_s, ends_s])
             np.divide(sums[stop] - sums[first], stop - first, out=values, where=stop > first)
         return values
+
+    def _running_sums(self, recording: Recording, name: str) -> tuple[np.ndarray, np.ndarray] | None:
+        """The times of a target channel's samples that count, and their sum before each."""
+        if (recording, name) not in self._sums:
+            if len(self._sums) >= MAX_OPEN_FILES:
+                del self._sums[next(iter(self._sums))]
+            self._sums[recording, name] = None
+            if channel := pick(self._channels(recording), name):
+                if channel.unit:
+                    channel = channel.in_unit(self._units.setdefault(name, channel.unit))
+                counts = contains(self.scored(recording), channel.times_s)
+                sums = np.concatenate([[0], np.cumsum(channel.values[counts], dtype=float)])
+                self._sums[recording, name] = (channel.times_s[counts], sums)
+        return self._sums[recording, name]
+
+    def example(self, recording: Recording, start: int, target: np.ndarray, rng: Generator | None) -> Example:
+        """Where the targets are rates, a training window is played faster or slower, and they follow."""
+        if not (rng and self.rates):
+            return super().example(recording, start, target, rng)
+        signal, length = self.signal(recording), self.framing.length
+        speed = RATE_WARP ** rng.uniform(-1, 1)
+        stretch = signal.samples[:, start : start + math.ceil(length * speed)]
+        start_s = np.array([signal.start_s + start / signal.sample_rate])
+        warped = speed * self.targets(recording, start_s, start_s + stretch.shape[1] / signal.sample_rate)[0]
+        if np.isnan(warped).all():
+            return super().example(recording, start, target, rng)
+        places, own = np.arange(length) * speed, np.arange(stretch.shape[1])
+        samples = np.stack([np.interp(places, own, row, right=self.framing.padding) for row in stretch])
+        return self.augmented(samples, rng), warped.astype(np.float32)
 
     def _listed(self, recording: Recording, name: str) -> list[tuple[Span, float]]:
         """The values that recordings.csv gives, each for its row's span or for the whole recording."""
@@ -114,7 +155,7 @@ class ValueData(SignalData):
                     "sd": float(known.std()) or 1.0,
                 }
             )
-        return super().spec().using("windows", targets=targets)
+        return super().spec().using("windows", targets=targets, rates=self.rates)
 
 
 def _number(cell: str, place: str) -> float:

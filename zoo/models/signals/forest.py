@@ -59,10 +59,15 @@ class WindowForest(Model):
     def fit(self, data: ZooData, workspace: Workspace) -> None:
         assert isinstance(data, SignalData)
         windows = data.dataset("train", 0)
-        features = np.concatenate(
-            [graph_inputs(self.spec, each) for each in track(windows.batches(), "Features")]
-        )
-        targets = windows.targets.astype(float)
+        rows = [
+            (graph_inputs(self.spec, samples[None])[0], target)
+            for samples, target in track(
+                map(windows.__getitem__, range(len(windows))), "Features", len(windows)
+            )
+        ]
+        features, targets = np.stack([own for own, _ in rows]), np.stack([target for _, target in rows])
+        # A class is given by its number, unless several can hold.
+        targets = np.eye(len(self.spec.classes))[targets] if targets.ndim == 1 else targets.astype(float)
         # Values in larger units would otherwise decide every split.
         scales = np.array([each["sd"] for each in self.spec.parameters.get("targets", ())] or 1.0)
         try:

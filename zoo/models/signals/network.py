@@ -25,7 +25,8 @@ def sensor_stem(spec: Spec, width: int, max_steps: int) -> tuple[SensorStem, int
     stride += stride % 2 if stride > 3 else 0  # an even one can be shared between two layers
     ones = [1.0] * len(spec.channels)  # for a datamodule of the user's own, which scales its channels itself
     scales = spec.parameters.get("normalisation", {"mean": [0.0] * len(ones), "sd": ones, "window_sd": ones})
-    return SensorStem(**scales, width=width, stride=stride), stride
+    # A level says nothing about a rate, and would only tell the network whose window this is.
+    return SensorStem(**scales, width=width, stride=stride, levels=not spec.parameters.get("rates")), stride
 
 
 def check_size(width: Any, depth: Any) -> None:
