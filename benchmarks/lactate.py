@@ -13,12 +13,12 @@ from zoo.data.simulators.exercise_test import REST_S, ExerciseTestSimulator, Sim
 from zoo.errors import UserError
 from zoo.io.sensors.files import Channel, Reading
 from zoo.io.units import split_header
+from zoo.scoring.regression import regression_scores
 from zoo.signals.regression.lactate_curve import LactateCurve
 from zoo.signals.regression.sensors import IMUS, channels_of
 from zoo.signals.regression.sessions import read_session
 from zoo.signals.regression.window_features import window_features
 from zoo.signals.regression.windows import Windowing, shared_span
-from zoo.scoring.regression import regression_scores
 
 THIGH = Reading(columns={f"limb_gyro_{a}": f"thigh_gyro_{a}" for a in "xyz"}, units={"limb_gyro_*": "rad/s"})
 

@@ -12,6 +12,7 @@ from zoo.export.parity import Comparison, probes
 from zoo.export.program import free_program
 from zoo.models.network import Network
 from zoo.runs.single.trained import TrainedRun
+from zoo.scoring.cost import COSTS, costs_in
 from zoo.scoring.direction import declaration_of
 
 EXPORTED = set()
@@ -39,6 +40,10 @@ def test_train_evaluate_export_predict(experiment, fast_run, tmp_path):
     for key in ("val/{}", "test/{}", "test/baseline/{}"):
         assert key.format(run.task.objective) in metrics
     assert [key for key in metrics if not declaration_of(key)] == []
+    costs = costs_in(metrics)
+    assert costs.keys() == COSTS.keys()
+    assert min(costs.values()) > 0
+    assert costs["bytes"] >= 4 * costs["parameters"]
     assert "Simulated data" in (folder / "report.html").read_text()
 
     assert zoo("evaluate", f"run='{folder}'", f"out='{tmp_path}/scores'") == 0

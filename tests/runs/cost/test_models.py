@@ -6,19 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.runs.support import CSV, blank_figures, jobs  # noqa: F401
-from tests.support import EXPERIMENTS, ROOT, read_json, refusal, zoo
+from tests.support import ROOT, refusal, zoo
 from zoo import build
 from zoo.errors import DataWarning, UserError
 from zoo.runs.cost.model import cost_of
-from zoo.scoring.cost import COSTS, Budget, costs_in, with_prefix
-
-
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
-def test_every_run_knows_its_cost(experiment, fast_run):
-    costs = costs_in(read_json(fast_run(experiment) / "metrics.json"))
-    assert costs.keys() == COSTS.keys()
-    assert min(costs.values()) > 0
-    assert costs["bytes"] >= 4 * costs["parameters"]
+from zoo.scoring.cost import Budget, with_prefix
 
 
 def cost(experiment, *overrides):

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from zoo.data.recordings import Recording
 from zoo.errors import UserError, warn
 from zoo.io.channels import find_name
+from zoo.io.labels.shared import rows_for
 from zoo.io.sensors.files import Reading
 from zoo.io.tables.files import number_column, read_table
 from zoo.io.tables.times import DAY_S, timeline_of
@@ -22,16 +24,25 @@ _STEP = re.compile(r"step|canter|\d+$")
 _NO_STEP = re.compile(r"rest|warm|recovery")
 
 
-def read_blood(path: Path, session: Session, reading: Reading) -> pd.DataFrame:
-    """`time_s` on the session's clock, `lactate_mmol_l`, `heart_rate_bpm`, and whether it ends a `step`."""
+def read_blood(
+    path: Path, session: Session, reading: Reading, recording: Recording | None = None
+) -> pd.DataFrame:
+    """`time_s` on the session's clock, `lactate_mmol_l`, `heart_rate_bpm`, and whether it ends a `step`.
+
+    Of a table with a session, file or subject column, only the rows of `recording` are read.
+    """
     table = read_table(path, as_text=True, reading=reading)
+    if recording:
+        table = rows_for(recording.path, table, path, subject=recording.subject, columns=recording.columns)
+        if table.empty:
+            raise UserError(f"{path} has no samples of {recording.name}. Check its session column.")
     time, stage, lactate = (_header(table, name, path, reading) for name in ("time", "stage", "lactate"))
     if (unit := split_header(lactate)[1]).lower() not in MMOL_L_IN:
         raise UserError(f"{path}: lactate is in {unit}. Give it in mmol/L or mg/dL.")
     times_s, clock_s = timeline_of(table[time], time, path, reading)
     if session.clock.start_s is None and clock_s is not None and clock_s < DAY_S:
         times_s += clock_s  # a stopwatch's reading, since the sensors know no time of day
-    numbers = read_table(path, reading=reading)
+    numbers = read_table(path, reading=reading).loc[table.index]
     blood = pd.DataFrame(
         {
             "time_s": times_s + session.clock.shift_s(BLOOD, clock_s),
@@ -51,7 +62,8 @@ def read_blood(path: Path, session: Session, reading: Reading) -> pd.DataFrame:
         elif blood.step[row] or np.isnan(time_s):
             message = (
                 f"{path}: there is no heart rate in the {SAMPLE_SPAN_S:g} s before the sample at "
-                f"{table[time][row]!r}, so the curve leaves it out. Check its time, or note its heart_rate."
+                f"{table[time].iloc[row]!r}, so the curve leaves it out. "
+                "Check its time, or note its heart_rate."
             )
             warn(message)
     return blood

@@ -24,7 +24,7 @@ from zoo.progress import track
 from zoo.runtime.regression.windows import RAW, VIEWS, WindowInputs
 from zoo.runtime.spec import Spec
 from zoo.signals.regression.sensors import SPEED, channels_of
-from zoo.signals.regression.session_files import session_files
+from zoo.signals.regression.session_files import blood_file_of, is_shared_blood, session_files
 from zoo.signals.regression.speed import SpeedModel
 from zoo.signals.regression.windows import Windowing
 
@@ -87,9 +87,12 @@ class SessionData(ZooData):
     def recordings(self) -> list[Recording]:
         by_first_file: dict[Path, Recording] = {}
         for recording in find_recordings(self.root, SIGNAL_SUFFIXES):
-            if any(fnmatchcase(recording.name, pattern) for pattern in self.exclude):
+            if any(fnmatchcase(recording.name, each) for each in self.exclude) or is_shared_blood(
+                recording.path
+            ):
                 continue
-            first, *others = session_files(recording.path).values()
+            files = [*session_files(recording.path).values(), blood_file_of(recording.path)]
+            first, *others = dict.fromkeys(filter(None, files))
             name = recording.name.removesuffix(recording.path.name) + first.name
             by_first_file.setdefault(
                 first, replace(recording, name=name, path=first, companions=tuple(others))

@@ -18,7 +18,7 @@ from zoo.io.index import INDEX_FILE
 from zoo.io.sensors.files import Reading
 from zoo.signals.regression.lactate_curve import LactateCurve
 from zoo.signals.regression.sensors import HEART_RATE, SPEED
-from zoo.signals.regression.session_files import BLOOD, session_files
+from zoo.signals.regression.session_files import BLOOD, blood_file_of
 from zoo.signals.regression.sessions import read_session, reading_for
 from zoo.signals.regression.window_features import window_features
 from zoo.signals.regression.windows import Windowing, Windows, shared_span
@@ -64,7 +64,8 @@ class Preparation:
         constant = None if self.from_curve else self._constant_target(recording)
         source = HEART_RATE if self.from_curve else self.target if constant is None else None
         sources = [asdict(self), source, str(recording.path), recording.files, FEATURES_VERSION]
-        folder = cached_folder("sessions", sources, partial(self._write, recording.path, source))
+        sources += [recording.subject, dict(recording.columns)]  # they pick the rows of a shared blood table
+        folder = cached_folder("sessions", sources, partial(self._write, recording, source))
         facts = read_json(folder / "facts.json")
         for message in facts["warnings"]:
             warn(message)
@@ -100,20 +101,22 @@ class Preparation:
                 f"{INDEX_FILE}: the {self.target} of {recording.name} is {cell!r}. Write a number."
             ) from None
 
-    def _write(self, path: Path, source: str | None, folder: Path) -> None:
-        needed = [*self.channels, *([source] if source else [])]
+    def _write(self, recording: Recording, source: str | None, folder: Path) -> None:
+        path, needed = recording.path, [*self.channels, *([source] if source else [])]
         rows, facts = list(dict.fromkeys([*needed, HEART_RATE, SPEED])), {}
         with warnings.catch_warnings(record=True) as caught:  # kept, so that every run shows them
             warnings.simplefilter("always", DataWarning)
             session = read_session(path, needed, self.reading, self.readings)
             start_s, count = shared_span(session.channels, self.channels, self.windowing, path)
             if self.from_curve:
-                if not (blood_file := session_files(path).get(BLOOD)):
+                if not (blood_file := blood_file_of(path) or recording.labels):
                     raise UserError(
                         f"The session of {path} has no blood samples. Put its *_blood.csv beside it, "
                         "or train on a measured column with data.target_from=column."
                     )
-                blood = read_blood(blood_file, session, reading_for(BLOOD, self.reading, self.readings))
+                blood = read_blood(
+                    blood_file, session, reading_for(BLOOD, self.reading, self.readings), recording
+                )
                 steps = blood[blood.step].dropna()
                 facts["curve"] = asdict(
                     LactateCurve.fit(steps.heart_rate_bpm, steps.lactate_mmol_l, blood_file)

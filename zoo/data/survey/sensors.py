@@ -24,7 +24,7 @@ from zoo.io.sensors.files import SIGNAL_SUFFIXES, read_signals
 from zoo.io.sensors.groups import files_with, labels_in_columns
 from zoo.io.tables.files import number_column, read_table
 from zoo.progress import track
-from zoo.signals.regression.session_files import BLOOD, CLOCKS, session_files
+from zoo.signals.regression.session_files import BLOOD, CLOCKS, blood_file_of, is_shared_blood, session_files
 
 # The rate task's files: a recording's stem, less any word for its content, and then what they add to it.
 _REFERENCE = re.compile(r"(?P<stem>.+?)(?<!heart)_(?P<role>breaths|rate|corrections)")
@@ -97,9 +97,10 @@ def _count_labels(recording: Recording, entry: Entry, reading: Reading) -> None:
 def _sessions(survey: Survey, references: set[Path]) -> list[tuple[Recording, dict[str, Path]]]:
     sessions: dict[Path, tuple[Recording, dict[str, Path]]] = {}
     for recording in survey.find(SIGNAL_SUFFIXES):
-        if recording.path not in references:
+        if recording.path not in references and not is_shared_blood(recording.path):
             with survey.noting():
                 parts = session_files(recording.path)
+                parts |= {BLOOD: blood} if (blood := blood_file_of(recording.path)) else {}
                 if len(parts) == 1 and len(files := files_with(recording.path)) > 1:
                     parts = {file.name: file for file in files}
                 first = next(iter(parts.values()))

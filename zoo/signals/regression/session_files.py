@@ -38,6 +38,17 @@ def session_files(path: Path) -> dict[str, Path]:
     return {part: found[part] for part in (*SIGNAL_PARTS, BLOOD, CLOCKS) if part in found}
 
 
+def is_shared_blood(path: Path) -> bool:
+    """A plain `blood.csv` serves every session in its folder that has no such file of its own."""
+    return _split_name(path) == ("", BLOOD)
+
+
+def blood_file_of(path: Path) -> Path | None:
+    """The session's own, or else the one that its folder shares."""
+    shared = dict(_by_prefix(frozenset(os.listdir(path.parent))).get("", [])).get(BLOOD)  # noqa: PTH208
+    return session_files(path).get(BLOOD) or (path.with_name(shared) if shared else None)
+
+
 def sessions_among(paths: Iterable[Path]) -> list[Path]:
     """The file that stands for each session that has a sensor's file among `paths`."""
     signals = (path for path in paths if _split_name(path)[1] in SIGNAL_PARTS)
