@@ -17,7 +17,7 @@ def test_these_fall(metric):
     assert not higher_is_better(metric)
 
 
-@pytest.mark.parametrize("metric", ["kappa", "bias", "my_f1"])
+@pytest.mark.parametrize("metric", ["kappa", "bias", "f1_gap"])
 def test_any_other_is_refused_until_the_user_says(metric):
     with pytest.raises(UserError, match="direction=max"):
         higher_is_better(metric)
@@ -36,3 +36,8 @@ def test_ranges():
     assert possible_range("test/cough/f1") == (0, 1)
     assert possible_range("hits") == (0, math.inf)
     assert possible_range("kappa") == (-math.inf, math.inf)
+
+
+def test_a_users_variant_of_a_declared_metric_goes_by_it():
+    assert higher_is_better("val/weighted_f1")
+    assert not higher_is_better("val/trimmed_rate_mae")

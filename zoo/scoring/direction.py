@@ -27,11 +27,18 @@ def higher_is_better(metric: str, direction: str | None = None, setting: str = "
     """`direction` is the user's own, which overrules the declared one. `setting` is how to give it."""
     if direction not in ("min", "max", None):
         raise UserError(f"{setting}{direction} is no direction. Choose min or max.")
-    if not (direction := direction or (declaration_of(metric) or Metric(None)).direction):
+    if not (direction := direction or _of_its_kind(metric).direction):
         raise UserError(
             f"No task says whether a higher or a lower {metric} is better. Add {setting}max or {setting}min."
         )
     return direction == "max"
+
+
+def _of_its_kind(metric: str) -> Metric:
+    """A user's `val/weighted_f1` is an F1, as its last words are the name of one that is declared."""
+    words = metric.rpartition("/")[2].split("_")
+    declared = (declaration_of("_".join(words[first:])) for first in range(len(words)))
+    return next(filter(None, declared), Metric(None))
 
 
 def possible_range(metric: str) -> tuple[float, float]:
