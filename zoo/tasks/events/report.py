@@ -45,7 +45,7 @@ SPORADIC_HEADINGS = DETECTION | {
 }
 STAGE_HEADINGS = SPORADIC_HEADINGS | {
     "coverage": "half covered",
-    "audio_share": "share of audio",
+    "audio_share": "share of time",
     "specificity": "specificity",
 }
 
