@@ -36,7 +36,7 @@ def test_a_pretrained_name_is_found_even_beside_a_data_folder_of_that_name(tmp_p
         ({"checksums": []}, "damaged: checksums"),
         ({"parameters": {}}, "damaged: its settings"),
         ({"thresholds": {"exhale": "high"}}, "damaged: its settings"),
-        ({"task": "os:system"}, "this version knows events"),
+        ({"task": "os:system"}, "this version knows classes, events"),
         ({"method": "os:system"}, "this version knows boxes"),
     ],
 )

@@ -15,12 +15,13 @@ OUR_PACKAGE = "vitalzoo"
 def task_plugin(name: str, package: str | None = None) -> TaskPlugin:
     """The task of that name. `package` is where a bundle says that it came from."""
     if name not in _entry_points():
+        known = ", ".join(_entry_points())
         remedy = (
             f"It comes from the package {package!r}, which is not installed."
             if package not in (None, OUR_PACKAGE)
             else "Upgrade vitalzoo, or install the package that provides it."
         )
-        raise UserError(f"This model needs the task {name!r}. {remedy}")
+        raise UserError(f"This model needs the task {name!r}, but this version knows {known}. {remedy}")
     entry, *rivals = _entry_points()[name]
     if rivals:
         raise UserError(

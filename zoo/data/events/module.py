@@ -1,8 +1,8 @@
 """The datamodule of the events task."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -25,7 +25,8 @@ from zoo.data.intervals import Intervals, total_s, union
 from zoo.data.module import ZooData
 from zoo.data.partial_labels import ignored_names, scored_intervals, warn_if_labelled_in_part, warn_of_unused
 from zoo.data.recordings import Recording, find_recordings
-from zoo.data.signals.signal import Signal, track_of
+from zoo.data.signals.folder import track_of
+from zoo.data.signals.signal import Signal
 from zoo.data.splits import Splitter
 from zoo.data.survey.training import with_findings
 from zoo.errors import UserError, warn
@@ -121,8 +122,9 @@ class AudioData(ZooData):
     def read_for(self, spec: Spec) -> None:
         self.classes = spec.classes
 
-    def collate(self, clips: Sequence[LabelledAudio]) -> ClipBatch:
-        return collate_clips(clips, self.classes)
+    @cached_property
+    def collate(self) -> Callable[[list[Any]], ClipBatch]:  # type: ignore[override]
+        return partial(collate_clips, classes=self.classes)
 
     def predict_options(self) -> dict[str, Any]:
         return {"channel": self.channel}

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from zoo.data.cache import cached_audio
 from zoo.data.recordings import Recording, Roots, find_recordings
-from zoo.data.signals.signal import Signal, track_of
+from zoo.data.signals.folder import track_of
+from zoo.data.signals.signal import Signal
 from zoo.errors import UserError
 from zoo.io.audio.files import AUDIO_SUFFIXES, audio_info
 from zoo.io.labels.files import LABEL_SUFFIXES, Label

@@ -1,10 +1,10 @@
-"""A folder of sensor recordings for training: which they are, their channels, and their cached samples."""
+"""Sensor recordings for training: their channels, and their cached samples."""
 
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, replace
-from functools import lru_cache, partial
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from statistics import mode
 from typing import Any
@@ -12,52 +12,24 @@ from typing import Any
 import numpy as np
 
 from zoo.data.cache import cached_array, cached_folder
-from zoo.data.companions import Pairing
-from zoo.data.recordings import Recording, Roots, find_recordings
-from zoo.data.signals.signal import Signal, track_of
+from zoo.data.recordings import Recording, Roots
+from zoo.data.signals.folder import find_sensor_recordings, track_of
+from zoo.data.signals.signal import Signal
 from zoo.errors import DataWarning, UserError, warn
 from zoo.io.channels import Channel, Reading, find_name, pick
 from zoo.io.files import read_json, write_json
-from zoo.io.labels.files import LABEL_SUFFIXES, Label
+from zoo.io.labels.files import Label
 from zoo.io.names import plain_header
-from zoo.io.sensors.files import SIGNAL_SUFFIXES
-from zoo.io.sensors.groups import files_with, holds_signals, labels_in_columns, read_together, shared_stem
+from zoo.io.sensors.groups import files_with, labels_in_columns, read_together
 from zoo.progress import track
 from zoo.runtime.inputs.sensors import SensorInput
 from zoo.runtime.spec import Spec
 
-LABEL_ENDINGS = (*LABEL_SUFFIXES, ".labels.csv")
 # A model would learn the subject or the place in the session from these.
 IS_NO_SIGNAL = re.compile(
     r"(subject|user|participant|animal|session|trial|device|row|sample)(id|no|number)?|id|index"
 )
 MAX_DEFAULT_HZ = 100.0  # movement, breathing and a pulse have little above half of this
-
-
-def find_sensor_recordings(root: Path | Roots) -> list[Recording]:
-    """One for each group of files that belong together, with its label file if it has one."""
-    found: dict[Path, Recording] = {}
-    for recording in find_recordings(root, SIGNAL_SUFFIXES, with_spans=True):
-        if not recording.columns and not holds_signals(recording.path):
-            continue
-        first, *others = files = files_with(recording.path)
-        pairing = _pairing(recording.path.parent, recording.path.parent.stat().st_mtime_ns)
-        named = [first.with_name(f"{shared_stem(files) or 'labels'}.hea"), *files]
-        tracks = (pairing.labels_of(file, besides=files) for file in named)
-        labels = recording.labels or next(filter(None, tracks), None)
-        name = recording.name.removesuffix(recording.path.name) + first.name
-        companions = (*others, *pairing.companions_of(first))
-        found.setdefault(
-            first, replace(recording, name=name, path=first, labels=labels, companions=companions)
-        )
-    if not found:
-        raise UserError(f"{root} holds labels, but no sensor files. Check data.root.")
-    return list(found.values())
-
-
-@lru_cache(maxsize=8)
-def _pairing(folder: Path, modified_ns: int) -> Pairing:
-    return Pairing(folder, SIGNAL_SUFFIXES, LABEL_ENDINGS)
 
 
 class SensorFiles:

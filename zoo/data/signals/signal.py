@@ -8,8 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from zoo.data.recordings import Recording, Roots
-from zoo.io.labels.files import Label, read_labels
-from zoo.io.labels.shared import labels_for
+from zoo.io.labels.files import Label
 from zoo.runtime.spec import Spec
 
 
@@ -47,13 +46,3 @@ class SignalFiles(Protocol):
 
     def labels(self, recording: Recording) -> list[Label] | None:
         """From its label file and its label column. None if it has neither."""
-
-
-def track_of(recording: Recording, duration_s: float | None = None) -> list[Label] | None:
-    """The labels in a recording's label file. None if it has none, or only one that a model proposed."""
-    if not recording.labels or recording.proposed:
-        return None
-    labels = read_labels(recording.labels, duration_s)
-    return labels_for(
-        recording.path, labels, recording.labels, subject=recording.subject, columns=recording.columns
-    )

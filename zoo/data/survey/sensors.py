@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from zoo.data.recordings import Recording
-from zoo.data.signals.sensors import find_sensor_recordings
-from zoo.data.signals.signal import track_of
+from zoo.data.signals.folder import find_sensor_recordings, track_of
 from zoo.data.survey.findings import Entry, Survey
 from zoo.errors import UserError
 from zoo.io.channels import Channel, Reading, find_name
