@@ -4,7 +4,7 @@ import math
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import avg_pool1d, conv1d
+from torch.nn.functional import avg_pool1d, batch_norm, conv1d
 
 MAX_SAMPLES = 512  # a longer window is averaged down to this
 MAX_BINS = 64
@@ -24,7 +24,10 @@ class SpectralPeaks(nn.Module):
 
     def forward(self, centred: Tensor) -> Tensor:
         slower = avg_pool1d(centred, self.pooled)
-        return self.norm(torch.cat([scale(slower) for scale in self.scales], dim=1))
+        peaks, norm = torch.cat([scale(slower) for scale in self.scales], dim=1), self.norm
+        if norm.training and len(peaks) == 1:  # a lone window has no spread of its own
+            return batch_norm(peaks, norm.running_mean, norm.running_var)
+        return norm(peaks)
 
 
 class SoftArgmax(nn.Module):

@@ -6,7 +6,7 @@ things: the parts name sensors, or the files' headers share no column but the ti
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -30,6 +30,7 @@ SENSOR_NAME = (
 _WITH_SENSOR = re.compile(rf"(?:(?P<prefix>.*?)[ _.-]+)?(?P<part>{SENSOR_NAME})")
 _WITH_ANY_PART = re.compile(r"(?:(?P<prefix>.*)[ _.-])?(?P<part>[^ _.-]*)")
 _TIME_OR_LABEL = re.compile(r"t|.*(time|stamp|date|sec|elapsed|epoch|index|sample|label|unnamed|subject).*")
+PREDICTED_TABLES = ("events", "classes", "values", "rate")
 MOST_FILES = 16  # with one prefix. More are a series of recordings.
 
 
@@ -134,7 +135,9 @@ def _prefix_of(files: list[Path]) -> str:
 def _groups_in(folder: Path, modified_ns: int) -> dict[str, list[str]]:
     """By each file's name, the names of its recording's files, where those are several."""
     names = [name for name in sorted(os.listdir(folder)) if not name.startswith(STRAY_BEGINNINGS)]  # noqa: PTH208
+    listed = set(names)
     paths = [folder / name for name in names if name.lower().endswith(SIGNAL_SUFFIXES)]
+    paths = [path for path in paths if not _is_prediction(path.name, listed)]
     by_prefix: dict[str, list[Path]] = {}
     for path in paths:
         by_prefix.setdefault(_split(stem_of(path))[0], []).append(path)
@@ -146,6 +149,13 @@ def _groups_in(folder: Path, modified_ns: int) -> dict[str, list[str]]:
         ):
             groups |= {path.name: [each.name for each in own] for path in own}
     return groups
+
+
+def _is_prediction(name: str, listed: Collection[str]) -> bool:
+    """`day1.values.csv` beside `day1.csv` is a model's result, and no further sensor."""
+    stem, _, table = name.removesuffix(".csv").rpartition(".")
+    is_summed_up = f"{stem}.summary.json" in listed and not re.fullmatch(SENSOR_NAME, table.lower())
+    return name.endswith(".csv") and bool(stem) and (table in PREDICTED_TABLES or is_summed_up)
 
 
 def _hold_different_things(files: list[Path]) -> bool:
