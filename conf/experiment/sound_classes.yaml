@@ -11,5 +11,8 @@ wrapper: # what model= is built into
   network: zoo.models.classes.network.Classifier
   forest: zoo.models.signals.forest.WindowForest
   cnn_stride: 1
+frontend:
+  scaling: fixed # so that a quiet window looks quiet
+  range_db: 100
 trainer:
   max_epochs: 20

@@ -67,8 +67,8 @@ def save_yolo(folder, names=("cat", "exhale", "dog")):
 @pytest.mark.parametrize(
     ("save", "licence"),
     [
-        (save_timm, "MIT AND CC-BY-NC-4.0"),
-        (save_whisper, "MIT AND CC-BY-NC-4.0"),
+        (save_timm, "CC-BY-NC-4.0"),
+        (save_whisper, "CC-BY-NC-4.0"),
         (save_yolo, "AGPL-3.0-only"),
     ],
 )

@@ -32,17 +32,15 @@ class ClassData(LabelledData):
         "(data.label_column names it)."
     )
 
-    def __init__(
-        self, *, multi_label: bool | None = None, rest: str | None = None, mixup: float = 0.0, **common: Any
-    ) -> None:
+    def __init__(self, *, multi_label: bool | None = None, rest: str | None = None, **common: Any) -> None:
         super().__init__(**common)
-        if multi_label not in (None, True, False) or not mixup >= 0:
-            raise UserError("data.multi_label is true, false or null, and data.mixup is 0 or more.")
+        if multi_label not in (None, True, False):
+            raise UserError("data.multi_label is true, false or null.")
         if rest and multi_label:
             raise UserError("With data.multi_label, time without a label has no class. Leave out data.rest.")
         if multi_label is not None or rest:
             self.multi_label = bool(multi_label)
-        self.rest, self.mixup = rest and str(rest), mixup
+        self.rest = rest and str(rest)
         self._intervals: dict[Recording, list[Intervals]] = {}
 
     def labels(self, recording: Recording) -> list[Label] | None:
@@ -117,10 +115,4 @@ class ClassData(LabelledData):
 
     def example(self, recording: Recording, start: int, target: np.ndarray, rng: Generator | None) -> Example:
         samples, _ = super().example(recording, start, target, rng)
-        if rng and self.mixup:
-            # Keeping the first window's class under this skewed share gives mixup's expected loss.
-            share, tiles = rng.beta(self.mixup + 1, self.mixup), self.tiles("train")
-            number, other_start = tiles.places[rng.integers(len(tiles))].tolist()
-            other, _ = super().example(tiles.recordings[number], other_start, target, rng)
-            samples = (share * samples + (1 - share) * other).astype(np.float32)
         return samples, target if self.multi_label else np.asarray(target.argmax())
