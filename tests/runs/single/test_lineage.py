@@ -67,7 +67,7 @@ def test_a_teachers_licence_credit_and_recordings_reach_its_grandchildren(parent
     run = child(parent, tmp_path / "run", f"init='{exported(student)}'", "fold=2")
     assert read_json(run / "metrics.json")["test/seen_subjects"] == 1
     assert zoo("export", f"run='{run}'", "torchscript=false") == 0
-    assert read_json(run / "bundle/bundle.json")["licence"] == "MIT AND AGPL-3.0-only"
+    assert read_json(run / "bundle/bundle.json")["licence"] == "AGPL-3.0-only"
     assert "| elder | teacher | AGPL-3.0-only | Lab |" in (run / "bundle/MODEL_CARD.md").read_text()
 
 

@@ -29,6 +29,10 @@ def _type_of(value: Any) -> Any:
 
 def _elementwise(kind: str, *inputs: Any) -> Tensor:
     *dtypes, result = UFUNCS[kind].resolve_dtypes((*map(_type_of, inputs), None))
+    if kind in ("Min", "Max") and result == np.int64:
+        # Some builds of ONNX Runtime compare the lower halves as signed, so that max(2**31, 0) is 0.
+        first, second = map(tensor, inputs, dtypes)
+        return _where(first < second if kind == "Min" else first > second, first, second)
     return op(kind, *map(tensor, inputs, dtypes), dtype=bool if result.kind == "b" else None)
 
 
