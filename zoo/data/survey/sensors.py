@@ -28,6 +28,7 @@ from zoo.signals.regression.session_files import BLOOD, CLOCKS, blood_file_of, i
 # The rate task's files: a recording's stem, less any word for its content, and then what they add to it.
 _REFERENCE = re.compile(r"(?P<stem>.+?)(?<!heart)_(?P<role>breaths|rate|corrections)")
 _CONTENT = re.compile(r"_(signals|beats)$")
+REFERENCE_PARTS = (BLOOD, CLOCKS, "breaths", "rate", "corrections", "reference")
 GAP_S = 5.0
 MAX_CLIPPED_SHARE = 0.01
 
@@ -58,7 +59,8 @@ def survey_signals(root: Path, reading: Reading) -> Survey:
             with survey.noting():
                 _check_part(part, path, entry, survey, reading)
         with survey.noting():
-            _count_labels(replace(recording, labels=labels), entry, reading)
+            sensors = [path for part, path in parts.items() if part not in REFERENCE_PARTS]
+            _count_labels(replace(recording, labels=labels), sensors, entry, reading)
         used += parts.values()
     _note_what_is_missing(survey)
     headers = {column for entry in survey.entries for column in entry.headers}
@@ -82,11 +84,11 @@ def _label_files(root: Path) -> dict[Path, Path]:
     return {}
 
 
-def _count_labels(recording: Recording, entry: Entry, reading: Reading) -> None:
+def _count_labels(recording: Recording, files: list[Path], entry: Entry, reading: Reading) -> None:
     """Those of its label file, of a label column, and of recordings.csv."""
     if not entry.channels:  # it could not be read
         return
-    labels = [*(track_of(recording) or ()), *(labels_in_columns(files_with(recording.path), reading) or ())]
+    labels = [*(track_of(recording) or ()), *(labels_in_columns(files, reading) or ())]
     rows = [span.columns for span in recording.spans] or [recording.columns]
     names = [*(label.text for label in labels), *(row["label"] for row in rows if row.get("label"))]
     entry.events.update(Counter(names))
@@ -100,7 +102,8 @@ def _sessions(survey: Survey, references: set[Path]) -> list[tuple[Recording, di
             with survey.noting():
                 parts = session_files(recording.path)
                 parts |= {BLOOD: blood} if (blood := blood_file_of(recording.path)) else {}
-                if len(parts) == 1 and len(files := files_with(recording.path)) > 1:
+                files = [file for file in files_with(recording.path) if file not in references]
+                if len(parts) == 1 and len(files) > 1:
                     parts = {file.name: file for file in files}
                 first = next(iter(parts.values()))
                 name = recording.name.removesuffix(recording.path.name) + first.name
@@ -109,7 +112,7 @@ def _sessions(survey: Survey, references: set[Path]) -> list[tuple[Recording, di
 
 
 def _check_part(part: str, path: Path, entry: Entry, survey: Survey, reading: Reading) -> None:
-    if part in (BLOOD, CLOCKS, "breaths", "rate", "corrections", "reference"):
+    if part in REFERENCE_PARTS:
         _check_reference(part, path, entry, survey, reading)
         return
     channels = list(read_signals(path, reading).values())
