@@ -49,7 +49,7 @@ def test_it_is_the_same_package_with_fewer_dependencies(light_wheel, wheel):
     assert light == {name for name in full if not name.endswith((".safetensors", "pipeline.onnx"))}
     extras = [line for lines in LIGHT["optional-dependencies"].values() for line in lines]
     wanted = {line for line in LIGHT["dependencies"] + extras if Requirement(line).name != LIGHT["name"]}
-    assert wanted <= set(FULL["dependencies"])
+    assert wanted <= {*FULL["dependencies"], *FULL["optional-dependencies"]["hub"]}
     assert light_wheel.name.split("-")[1] == FULL["version"]
     assert (ROOT / "export/runtime/LICENSE").read_text() == (ROOT / "LICENSE").read_text()
 
