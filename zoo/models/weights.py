@@ -1,12 +1,13 @@
 """A network's weights as safetensors, a format that holds numbers and no code."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from safetensors.torch import load_file, save
 from torch import Tensor, nn
 
 from zoo.errors import UserError
+from zoo.nets.classes import with_known_classes
 
 Weights = dict[str, Tensor]
 
@@ -40,3 +41,28 @@ def _learned(network: nn.Module) -> dict[str, Tensor]:
 
 def _of_nnaudio(name: str) -> bool:
     return "nnaudio" in name.split(".")
+
+
+def load_with_other_classes(
+    network: nn.Module,
+    class_layers: Collection[nn.Module],
+    path: Path,
+    classes: Sequence[str],
+    known: Sequence[str],
+) -> None:
+    """From a model of the `known` classes. `class_layers` keep what they learned of those that both have."""
+    by_class = {
+        f"{prefix}.{name}": fresh
+        for prefix, layer in network.named_modules()
+        if layer in class_layers
+        for name, fresh in layer.named_parameters()
+    }
+
+    def adapt(learned: Weights) -> Weights:
+        return learned | {
+            name: with_known_classes(fresh, classes, learned[name], known)
+            for name, fresh in by_class.items()
+            if name in learned and learned[name].shape[1:] == fresh.shape[1:]
+        }
+
+    load_weights(network, path, adapt)

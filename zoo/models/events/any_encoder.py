@@ -14,7 +14,8 @@ from zoo.errors import UserError
 from zoo.models.events.frames import ONSET_FRAMES, FrameDetector
 from zoo.models.events.network import clip_layout
 from zoo.models.network import Network
-from zoo.models.signals.network import check_size, load_with_other_classes, sensor_stem
+from zoo.models.signals.network import check_size, sensor_stem
+from zoo.models.weights import load_with_other_classes
 from zoo.nets.losses import ClassLoss
 from zoo.nets.stem import ConvStem
 from zoo.runtime.events.timeline.frames import FrameRules
@@ -104,4 +105,4 @@ class SensorDetector(Network):
         ) / 2
 
     def start_with_other_classes(self, weights: Path, known: Sequence[str]) -> None:
-        load_with_other_classes(self, self.head, weights, known)
+        load_with_other_classes(self, [self.head], weights, self.spec.classes, known)

@@ -14,10 +14,9 @@ from torch import nn
 from zoo.data.module import ZooData
 from zoo.errors import UserError
 from zoo.models.network import Network
-from zoo.models.weights import Weights, load_weights
+from zoo.models.weights import load_with_other_classes
 from zoo.moved import keeps_old_names
 from zoo.nets.adaptive_mel import AdaptiveMel
-from zoo.nets.classes import with_known_classes
 from zoo.nets.frontend import MelFrontend
 from zoo.report.interpretation import Interpretation, LearnedBands, LearnedSpectrogram
 from zoo.runtime.events.timeline.clips import ClipLayout
@@ -68,21 +67,7 @@ class AudioNetwork(Network):
         return [module for name, module in self.named_children() if name != "head"]
 
     def start_with_other_classes(self, weights: Path, known: Sequence[str]) -> None:
-        by_class = {
-            f"{prefix}.{name}": fresh
-            for prefix, layer in self.named_modules()
-            if layer in self.class_layers()
-            for name, fresh in layer.named_parameters()
-        }
-
-        def adapt(learned: Weights) -> Weights:
-            return learned | {
-                name: with_known_classes(fresh, self.spec.classes, learned[name], known)
-                for name, fresh in by_class.items()
-                if name in learned and learned[name].shape[1:] == fresh.shape[1:]
-            }
-
-        load_weights(self, weights, adapt)
+        load_with_other_classes(self, self.class_layers(), weights, self.spec.classes, known)
 
     def parameter_groups(self) -> list[dict[str, Any]]:
         rest = [parameter for name, parameter in self.named_parameters() if not name.startswith("frontend.")]

@@ -10,8 +10,7 @@ from torch import Tensor, nn
 
 from zoo.errors import UserError
 from zoo.models.network import Network
-from zoo.models.weights import Weights, load_weights
-from zoo.nets.classes import with_known_classes
+from zoo.models.weights import load_with_other_classes
 from zoo.nets.frontend import MelFrontend
 from zoo.nets.windows import SensorStem, SpectrogramStem
 from zoo.runtime.spec import Spec
@@ -92,17 +91,4 @@ class WindowNetwork(Network):
         return [{"params": rest, "lr": self.lr}, bank]
 
     def start_with_other_classes(self, weights: Path, known: Sequence[str]) -> None:
-        load_with_other_classes(self, self.head, weights, known)
-
-
-def load_with_other_classes(network: Network, head: nn.Module, weights: Path, known: Sequence[str]) -> None:
-    """The head keeps what it learned of the classes that both models have."""
-
-    def adapt(learned: Weights) -> Weights:
-        return learned | {
-            key: with_known_classes(fresh, network.spec.classes, learned[key], known)
-            for key, fresh in head.named_parameters("head")
-            if key in learned and learned[key].shape[1:] == fresh.shape[1:]
-        }
-
-    load_weights(network, weights, adapt)
+        load_with_other_classes(self, [self.head], weights, self.spec.classes, known)
